@@ -1,0 +1,245 @@
+use std::fmt;
+use std::ops::Range;
+
+use crate::InstanceId;
+
+/// The result of anything that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// What went wrong, as a value to match on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The operating system refused a read or a write, as on a full disk.
+    Io,
+    /// A Part 21 file, a schema, a mapping or a path is malformed.
+    Syntax,
+    /// The input is some other format, such as STEP XML or IGES.
+    NotPart21,
+    /// No such file, model, instance, entity or attribute.
+    NotFound,
+    /// Several things match where one is needed.
+    Ambiguous,
+    /// The name is taken.
+    AlreadyExists,
+    /// The request or the data makes no sense for this operation.
+    Invalid,
+    /// A delete would leave references dangling. [`Error::instances`] lists the referrers.
+    Referenced,
+    /// A documented limit was passed.
+    Limit,
+    /// A [`CancelToken`](crate::CancelToken) stopped the work.
+    Cancelled,
+    /// Another process, transaction or snapshot holds the database.
+    InUse,
+    /// The directory is not a database.
+    NotADatabase,
+    /// The database has a format that this build cannot read.
+    Incompatible,
+    /// The database or its folder cannot be written.
+    ReadOnly,
+    /// Stored bytes are not what was written.
+    Damaged,
+    /// The operation does not exist on this system.
+    Unsupported,
+}
+
+/// A failure: its kind, a message that names the cause and, for text input, the place.
+pub struct Error(Box<Details>);
+
+struct Details {
+    kind: ErrorKind,
+    message: String,
+    help: Option<String>,
+    location: Option<Location>,
+    instances: Vec<InstanceId>,
+}
+
+impl Error {
+    /// An error with no location and no help.
+    #[cold]
+    pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self(Box::new(Details {
+            kind,
+            message: message.into(),
+            help: None,
+            location: None,
+            instances: Vec::new(),
+        }))
+    }
+
+    /// An operating system error met while doing `action`, as in "cannot read part.stp".
+    #[doc(hidden)]
+    pub fn io(action: impl fmt::Display, cause: &std::io::Error) -> Self {
+        let kind = match cause.kind() {
+            std::io::ErrorKind::NotFound => ErrorKind::NotFound,
+            _ => ErrorKind::Io,
+        };
+        Self::new(kind, format!("{action}: {cause}"))
+    }
+
+    #[doc(hidden)]
+    pub fn with_help(mut self, help: impl Into<Option<String>>) -> Self {
+        self.0.help = help.into();
+        self
+    }
+
+    #[doc(hidden)]
+    pub fn at(mut self, location: Location) -> Self {
+        self.0.location = Some(location);
+        self
+    }
+
+    #[doc(hidden)]
+    pub fn about(mut self, instances: impl IntoIterator<Item = InstanceId>) -> Self {
+        self.0.instances.extend(instances);
+        self
+    }
+
+    /// Names the file that the location lies in.
+    #[doc(hidden)]
+    pub fn in_file(mut self, file: &str) -> Self {
+        match &mut self.0.location {
+            Some(location) => location.file = file.to_owned(),
+            None => self.0.message = format!("{file}: {}", self.0.message),
+        }
+        self
+    }
+
+    /// The kind of failure.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// The cause in words, without the location and the help.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// What to try next, if anything is known.
+    pub fn help(&self) -> Option<&str> {
+        self.0.help.as_deref()
+    }
+
+    /// Where in the text the fault is.
+    pub fn location(&self) -> Option<&Location> {
+        self.0.location.as_ref()
+    }
+
+    /// The instances that the error is about.
+    pub fn instances(&self) -> &[InstanceId] {
+        &self.0.instances
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(location) = self.location() {
+            write!(f, "{location}: ")?;
+        }
+        f.write_str(self.message())?;
+        if let Some(location) = self.location().filter(|at| !at.snippet.is_empty()) {
+            let indent = location.snippet[..location.span.start].chars().count();
+            let width = location.snippet[location.span()].chars().count().max(1);
+            let (gap, marks) = (" ".repeat(indent), "^".repeat(width));
+            write!(f, "\n  | {}\n  | {gap}{marks}", location.snippet)?;
+        }
+        match self.help() {
+            Some(help) => write!(f, "\n  help: {help}"),
+            None => Ok(()),
+        }
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}: {self}", self.kind())
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// A place in a text, with the words around it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Location {
+    file: String,
+    line: u64,
+    column: u64,
+    snippet: String,
+    span: Range<usize>,
+}
+
+impl Location {
+    /// Locates the bytes `span` of `text`.
+    #[doc(hidden)]
+    pub fn in_text(text: &str, span: Range<usize>) -> Self {
+        let start = span.start.min(text.len());
+        let before = &text.as_bytes()[..start];
+        let line_start = memchr::memrchr(b'\n', before).map_or(0, |at| at + 1);
+        let line = memchr::memchr_iter(b'\n', before).count() as u64 + 1;
+        let column = String::from_utf8_lossy(&before[line_start..])
+            .chars()
+            .count() as u64
+            + 1;
+        Self::in_bytes(text.as_bytes(), start..span.end, line, column)
+    }
+
+    /// Cuts the snippet for `span` out of `bytes`, whose position is already known.
+    pub(crate) fn in_bytes(bytes: &[u8], span: Range<usize>, line: u64, column: u64) -> Self {
+        const CONTEXT: usize = 60;
+        let start = span.start.min(bytes.len());
+        let earliest = start.saturating_sub(CONTEXT);
+        let from = memchr::memrchr2(b'\n', b'\r', &bytes[earliest..start])
+            .map_or(earliest, |at| earliest + at + 1);
+        let latest = bytes.len().min(start + 2 * CONTEXT);
+        let to =
+            memchr::memchr2(b'\n', b'\r', &bytes[start..latest]).map_or(latest, |at| start + at);
+        let end = span.end.clamp(start, to);
+        let printable = |part: &[u8]| String::from_utf8_lossy(part).replace(char::is_control, " ");
+        let (before, marked) = (
+            printable(&bytes[from..start]),
+            printable(&bytes[start..end]),
+        );
+        Self {
+            file: String::new(),
+            line,
+            column,
+            span: before.len()..before.len() + marked.len(),
+            snippet: before + &marked + &printable(&bytes[end..to]),
+        }
+    }
+
+    /// The file's name; empty for text that came from no file.
+    pub fn file(&self) -> &str {
+        &self.file
+    }
+
+    /// The line, counted from 1.
+    pub fn line(&self) -> u64 {
+        self.line
+    }
+
+    /// The column, counted from 1.
+    pub fn column(&self) -> u64 {
+        self.column
+    }
+
+    /// The part of the line around the fault, with no control characters.
+    pub fn snippet(&self) -> &str {
+        &self.snippet
+    }
+
+    /// The bytes of [`snippet`](Self::snippet) that are at fault.
+    pub fn span(&self) -> Range<usize> {
+        self.span.clone()
+    }
+}
+
+impl fmt::Display for Location {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if !self.file.is_empty() {
+            write!(f, "{}, ", self.file)?;
+        }
+        write!(f, "line {}, column {}", self.line, self.column)
+    }
+}

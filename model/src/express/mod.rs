@@ -1,0 +1,1 @@
+//! The syntax of EXPRESS (ISO 10303-11).

@@ -1,0 +1,17 @@
+//! Values, ids, Part 21 and EXPRESS. This crate knows no database.
+//!
+//! It is internal to `stepgraph` and has no stable API of its own.
+
+mod cancel;
+mod error;
+pub mod express;
+mod id;
+pub mod schema;
+mod suggest;
+mod value;
+
+pub use cancel::CancelToken;
+pub use error::{Error, ErrorKind, Location, Result};
+pub use id::InstanceId;
+pub use suggest::{did_you_mean, nearest};
+pub use value::{Record, Value};

@@ -1,0 +1,1 @@
+//! Compiled schemas: entities, their supertypes and their attribute order.

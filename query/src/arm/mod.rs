@@ -1,0 +1,1 @@
+//! ARM objects, read and written through mapping files.

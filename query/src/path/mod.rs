@@ -1,0 +1,1 @@
+//! The reference paths of the standard: parse, check, plan, run.

@@ -1,0 +1,1 @@
+//! The domain questions, written against ARM objects.

@@ -1,0 +1,1 @@
+//! Validation against a schema and the rules of the modules.

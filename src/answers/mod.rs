@@ -1,0 +1,1 @@
+//! The answers to the domain questions, as plain data.

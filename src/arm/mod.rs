@@ -1,0 +1,1 @@
+//! Objects in the vocabulary of the modules: zones, connectors, software.

@@ -1,0 +1,1 @@
+//! Reference paths: the query language.

@@ -1,0 +1,1 @@
+//! Pages, indexes, transactions and snapshots.

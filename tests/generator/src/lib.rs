@@ -1,0 +1,1 @@
+//! Seeded products with known answers, for tests and benchmarks.
