@@ -6,9 +6,12 @@ mod cancel;
 mod error;
 pub mod express;
 mod id;
+pub mod limits;
+pub mod part21;
 pub mod schema;
 mod suggest;
 mod value;
+pub mod warning;
 
 pub use cancel::CancelToken;
 pub use error::{Error, ErrorKind, Location, Result};

@@ -1,0 +1,76 @@
+//! Says what a file is when it is not Part 21.
+
+use memchr::memmem::find;
+
+use crate::{Error, ErrorKind};
+
+const CONFLICT_MARKERS: [&[u8]; 4] = [b"<<<<<<<", b"=======", b">>>>>>>", b"|||||||"];
+
+/// The error for a line that is a merge conflict marker.
+pub fn conflict_marker(line: &[u8]) -> Option<Error> {
+    CONFLICT_MARKERS
+        .iter()
+        .any(|marker| line.starts_with(marker))
+        .then(|| {
+            Error::new(
+                ErrorKind::NotPart21,
+                "the file has unresolved merge conflict markers",
+            )
+            .with_help("keep one side of the conflict and remove the marker lines".to_owned())
+        })
+}
+
+/// The error for a file that starts with `head`, whose first line is `first_line`.
+pub fn identify(head: &[u8], first_line: &[u8]) -> Error {
+    let head = head[..head.len().min(4096)].trim_ascii_start();
+    let lower = head.to_ascii_lowercase();
+    let has = |word: &str| find(&lower, word.as_bytes()).is_some();
+    let starts = |word: &[u8]| lower.starts_with(word);
+    let export = "export it as a STEP Part 21 file";
+    let (what, help) = if starts(b"version https://git-lfs") {
+        ("a Git LFS pointer", "run `git lfs pull` to get the content")
+    } else if starts(b"/annex/objects/") {
+        (
+            "a git-annex pointer",
+            "run `git annex get` to get the content",
+        )
+    } else if starts(b"<") && (has("<html") || has("<!doctype html")) {
+        (
+            "an HTML page",
+            "download the raw file, not the page that shows it",
+        )
+    } else if starts(b"<") && (has("10303") || has("<uos") || has(":uos") || has("ifcxml")) {
+        ("STEP XML (ISO 10303-28, AP242 XML or ifcXML)", export)
+    } else if starts(b"<") {
+        ("XML, perhaps STEP XML", export)
+    } else if is_iges(first_line) {
+        ("IGES", export)
+    } else if starts(b"schema ") || (starts(b"(*") && has("schema")) {
+        (
+            "an EXPRESS schema",
+            "give it with --schema, beside a data file",
+        )
+    } else if starts(b"solid") {
+        ("an STL mesh", export)
+    } else if starts(b"%pdf") {
+        ("a PDF document", export)
+    } else if starts(b"7z\xbc\xaf") || starts(b"rar!") || starts(b"\xfd7zxz") || starts(b"bzh") {
+        ("an archive other than gzip and zip", "unpack it first")
+    } else if starts(b"pk\x03\x04") || starts(b"\x1f\x8b") || has("ustar") {
+        ("an archive", "unpack it first")
+    } else {
+        let message = "this is not a Part 21 file: it does not begin with ISO-10303-21;";
+        return Error::new(ErrorKind::NotPart21, message);
+    };
+    Error::new(
+        ErrorKind::NotPart21,
+        format!("this is {what}, not a Part 21 file"),
+    )
+    .with_help(help.to_owned())
+}
+
+/// IGES lines have the section letter in column 73 and a sequence number after it.
+fn is_iges(line: &[u8]) -> bool {
+    let is_number = |byte: &u8| *byte == b' ' || byte.is_ascii_digit();
+    matches!(line.get(72..80), Some([b'S' | b'G' | b'C', number @ .., b'1']) if number.iter().all(is_number))
+}

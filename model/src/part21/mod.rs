@@ -1,0 +1,25 @@
+//! ISO 10303-21, editions 1 to 3: a streaming reader and a writer.
+//!
+//! Bytes pass through `source` (unpacking, UTF-16), `window` (line breaks), `scanner`
+//! (tokens) and `reader` (statements) and come out as [`Batch`]es of [`tape`]-encoded instances.
+
+mod charset;
+mod escapes;
+mod foreign;
+mod names;
+mod numbers;
+mod preamble;
+mod reader;
+mod scanner;
+mod source;
+mod statement;
+pub mod tape;
+mod window;
+mod writer;
+
+pub use charset::{Charset, TextDecoder};
+pub use names::{Layout, Names, Part};
+pub use preamble::{Anchor, Preamble, Reference};
+pub use reader::{Batch, Entry, Parsed, Reader};
+pub use source::Source;
+pub use writer::{InstanceText, write_end, write_head, write_section_start};
