@@ -1,1 +1,3 @@
-//! The domain questions, written against ARM objects.
+//! The domain questions, asked of ARM objects.
+
+pub mod answers;
