@@ -1,1 +1,18 @@
-//! The syntax of EXPRESS (ISO 10303-11).
+//! The EXPRESS language of ISO 10303-11: text in, syntax trees out.
+//!
+//! [`Source::declarations`] reads what gives data its shape and only notes where expressions and
+//! algorithms lie. Most of a long form is such code and only validation needs it, so
+//! [`Source::expression`] and [`Source::algorithm`] parse it on request.
+
+mod algorithms;
+pub mod ast;
+mod declarations;
+mod entities;
+mod expressions;
+mod lexer;
+mod parser;
+mod source;
+mod types;
+
+pub use parser::NESTING;
+pub use source::{Source, Span, decode};
