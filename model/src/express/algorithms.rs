@@ -1,8 +1,6 @@
 //! Functions, procedures, global rules and their statements.
 
-use super::ast::{
-    Algorithm, AlgorithmKind, Counter, Expr, ExprKind, Repeat, Statement, Variable,
-};
+use super::ast::{Algorithm, AlgorithmKind, Counter, Expr, ExprKind, Repeat, Statement, Variable};
 use super::parser::Parser;
 use crate::Result;
 

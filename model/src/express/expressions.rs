@@ -110,10 +110,12 @@ impl Parser<'_> {
             (Kind::Word, "query") => self.query(),
             (Kind::Word, _) => {
                 let name = self.name().map_err(|_| self.expected("an expression"))?;
-                Ok(match self.after("(", |parser| parser.list(")", Self::expression))? {
-                    Some(arguments) => ExprKind::Call(name, arguments),
-                    None => ExprKind::Name(name),
-                })
+                Ok(
+                    match self.after("(", |parser| parser.list(")", Self::expression))? {
+                        Some(arguments) => ExprKind::Call(name, arguments),
+                        None => ExprKind::Name(name),
+                    },
+                )
             }
             (_, "(") => Ok(self.parenthesised(Self::expression)?.kind),
             (_, "{") => self.interval(),

@@ -17,7 +17,23 @@ macro_rules! schema_of {
     };
 }
 
-static MIM: LazyLock<Arc<Schema>> = schema_of!("stepgraph_mim", "mim/types", "mim/product", "mim/modules", "mim/management", "mim/documents", "mim/units", "mim/representation", "mim/geometry", "mim/topology", "mim/tessellation", "mim/presentation", "mim/annotation", "mim/pmi", "mim/functions");
+static MIM: LazyLock<Arc<Schema>> = schema_of!(
+    "stepgraph_mim",
+    "mim/types",
+    "mim/product",
+    "mim/modules",
+    "mim/management",
+    "mim/documents",
+    "mim/units",
+    "mim/representation",
+    "mim/geometry",
+    "mim/topology",
+    "mim/tessellation",
+    "mim/presentation",
+    "mim/annotation",
+    "mim/pmi",
+    "mim/functions"
+);
 static PLCS: LazyLock<Arc<Schema>> = schema_of!("stepgraph_plcs_arm", "plcs");
 static EMPTY: LazyLock<Arc<Schema>> = schema_of!("stepgraph_empty");
 

@@ -10,8 +10,8 @@ use rustc_hash::FxHashMap;
 
 use crate::Result;
 use crate::express::ast::AlgorithmDecl;
-use crate::express::{self, Source};
 pub use crate::express::ast::{AggregateKind, Bound};
+use crate::express::{self, Source};
 pub use declared::{
     Aggregate, Attribute, AttributeId, AttributeKind, Constant, DefinedType, Entity, EntityId,
     Named, Select, Subtypes, Type, TypeId, Underlying, UniqueRule,

@@ -152,7 +152,8 @@ impl Schema {
             match attribute.role {
                 Role::Explicit if is_new => entity.slots.push(original),
                 Role::Derived(expression)
-                    if entity.slots.contains(&original) && is_self(self.source.word(expression)) =>
+                    if entity.slots.contains(&original)
+                        && is_self(self.source.word(expression)) =>
                 {
                     extend_distinct(&mut entity.self_references, &[original]);
                 }
@@ -230,6 +231,9 @@ fn extend_distinct<T: Copy + PartialEq>(list: &mut Vec<T>, more: &[T]) {
 fn is_self(expression: &str) -> bool {
     let is_padding = |c: char| c.is_whitespace() || c == '(' || c == ')';
     let is_name = |name: &str| name.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'_');
-    let mut parts = expression.trim_matches(is_padding).split('\\').map(str::trim);
+    let mut parts = expression
+        .trim_matches(is_padding)
+        .split('\\')
+        .map(str::trim);
     parts.next() == Some("self") && parts.all(is_name)
 }

@@ -50,8 +50,8 @@ impl Schema {
     fn declare_names(&mut self, declared: &Declarations) -> Result<()> {
         let entities = (declared.entities.iter().zip(0..))
             .map(|(entity, id)| (entity.name, Named::Entity(EntityId(id))));
-        let types = (declared.types.iter().zip(0..))
-            .map(|(ty, id)| (ty.name, Named::Defined(TypeId(id))));
+        let types =
+            (declared.types.iter().zip(0..)).map(|(ty, id)| (ty.name, Named::Defined(TypeId(id))));
         (self.names).reserve(declared.entities.len() + declared.types.len());
         for (name, named) in entities.chain(types) {
             let word = self.source.word(name);
