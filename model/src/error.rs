@@ -185,7 +185,8 @@ impl Location {
     }
 
     /// Cuts the snippet for `span` out of `bytes`, whose position is already known.
-    pub(crate) fn in_bytes(bytes: &[u8], span: Range<usize>, line: u64, column: u64) -> Self {
+    #[doc(hidden)]
+    pub fn in_bytes(bytes: &[u8], span: Range<usize>, line: u64, column: u64) -> Self {
         const CONTEXT: usize = 60;
         let start = span.start.min(bytes.len());
         let earliest = start.saturating_sub(CONTEXT);

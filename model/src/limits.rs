@@ -9,7 +9,7 @@ pub const TOKEN_BYTES: usize = 1024;
 /// Values of one instance, over all its parts; an inverse edge has 12 bits for the slot.
 pub const ATTRIBUTES: usize = (1 << 12) - 1;
 /// Distinct names in a model, and distinct combinations of them.
-pub const NAMES: usize = 1 << 16;
+pub const NAMES: usize = (1 << 16) - 1;
 /// Instances in a model; a stored reference has 31 bits.
 pub const INSTANCES: usize = (1 << 31) - 1;
 /// Everything outside the DATA sections, which is held in memory.

@@ -32,6 +32,19 @@ pub enum Value {
     External(String),
 }
 
+impl Value {
+    /// Visits the references in the value, at any depth.
+    #[doc(hidden)]
+    pub fn for_each_ref(&self, visit: &mut dyn FnMut(InstanceId)) {
+        match self {
+            Self::Ref(id) => visit(*id),
+            Self::List(members) => members.iter().for_each(|member| member.for_each_ref(visit)),
+            Self::Typed(_, value) => value.for_each_ref(visit),
+            _ => {}
+        }
+    }
+}
+
 /// An entity name with its values: a whole simple instance, or one part of a complex one.
 #[derive(Clone, Debug, PartialEq, serde::Serialize)]
 #[non_exhaustive]

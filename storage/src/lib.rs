@@ -1,1 +1,42 @@
-//! Pages, indexes, transactions and snapshots.
+//! Pages, indexes, transactions and snapshots: the only crate that names sled or rkyv.
+//!
+//! Pages never change. A commit writes new ones under fresh keys, syncs them, and then
+//! swaps the head. `docs/storage.md` has the byte layout and the crash promise.
+//!
+//! This crate is internal to `stepgraph` and has no stable API of its own.
+
+mod backend;
+mod cache;
+mod catalog;
+mod page;
+mod pager;
+mod read;
+mod snapshot;
+mod store;
+mod tree;
+mod write;
+
+pub use read::{
+    Edge, Instance, List, Model, Node, Shape, ShapeId, ShapePart, Slots, TypeSet, Typed, ValueRef,
+};
+pub use snapshot::{ModelSummary, Snapshot};
+pub use store::Store;
+pub use write::{Loader, NewModel, Transaction};
+
+use stepgraph_model::{Error, ErrorKind};
+
+#[cold]
+fn damaged(what: impl std::fmt::Display) -> Error {
+    Error::new(
+        ErrorKind::Damaged,
+        format!("the database is damaged: {what}"),
+    )
+    .with_help("restore a backup, or import the files into a new database".to_owned())
+}
+
+/// No lock here guards a state that a panic elsewhere could leave half changed.
+fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
+    mutex
+        .lock()
+        .unwrap_or_else(std::sync::PoisonError::into_inner)
+}

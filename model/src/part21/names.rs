@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::Result;
 use crate::limits::{self, ATTRIBUTES, NAMES};
+use crate::schema::{AttributeId, EntityId, Schema, long_name};
 
 /// An entity name and how many values follow it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -23,11 +24,27 @@ pub struct Layout {
     pub section: u32,
 }
 
+impl Layout {
+    /// The attributes that the schema gives the part which is an `entity`.
+    pub fn declared_slots<'s>(&self, schema: &'s Schema, entity: EntityId) -> &'s [AttributeId] {
+        let all = schema.slots(entity);
+        // Some writers put a lone entity, with all its attributes, in the brackets of a complex one.
+        let is_lone = matches!(self.parts[..], [only] if only.count as usize == all.len());
+        if self.complex && !is_lone {
+            schema.own_slots(entity)
+        } else {
+            all
+        }
+    }
+}
+
 #[derive(Clone, Default)]
 pub struct Names {
     names: Vec<String>,
     /// By every spelling seen.
     name_numbers: FxHashMap<Box<[u8]>, u32>,
+    /// By name: what it stands for as a short entity name.
+    long_names: Vec<Option<&'static str>>,
     layouts: Vec<Layout>,
     layout_numbers: FxHashMap<Layout, u32>,
     /// By name: the count, section and number of its latest simple layout.
@@ -56,6 +73,16 @@ impl Names {
         }
     }
 
+    /// As [`number`](Self::number), but a short entity name gets the number of its long one.
+    #[inline]
+    pub fn entity_number(&mut self, spelling: &[u8]) -> Result<u32> {
+        let number = self.number(spelling)?;
+        match self.long_names[number as usize] {
+            Some(long) => self.number(long.as_bytes()),
+            None => Ok(number),
+        }
+    }
+
     #[cold]
     fn add_name(&mut self, spelling: &[u8]) -> Result<u32> {
         let upper = spelling.to_ascii_uppercase();
@@ -69,6 +96,7 @@ impl Names {
                 self.names
                     .push(String::from_utf8_lossy(&upper).into_owned());
                 self.latest_simple.push(None);
+                self.long_names.push(long_name(self.name(number)));
                 self.name_numbers.insert(upper.into(), number);
                 number
             }

@@ -162,7 +162,7 @@ impl<'a> Scanner<'a> {
 
     /// Numbers the name that has just been taken.
     #[inline(always)]
-    pub fn number_name(&mut self, name: &[u8]) -> Scan<u32> {
+    fn number_name(&mut self, name: &[u8]) -> Scan<u32> {
         let number = self.names.number(name);
         number.map_err(|error| self.fault(self.at - name.len()..self.at, error))
     }

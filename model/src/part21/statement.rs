@@ -45,7 +45,8 @@ impl Scanner<'_> {
     #[inline]
     fn part(&mut self) -> Scan<Part> {
         let name = self.keyword("an entity name")?;
-        let name = self.number_name(name)?;
+        let number = self.names.entity_number(name);
+        let name = number.map_err(|error| self.fault(self.at - name.len()..self.at, error))?;
         let count = self.parameters(0)?;
         Ok(Part { name, count })
     }

@@ -1,0 +1,125 @@
+//! The file that says which commit is current.
+//!
+//! It lies outside sled because a log that recovers to its last good record would turn one
+//! damaged byte into an older database. Here that shows as a head whose pages are missing.
+//!
+//! The file holds the same record twice, in different disk blocks. The envelope is fixed for
+//! all format versions: magic, version, body length, body, and a CRC-32 of all before it.
+
+use std::fs::{self, File};
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::path::Path;
+
+use bincode::{Decode, Encode};
+use stepgraph_model::{Error, ErrorKind, Result};
+
+use crate::catalog::{self, Head};
+use crate::page::layout_fingerprint;
+
+pub const NAME: &str = "stepgraph.head";
+pub const DRAFT_NAME: &str = "stepgraph.head.new";
+const FORMAT_VERSION: u32 = 1;
+const MAGIC: &[u8; 12] = b"stepgraph db";
+const BLOCK: usize = 4096;
+
+#[derive(Encode, Decode, Clone, Copy, PartialEq)]
+pub struct HeadRecord {
+    fingerprint: u32,
+    /// Numbers the folder of sled's files; compaction moves on to the next.
+    pub store: u64,
+    pub head: Head,
+}
+
+impl HeadRecord {
+    fn seal(&self) -> Result<Vec<u8>> {
+        let body = catalog::encode(self)?;
+        let length = (body.len() as u32).to_le_bytes();
+        let mut block = [MAGIC, &FORMAT_VERSION.to_le_bytes()[..], &length, &body].concat();
+        block.extend(crc32fast::hash(&block).to_le_bytes());
+        block.resize(BLOCK, 0);
+        Ok(block)
+    }
+}
+
+/// The version and body of an intact copy.
+fn unseal(block: &[u8]) -> Option<(u32, &[u8])> {
+    let (version, rest) = block.strip_prefix(MAGIC)?.split_first_chunk()?;
+    let (length, rest) = rest.split_first_chunk()?;
+    let (body, rest) = rest.split_at_checked(u32::from_le_bytes(*length) as usize)?;
+    let checksum = crc32fast::hash(&block[..block.len() - rest.len()]);
+    rest.starts_with(&checksum.to_le_bytes())
+        .then_some((u32::from_le_bytes(*version), body))
+}
+
+pub struct HeadFile {
+    file: File,
+    pub record: HeadRecord,
+}
+
+impl HeadFile {
+    /// Writes the head of an empty database, whole or not at all.
+    pub fn create(directory: &Path, fail: impl Fn(io::Error) -> Error) -> Result<()> {
+        let record = HeadRecord {
+            fingerprint: layout_fingerprint()?,
+            store: 1,
+            head: Head::default(),
+        };
+        let draft = directory.join(DRAFT_NAME);
+        let mut file = File::create(&draft).map_err(&fail)?;
+        file.write_all(&record.seal()?.repeat(2)).map_err(&fail)?;
+        file.sync_all().map_err(&fail)?;
+        fs::rename(draft, directory.join(NAME)).map_err(fail)
+    }
+
+    pub fn open(directory: &Path, fail: impl Fn(io::Error) -> Error) -> Result<Self> {
+        let opened = File::options()
+            .read(true)
+            .write(true)
+            .open(directory.join(NAME));
+        let file = opened.map_err(&fail)?;
+        let mut bytes = Vec::new();
+        (&file)
+            .take(2 * BLOCK as u64)
+            .read_to_end(&mut bytes)
+            .map_err(&fail)?;
+        let mut copies = Vec::new();
+        for (version, body) in bytes.chunks(BLOCK).filter_map(unseal) {
+            if version != FORMAT_VERSION {
+                let message = format!(
+                    "the database has the newer format version {version}; \
+                     this stepgraph reads version {FORMAT_VERSION}"
+                );
+                let help = "upgrade stepgraph".to_owned();
+                return Err(Error::new(ErrorKind::Incompatible, message).with_help(help));
+            }
+            copies.push(catalog::decode::<HeadRecord>(body)?);
+        }
+        let newest = copies
+            .iter()
+            .max_by_key(|copy| (copy.head.stamp, copy.store));
+        let record = *newest.ok_or_else(|| crate::damaged(format_args!("{NAME} is unreadable")))?;
+        if record.fingerprint != layout_fingerprint()? {
+            let message = "the database was written with another rkyv layout than this program has";
+            let help = "one of the two builds turns on a format feature of rkyv \
+                        (unaligned, big_endian, pointer_width_16 or pointer_width_64)";
+            return Err(Error::new(ErrorKind::Incompatible, message).with_help(help.to_owned()));
+        }
+        let mut head = Self { file, record };
+        if copies != [record; 2] {
+            head.write(record, fail)?;
+        }
+        Ok(head)
+    }
+
+    /// Each copy's record lies within one sector, which a disk writes whole or not at all,
+    /// and both the old and the new record are good. So one sync serves both copies.
+    pub fn write(&mut self, record: HeadRecord, fail: impl Fn(io::Error) -> Error) -> Result<()> {
+        self.file.seek(SeekFrom::Start(0)).map_err(&fail)?;
+        self.file
+            .write_all(&record.seal()?.repeat(2))
+            .map_err(&fail)?;
+        self.file.sync_data().map_err(fail)?;
+        self.record = record;
+        Ok(())
+    }
+}

@@ -1,0 +1,113 @@
+//! The two ends of a page's life: written through a [`Sink`], read through a [`Pager`].
+
+use std::sync::Arc;
+
+use rkyv::util::AlignedVec;
+use rustc_hash::FxHashMap;
+use stepgraph_model::{Error, ErrorKind, Result};
+
+use crate::backend::PageSource;
+use crate::cache::Cache;
+use crate::catalog;
+use crate::page::{Bytes, Kind, Page, PageRef, PageType};
+
+/// The pages of an open transaction that the backend has not seen.
+pub type Staged = FxHashMap<PageRef, Bytes>;
+
+#[derive(Clone)]
+pub struct Pager {
+    pub source: Arc<dyn PageSource>,
+    pub cache: Arc<Cache>,
+    pub staged: Arc<Staged>,
+}
+
+impl Pager {
+    pub fn new(source: Arc<dyn PageSource>, cache: Arc<Cache>) -> Self {
+        Self {
+            source,
+            cache,
+            staged: Arc::default(),
+        }
+    }
+
+    /// The page's bytes, verified and not cached.
+    pub fn bytes(&self, page: &PageRef) -> Result<Bytes> {
+        if let Some(bytes) = self.staged.get(page) {
+            return Ok(bytes.clone());
+        }
+        let bytes = self.source.get(page)?;
+        if bytes.len() != page.length as usize || crc32fast::hash(&bytes) != page.checksum {
+            let (stamp, serial) = (page.stamp, page.serial);
+            return Err(crate::damaged(format_args!(
+                "page {stamp}.{serial} fails its checksum"
+            )));
+        }
+        Ok(bytes)
+    }
+
+    pub fn load<T: PageType + 'static>(&self, page: &PageRef) -> Result<Page<T>> {
+        if page.kind != T::KIND {
+            return Err(crate::damaged(
+                "a page is not of the kind that its place demands",
+            ));
+        }
+        let validate = || Page::validate(self.bytes(page)?);
+        match self.staged.contains_key(page) {
+            true => validate(),
+            false => self.cache.get_or_make(page, validate),
+        }
+    }
+
+    pub fn metadata<T: bincode::Decode<()>>(&self, page: &PageRef) -> Result<T> {
+        catalog::decode(&self.bytes(page)?)
+    }
+}
+
+/// Hands out the fresh keys of one transaction.
+pub struct Stamper {
+    pub stamp: u64,
+    pub next_serial: u32,
+}
+
+pub trait Sink {
+    fn stamper(&mut self) -> &mut Stamper;
+
+    fn accept(&mut self, page: PageRef, bytes: Bytes) -> Result<()>;
+
+    fn write_bytes(
+        &mut self,
+        kind: Kind,
+        first: u64,
+        number: u32,
+        bytes: AlignedVec,
+    ) -> Result<PageRef> {
+        let too_large = || Error::new(ErrorKind::Limit, "the transaction is too large");
+        let stamper = self.stamper();
+        let page = PageRef {
+            stamp: stamper.stamp,
+            first,
+            serial: stamper.next_serial,
+            number,
+            length: bytes.len().try_into().map_err(|_| too_large())?,
+            checksum: crc32fast::hash(&bytes),
+            kind,
+        };
+        stamper.next_serial = page.serial.checked_add(1).ok_or_else(too_large)?;
+        self.accept(page, Arc::new(bytes))?;
+        Ok(page)
+    }
+
+    fn write<T: PageType>(&mut self, first: u64, number: u32, content: &T) -> Result<PageRef> {
+        self.write_bytes(T::KIND, first, number, content.to_bytes()?)
+    }
+
+    fn write_blob(&mut self, bytes: &[u8]) -> Result<PageRef> {
+        let mut aligned = AlignedVec::with_capacity(bytes.len());
+        aligned.extend_from_slice(bytes);
+        self.write_bytes(Kind::BLOB, 0, 0, aligned)
+    }
+
+    fn write_metadata(&mut self, value: &impl bincode::Encode) -> Result<PageRef> {
+        self.write_blob(&catalog::encode(value)?)
+    }
+}

@@ -1,0 +1,39 @@
+//! Reading one model at one snapshot. Values borrow from their pages.
+
+mod instance;
+mod model;
+mod referrers;
+mod shape;
+mod value;
+
+pub use instance::Instance;
+pub use model::Model;
+pub use referrers::Edge;
+pub use shape::{Shape, ShapeId, ShapePart, Slots, TypeSet};
+pub use value::{List, Typed, ValueRef};
+
+use crate::page::PAGE_NODES;
+
+/// The dense position of an instance in one model. Nodes sort as their ids do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Node(pub(crate) u32);
+
+impl Node {
+    /// Below [`Model::node_bound`].
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    /// The node whose [`index`](Self::index) this is.
+    #[inline]
+    pub fn from_index(index: usize) -> Self {
+        Self(index as u32)
+    }
+
+    /// Its page number, and its index in that page.
+    #[inline]
+    pub(crate) fn place(self) -> (usize, usize) {
+        (self.index() / PAGE_NODES, self.index() % PAGE_NODES)
+    }
+}

@@ -1,0 +1,358 @@
+use std::collections::BTreeMap;
+use std::sync::{Arc, OnceLock};
+
+use stepgraph_model::part21::Preamble;
+use stepgraph_model::schema::Schema;
+use stepgraph_model::{CancelToken, Error, ErrorKind, InstanceId, Result};
+
+use super::{Instance, Node, Shape, ShapeId, TypeSet};
+use crate::catalog::ModelRoot;
+use crate::page::{
+    ArchivedInverse, ArchivedRecords, DELETED, Inverse, PAGE_NODES, Page, PageRef, PageType,
+    Records, extent_entry,
+};
+use crate::pager::Pager;
+use crate::snapshot::Snapshot;
+use crate::tree;
+
+/// One model at one snapshot. It pins each page that it touches, which is what lets reads
+/// borrow with no lock and no count; clones share the pins.
+#[derive(Clone)]
+pub struct Model {
+    facts: Arc<Facts>,
+    records: Pins<Records>,
+    inverse: Pins<Inverse>,
+    cancel: CancelToken,
+}
+
+type Pins<T> = Arc<[OnceLock<Page<T>>]>;
+
+struct Facts {
+    name: String,
+    root: ModelRoot,
+    schema: Arc<Schema>,
+    has_long_form: bool,
+    shapes: Vec<Shape>,
+    /// The first id, when the ids have no gap.
+    dense_from: Option<u64>,
+    first_ids: OnceLock<Vec<u64>>,
+    pager: Pager,
+    _keeps_pages: Snapshot,
+}
+
+fn no_pins<T: PageType>(root: &ModelRoot) -> Pins<T> {
+    (0..(root.node_bound as usize).div_ceil(PAGE_NODES))
+        .map(|_| OnceLock::new())
+        .collect()
+}
+
+impl Model {
+    pub(crate) fn open(
+        name: &str,
+        root: ModelRoot,
+        long_form: Option<PageRef>,
+        pager: Pager,
+        snapshot: Snapshot,
+    ) -> Result<Self> {
+        let compile = |page| {
+            Ok(Arc::new(Schema::compile(&String::from_utf8_lossy(
+                &pager.bytes(page)?,
+            ))?))
+        };
+        let schema = match &long_form {
+            Some(page) => pager.cache.get_or_make(page, || compile(page))?,
+            None => Schema::builtin_for(&root.file_schemas),
+        };
+        let bind = |(id, stored)| Shape::bind(id, stored, &root.names, &schema);
+        let has_no_gap = |first: &u64| {
+            root.last_id.wrapping_sub(*first) == u64::from(root.node_bound).wrapping_sub(1)
+        };
+        Ok(Self {
+            records: no_pins(&root),
+            inverse: no_pins(&root),
+            cancel: CancelToken::new(),
+            facts: Arc::new(Facts {
+                name: name.to_owned(),
+                shapes: root.shapes.iter().enumerate().map(bind).collect(),
+                dense_from: root.records.map(|top| top.first).filter(has_no_gap),
+                first_ids: OnceLock::new(),
+                has_long_form: long_form.is_some(),
+                root,
+                schema,
+                pager,
+                _keeps_pages: snapshot,
+            }),
+        })
+    }
+
+    /// The same model with nothing pinned. A scan that renews its model now and then
+    /// runs in bounded memory.
+    pub fn unpinned(&self) -> Self {
+        Self {
+            records: no_pins(self.root()),
+            inverse: no_pins(self.root()),
+            ..self.clone()
+        }
+    }
+
+    /// The same model read through another schema. Its `TypeSet`s and `Slots` are its own.
+    pub fn with_schema(&self, schema: Arc<Schema>) -> Self {
+        let (facts, root) = (&self.facts, self.root());
+        let bind = |(id, stored)| Shape::bind(id, stored, &root.names, &schema);
+        let facts = Arc::new(Facts {
+            name: facts.name.clone(),
+            root: root.clone(),
+            shapes: root.shapes.iter().enumerate().map(bind).collect(),
+            schema,
+            has_long_form: true,
+            dense_from: facts.dense_from,
+            first_ids: OnceLock::new(),
+            pager: facts.pager.clone(),
+            _keeps_pages: facts._keeps_pages.clone(),
+        });
+        Self {
+            facts,
+            ..self.clone()
+        }
+    }
+
+    pub fn with_cancel(&self, cancel: CancelToken) -> Self {
+        Self {
+            cancel,
+            ..self.clone()
+        }
+    }
+
+    pub fn cancel_token(&self) -> &CancelToken {
+        &self.cancel
+    }
+
+    /// Fails once the query has been cancelled.
+    #[inline]
+    pub fn checkpoint(&self) -> Result<()> {
+        self.cancel.check()
+    }
+
+    pub fn name(&self) -> &str {
+        &self.facts.name
+    }
+
+    pub fn schema(&self) -> &Arc<Schema> {
+        &self.facts.schema
+    }
+
+    pub fn has_long_form(&self) -> bool {
+        self.facts.has_long_form
+    }
+
+    pub fn file_schemas(&self) -> &[String] {
+        &self.root().file_schemas
+    }
+
+    /// The header, anchors, external references and sections. Each call reads them anew.
+    pub fn preamble(&self) -> Result<Preamble> {
+        Preamble::from_bytes(&self.pager().bytes(&self.root().preamble)?)
+    }
+
+    /// For each external reference that was followed, the model that it leads to.
+    pub fn links(&self) -> &BTreeMap<String, String> {
+        &self.root().links
+    }
+
+    pub fn len(&self) -> u64 {
+        self.root().instances()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    pub fn node_bound(&self) -> usize {
+        self.root().node_bound as usize
+    }
+
+    /// How many record and inverse pages have been touched.
+    pub fn pinned_pages(&self) -> usize {
+        let records = self.records.iter().filter_map(OnceLock::get).count();
+        records + self.inverse.iter().filter_map(OnceLock::get).count()
+    }
+
+    #[inline]
+    pub fn shapes(&self) -> &[Shape] {
+        &self.facts.shapes
+    }
+
+    #[inline]
+    pub fn shape(&self, id: ShapeId) -> &Shape {
+        &self.facts.shapes[id.index()]
+    }
+
+    #[inline]
+    pub fn node(&self, id: InstanceId) -> Result<Option<Node>> {
+        let Some(node) = self.position(id.get())? else {
+            return Ok(None);
+        };
+        Ok(self.live(node)?.map(|_| node))
+    }
+
+    /// The instance with this id, or an error that says there is none.
+    #[inline]
+    pub fn get(&self, id: InstanceId) -> Result<Instance<'_>> {
+        let instance = match self.position(id.get())? {
+            Some(node) => self.live(node)?,
+            None => None,
+        };
+        instance.ok_or_else(|| self.no_instance(id))
+    }
+
+    #[cold]
+    pub(crate) fn no_instance(&self, id: InstanceId) -> Error {
+        let message = format!("there is no instance {id} in the model `{}`", self.name());
+        Error::new(ErrorKind::NotFound, message).about([id])
+    }
+
+    #[inline]
+    fn position(&self, id: u64) -> Result<Option<Node>> {
+        if let Some(first) = self.facts.dense_from {
+            let offset = id.wrapping_sub(first);
+            return Ok((offset < self.node_bound() as u64).then_some(Node(offset as u32)));
+        }
+        let Some(number) = self
+            .first_ids()?
+            .partition_point(|&first| first <= id)
+            .checked_sub(1)
+        else {
+            return Ok(None);
+        };
+        let index = self.records_page(number)?.index_of(id);
+        Ok(index.map(|index| Node::from_index(number * PAGE_NODES + index)))
+    }
+
+    fn first_ids(&self) -> Result<&[u64]> {
+        if let Some(first_ids) = self.facts.first_ids.get() {
+            return Ok(first_ids);
+        }
+        let mut first_ids = Vec::with_capacity(self.records.len());
+        if let Some(top) = &self.root().records {
+            tree::for_each_leaf(self.pager(), top, &mut |page| first_ids.push(page.first))?;
+        }
+        Ok(self.facts.first_ids.get_or_init(|| first_ids))
+    }
+
+    #[inline]
+    pub fn id(&self, node: Node) -> Result<InstanceId> {
+        if let Some(first) = self.facts.dense_from {
+            return Ok(InstanceId::new(first.wrapping_add(node.0.into())));
+        }
+        let (number, index) = node.place();
+        Ok(InstanceId::new(self.records_page(number)?.id(index)))
+    }
+
+    #[inline]
+    pub fn instance(&self, node: Node) -> Result<Instance<'_>> {
+        self.live(node)?
+            .ok_or_else(|| crate::damaged("a reference leads to no instance"))
+    }
+
+    #[inline]
+    pub fn shape_of(&self, node: Node) -> Result<ShapeId> {
+        Ok(self.instance(node)?.shape_id())
+    }
+
+    /// `None` where the instance was deleted.
+    #[inline]
+    pub fn live(&self, node: Node) -> Result<Option<Instance<'_>>> {
+        let (number, index) = node.place();
+        let page = self.records_page(number)?;
+        let head = page.heads.get(index).filter(|head| head.shape != DELETED);
+        Ok(head.map(|head| Instance {
+            model: self,
+            page,
+            node,
+            shape: ShapeId(head.shape.to_native()),
+            start: head.start.to_native(),
+        }))
+    }
+
+    /// All instances, in id order.
+    pub fn nodes(&self) -> impl Iterator<Item = Result<Node>> + '_ {
+        let found =
+            (0..self.root().node_bound).filter_map(|node| self.live(Node(node)).transpose());
+        found.map(|instance| Ok(instance?.node()))
+    }
+
+    /// Visits all instances in id order without pinning them, and heeds cancellation.
+    pub fn scan(&self, mut visit: impl FnMut(Instance<'_>) -> Result<()>) -> Result<()> {
+        const STRIDE: usize = 256 * PAGE_NODES;
+        for start in (0..self.node_bound()).step_by(STRIDE) {
+            let model = self.unpinned();
+            for index in start..self.node_bound().min(start + STRIDE) {
+                self.checkpoint()?;
+                model
+                    .live(Node::from_index(index))?
+                    .map_or(Ok(()), &mut visit)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The instances of these shapes, in id order. No record is loaded.
+    pub fn extent(&self, types: &TypeSet) -> Result<Vec<Node>> {
+        let mut nodes = Vec::with_capacity(self.count(types) as usize);
+        let Some(top) = &self.root().extents else {
+            return Ok(nodes);
+        };
+        for shape in types.iter() {
+            self.checkpoint()?;
+            let range = extent_entry(shape.0, 0)..=extent_entry(shape.0, u32::MAX);
+            tree::scan_list(self.pager(), top, &range, &mut |entries| {
+                nodes.extend(entries.iter().map(|entry| Node(entry.to_native() as u32)));
+            })?;
+        }
+        // The stable sort merges the sorted run of each shape.
+        nodes.sort();
+        Ok(nodes)
+    }
+
+    #[inline]
+    pub(crate) fn root(&self) -> &ModelRoot {
+        &self.facts.root
+    }
+
+    pub(crate) fn pager(&self) -> &Pager {
+        &self.facts.pager
+    }
+
+    #[inline]
+    pub(crate) fn records_page(&self, number: usize) -> Result<&ArchivedRecords> {
+        match self.records.get(number).and_then(OnceLock::get) {
+            Some(page) => Ok(page),
+            None => self.pin(&self.records, &self.root().records, number),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn inverse_page(&self, number: usize) -> Result<&ArchivedInverse> {
+        match self.inverse.get(number).and_then(OnceLock::get) {
+            Some(page) => Ok(page),
+            None => self.pin(&self.inverse, &self.root().inverse, number),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn pin<'m, T: PageType + 'static>(
+        &self,
+        pins: &'m Pins<T>,
+        top: &Option<PageRef>,
+        number: usize,
+    ) -> Result<&'m T::Archived> {
+        let pin = pins
+            .get(number)
+            .ok_or_else(|| crate::damaged("a reference leads past the last page"))?;
+        let page = self
+            .pager()
+            .load(&tree::leaf(self.pager(), *top, number as u32)?)?;
+        Ok(pin.get_or_init(|| page))
+    }
+}

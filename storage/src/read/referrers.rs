@@ -1,0 +1,143 @@
+//! The `<-` step.
+
+use stepgraph_model::Result;
+
+use super::{Model, Node, ShapeId, Slots, ValueRef};
+use crate::page::{PageRef, edge, split_edge};
+use crate::tree;
+
+/// One slot of one instance that refers to another, once or more.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Edge {
+    pub source: Node,
+    pub shape: ShapeId,
+    pub slot: usize,
+}
+
+impl Edge {
+    #[inline]
+    fn unpack(edge: u64) -> Self {
+        let (shape, slot, source) = split_edge(edge);
+        Self {
+            source: Node(source),
+            shape: ShapeId(shape),
+            slot,
+        }
+    }
+}
+
+impl Model {
+    /// Visits each instance that refers to `target` through `via`, once, in no promised order.
+    #[inline]
+    pub fn for_each_referrer(
+        &self,
+        target: Node,
+        via: &Slots,
+        mut visit: impl FnMut(Node),
+    ) -> Result<()> {
+        self.for_each_edge_via(target, via, |edge| visit(edge.source))
+    }
+
+    /// As [`for_each_referrer`](Self::for_each_referrer), with each referrer's shape.
+    #[inline]
+    pub fn for_each_edge_via(
+        &self,
+        target: Node,
+        via: &Slots,
+        mut visit: impl FnMut(Edge),
+    ) -> Result<()> {
+        let (number, index) = target.place();
+        let page = self.inverse_page(number)?;
+        let edges = page.edges_of(index);
+        if edges.is_empty() {
+            if let Some(hub) = page.hub(index) {
+                self.scan_hub(&hub, via, &mut visit)?;
+            }
+        } else if edges.len() > 16 * via.roles.len() {
+            for &role in &via.roles {
+                let from = edges.partition_point(|&found| found < edge(role, 0));
+                let matching = edges[from..]
+                    .iter()
+                    .take_while(|&&found| found <= edge(role, u32::MAX));
+                matching.for_each(|found| visit(Edge::unpack(found.to_native())));
+            }
+        } else {
+            let all = edges.iter().map(|found| Edge::unpack(found.to_native()));
+            all.filter(|found| via.of(found.shape) == Some(found.slot))
+                .for_each(&mut visit);
+        }
+        if !via.reflexive.is_empty() {
+            let derived = self.self_edges(target)?;
+            derived
+                .filter(|found| via.of(found.shape) == Some(found.slot))
+                .for_each(visit);
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn scan_hub(&self, hub: &PageRef, via: &Slots, visit: &mut impl FnMut(Edge)) -> Result<()> {
+        via.roles.iter().try_for_each(|&role| {
+            tree::scan_list(
+                self.pager(),
+                hub,
+                &(edge(role, 0)..=edge(role, u32::MAX)),
+                &mut |edges| {
+                    edges
+                        .iter()
+                        .for_each(|found| visit(Edge::unpack(found.to_native())));
+                },
+            )
+        })
+    }
+
+    /// Visits the references to `target` that are written out, in no promised order.
+    #[inline]
+    pub fn for_each_edge(&self, target: Node, mut visit: impl FnMut(Edge)) -> Result<()> {
+        let (number, index) = target.place();
+        let page = self.inverse_page(number)?;
+        let mut visit_all = |edges: &[rkyv::Archived<u64>]| {
+            edges
+                .iter()
+                .for_each(|found| visit(Edge::unpack(found.to_native())));
+        };
+        match page.edges_of(index) {
+            [] => match page.hub(index) {
+                Some(hub) => tree::scan_list(self.pager(), &hub, &(0..=u64::MAX), &mut visit_all)?,
+                None => return Ok(()),
+            },
+            edges => visit_all(edges),
+        }
+        Ok(())
+    }
+
+    /// All references to `target`, derived self-references included, in id order.
+    pub fn referrers(&self, target: Node) -> Result<Vec<Edge>> {
+        let mut edges: Vec<_> = self.self_edges(target)?.collect();
+        self.for_each_edge(target, |edge| edges.push(edge))?;
+        edges.sort();
+        Ok(edges)
+    }
+
+    /// The schema decides these, so they are found on reading and not stored.
+    fn self_edges(&self, target: Node) -> Result<impl Iterator<Item = Edge>> {
+        let instance = self.instance(target)?;
+        let is_unwritten = move |slot: &usize| {
+            matches!(
+                instance.value(*slot),
+                Some(ValueRef::Derived | ValueRef::Null)
+            )
+        };
+        let slots = instance
+            .shape()
+            .self_slots
+            .iter()
+            .copied()
+            .filter(is_unwritten);
+        Ok(slots.map(move |slot| Edge {
+            source: target,
+            shape: instance.shape_id(),
+            slot,
+        }))
+    }
+}

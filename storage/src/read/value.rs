@@ -1,0 +1,224 @@
+use stepgraph_model::{InstanceId, Result, Value};
+
+use super::{Model, Node};
+use crate::page::{ArchivedRecords, Cell};
+
+/// A value in place in its page.
+#[derive(Clone, Copy)]
+pub enum ValueRef<'m> {
+    Null,
+    Derived,
+    Integer(i64),
+    Real(f64),
+    Text(&'m str),
+    Enum(&'m str),
+    Binary(&'m str),
+    Ref(Node),
+    /// A reference to an id that the model has no instance for.
+    Dangling(InstanceId),
+    List(List<'m>),
+    Typed(Typed<'m>),
+    External(&'m str),
+}
+
+impl<'m> ValueRef<'m> {
+    /// Visits the references in the value, at any depth.
+    #[inline]
+    pub fn for_each_ref(self, mut visit: impl FnMut(Node)) {
+        match self {
+            Self::Ref(node) => visit(node),
+            Self::List(list) => list.for_each_ref(&mut visit),
+            Self::Typed(typed) => typed.0.for_each_ref(&mut visit),
+            _ => {}
+        }
+    }
+
+    /// The value inside any typed wrappers.
+    #[inline]
+    pub fn untyped(mut self) -> Self {
+        while let Self::Typed(typed) = self {
+            self = typed.value();
+        }
+        self
+    }
+
+    #[inline]
+    pub fn as_text(self) -> Option<&'m str> {
+        match self.untyped() {
+            Self::Text(text) => Some(text),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub fn as_number(self) -> Option<f64> {
+        match self.untyped() {
+            Self::Integer(number) => Some(number as f64),
+            Self::Real(number) => Some(number),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub fn as_node(self) -> Option<Node> {
+        match self {
+            Self::Ref(node) => Some(node),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Cells<'m> {
+    pub model: &'m Model,
+    pub page: &'m ArchivedRecords,
+}
+
+impl<'m> Cells<'m> {
+    #[inline]
+    pub fn list(self, start: u32, length: u32) -> List<'m> {
+        List {
+            cells: self,
+            start,
+            end: start.saturating_add(length),
+        }
+    }
+
+    #[inline]
+    fn name(self, number: u32) -> &'m str {
+        self.model
+            .root()
+            .names
+            .get(number as usize)
+            .map_or("", String::as_str)
+    }
+
+    #[inline(always)]
+    pub fn value(self, at: u32) -> ValueRef<'m> {
+        let page = self.page;
+        match page.cell(at) {
+            Cell::Ref(node) => ValueRef::Ref(Node(node)),
+            Cell::Null => ValueRef::Null,
+            Cell::Derived => ValueRef::Derived,
+            Cell::Natural(number) => ValueRef::Integer(number.into()),
+            Cell::Integer(word) => ValueRef::Integer(page.word(word) as i64),
+            Cell::Real(word) => ValueRef::Real(f64::from_bits(page.word(word))),
+            Cell::EmptyText => ValueRef::Text(""),
+            Cell::Text(word) => ValueRef::Text(page.span(word)),
+            Cell::Enum(name) => ValueRef::Enum(self.name(name)),
+            Cell::Binary(word) => ValueRef::Binary(page.span(word)),
+            Cell::Dangling(word) => ValueRef::Dangling(InstanceId::new(page.word(word))),
+            Cell::List(at) => ValueRef::List(self.list(at + 1, page.opening(at))),
+            Cell::Typed(at) => ValueRef::Typed(Typed(self.list(at + 1, 1))),
+            Cell::External(word) => ValueRef::External(page.span(word)),
+        }
+    }
+}
+
+/// The members of an aggregate. It is its own iterator, and a copy starts where it stands.
+#[derive(Clone, Copy)]
+pub struct List<'m> {
+    cells: Cells<'m>,
+    start: u32,
+    end: u32,
+}
+
+impl<'m> List<'m> {
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.start == self.end
+    }
+
+    #[inline]
+    pub fn get(&self, index: usize) -> Option<ValueRef<'m>> {
+        (index < self.len()).then(|| self.cells.value(self.start + index as u32))
+    }
+
+    #[inline]
+    pub fn iter(&self) -> Self {
+        *self
+    }
+
+    #[inline]
+    pub(super) fn for_each_ref(self, visit: &mut impl FnMut(Node)) {
+        let page = self.cells.page;
+        for cell in page
+            .cells
+            .get(self.start as usize..self.end as usize)
+            .unwrap_or_default()
+        {
+            match Cell::decode(cell.to_native()) {
+                Cell::Ref(node) => visit(Node(node)),
+                Cell::List(at) => self
+                    .cells
+                    .list(at + 1, page.opening(at))
+                    .for_each_ref(visit),
+                Cell::Typed(at) => self.cells.list(at + 1, 1).for_each_ref(visit),
+                _ => {}
+            }
+        }
+    }
+}
+
+impl<'m> Iterator for List<'m> {
+    type Item = ValueRef<'m>;
+
+    #[inline]
+    fn next(&mut self) -> Option<ValueRef<'m>> {
+        let value = self.get(0)?;
+        self.start += 1;
+        Some(value)
+    }
+
+    #[inline]
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        let length = (self.end - self.start) as usize;
+        (length, Some(length))
+    }
+}
+
+impl ExactSizeIterator for List<'_> {}
+
+/// A value with the name of its type.
+#[derive(Clone, Copy)]
+pub struct Typed<'m>(List<'m>);
+
+impl<'m> Typed<'m> {
+    /// In upper case.
+    #[inline]
+    pub fn name(&self) -> &'m str {
+        self.0
+            .cells
+            .name(self.0.cells.page.opening(self.0.start - 1))
+    }
+
+    #[inline]
+    pub fn value(&self) -> ValueRef<'m> {
+        self.0.cells.value(self.0.start)
+    }
+}
+
+impl Model {
+    pub fn to_value(&self, value: ValueRef<'_>) -> Result<Value> {
+        Ok(match value {
+            ValueRef::Null => Value::Null,
+            ValueRef::Derived => Value::Derived,
+            ValueRef::Integer(number) => Value::Integer(number),
+            ValueRef::Real(number) => Value::Real(number),
+            ValueRef::Text(text) => Value::Text(text.to_owned()),
+            ValueRef::Enum(item) => Value::Enum(item.to_owned()),
+            ValueRef::Binary(digits) => Value::Binary(digits.to_owned()),
+            ValueRef::Ref(node) => Value::Ref(self.id(node)?),
+            ValueRef::Dangling(id) => Value::Ref(id),
+            ValueRef::List(list) => Value::List(
+                list.map(|member| self.to_value(member))
+                    .collect::<Result<_>>()?,
+            ),
+            ValueRef::Typed(typed) => Value::Typed(
+                typed.name().to_owned(),
+                Box::new(self.to_value(typed.value())?),
+            ),
+            ValueRef::External(name) => Value::External(name.to_owned()),
+        })
+    }
+}

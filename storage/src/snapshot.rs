@@ -1,0 +1,94 @@
+use std::sync::Arc;
+
+use stepgraph_model::{Error, ErrorKind, Result, did_you_mean};
+
+use crate::catalog::{Catalog, CatalogEntry, Head, ModelRoot};
+use crate::page::PageRef;
+use crate::pager::Pager;
+use crate::read::Model;
+use crate::tree;
+
+/// The database as one commit left it. While it lives, none of its pages is reclaimed.
+#[derive(Clone)]
+pub struct Snapshot(pub(crate) Arc<Version>);
+
+pub(crate) struct Version {
+    pub head: Head,
+    pub catalog: Catalog,
+    pub pager: Pager,
+    /// For a view into a transaction, the commit whose pages it builds on.
+    pub _base: Option<Snapshot>,
+}
+
+pub struct ModelSummary {
+    pub name: String,
+    pub schemas: Vec<String>,
+    pub instances: u64,
+}
+
+impl Snapshot {
+    pub(crate) fn at(head: Head, pager: Pager) -> Result<Self> {
+        let catalog = head.catalog.map(|page| pager.metadata(&page)).transpose()?;
+        Ok(Self(Arc::new(Version {
+            head,
+            catalog: catalog.unwrap_or_default(),
+            pager,
+            _base: None,
+        })))
+    }
+
+    pub fn model_names(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.0.catalog.models.keys().map(String::as_str)
+    }
+
+    pub fn summary(&self, name: &str) -> Result<ModelSummary> {
+        let root: ModelRoot = self.0.pager.metadata(&self.0.catalog.entry(name)?.root)?;
+        Ok(ModelSummary {
+            name: name.to_owned(),
+            instances: root.instances(),
+            schemas: root.file_schemas,
+        })
+    }
+
+    pub fn model(&self, name: &str) -> Result<Model> {
+        let entry = self.0.catalog.entry(name)?;
+        let root = self.0.pager.metadata(&entry.root)?;
+        Model::open(name, root, entry.schema, self.0.pager.clone(), self.clone())
+    }
+}
+
+impl Catalog {
+    pub fn entry(&self, name: &str) -> Result<&CatalogEntry> {
+        self.models.get(name).ok_or_else(|| {
+            let names = || self.models.keys().map(String::as_str);
+            let listed = || match names().take(20).collect::<Vec<_>>().join(", ") {
+                list if list.is_empty() => "the database has no models".to_owned(),
+                list => format!("the database has: {list}"),
+            };
+            Error::new(ErrorKind::NotFound, format!("there is no model `{name}`"))
+                .with_help(did_you_mean(name, names()).unwrap_or_else(listed))
+        })
+    }
+}
+
+impl CatalogEntry {
+    /// Visits the pages that are this model's alone, which leaves out its schema.
+    pub fn for_each_page(
+        &self,
+        pager: &Pager,
+        visit: &mut dyn FnMut(&PageRef) -> Result<()>,
+    ) -> Result<()> {
+        visit(&self.root)?;
+        let root: ModelRoot = pager.metadata(&self.root)?;
+        let trees = [
+            Some(root.preamble),
+            root.records,
+            root.inverse,
+            root.extents,
+        ];
+        trees
+            .iter()
+            .flatten()
+            .try_for_each(|top| tree::for_each_page(pager, top, visit))
+    }
+}
