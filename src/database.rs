@@ -2,9 +2,9 @@ use std::fmt;
 use std::io::Read;
 use std::path::Path;
 
-use stepgraph_storage::Store;
+use stepgraph_storage::{Attachment, Store};
 
-use crate::{ImportOptions, ImportReport, Result, Snapshot, Transaction};
+use crate::{Error, ErrorKind, ImportOptions, ImportReport, Result, Snapshot, Transaction};
 
 /// A directory that holds models, one for each imported file.
 ///
@@ -12,7 +12,13 @@ use crate::{ImportOptions, ImportReport, Result, Snapshot, Transaction};
 /// the last clone, [`Snapshot`] and [`Model`](crate::Model) is dropped.
 #[derive(Clone)]
 pub struct Database {
-    store: Store,
+    access: Access,
+}
+
+#[derive(Clone)]
+enum Access {
+    Own(Store),
+    Attached(Attachment),
 }
 
 impl Database {
@@ -31,11 +37,30 @@ impl Database {
         Store::in_memory().map(Self::own)
     }
 
-    /// Opens a database directory, or reads a Part 21 file into a throwaway database.
+    /// Reads a database that another process holds and [serves](Self::serve). It cannot be written.
+    pub fn attach(directory: impl AsRef<Path>) -> Result<Self> {
+        let access = Access::Attached(Attachment::new(directory.as_ref())?);
+        Ok(Self { access })
+    }
+
+    /// Whether this came from [`attach`](Self::attach).
+    pub fn is_attached(&self) -> bool {
+        matches!(self.access, Access::Attached(_))
+    }
+
+    /// Opens a database directory, or attaches to it if it is being served, or reads
+    /// a Part 21 file into a throwaway database.
     pub fn open_source(source: impl AsRef<Path>) -> Result<Self> {
         let source = source.as_ref();
         if source.is_dir() {
-            return Self::open(source);
+            return match Self::open(source) {
+                Err(error)
+                    if error.kind() == ErrorKind::InUse && Attachment::is_offered(source) =>
+                {
+                    Self::attach(source)
+                }
+                opened => opened,
+            };
         }
         let database = Self::in_memory()?;
         database.import_file(source, &ImportOptions::new())?;
@@ -43,17 +68,33 @@ impl Database {
     }
 
     fn own(store: Store) -> Self {
-        Self { store }
+        Self {
+            access: Access::Own(store),
+        }
+    }
+
+    pub(crate) fn store(&self) -> Result<&Store> {
+        match &self.access {
+            Access::Own(store) => Ok(store),
+            Access::Attached(_) => {
+                let message =
+                    "the database is in use by another program, which serves it read-only";
+                Err(Error::new(ErrorKind::ReadOnly, message))
+            }
+        }
     }
 
     /// The database as of the last commit. It never changes, and never holds up a writer.
     pub fn read(&self) -> Result<Snapshot> {
-        Ok(Snapshot::new(self.store.read()))
+        Ok(Snapshot::new(match &self.access {
+            Access::Own(store) => store.read(),
+            Access::Attached(host) => host.read()?,
+        }))
     }
 
     /// Begins a transaction, once any that another thread has open has ended.
     pub fn write(&self) -> Result<Transaction> {
-        self.store.write().map(Transaction::new)
+        self.store()?.write().map(Transaction::new)
     }
 
     /// Imports a Part 21 file and commits. On an error the database is as it was.

@@ -27,6 +27,7 @@ pub mod arm;
 mod attribute;
 mod database;
 mod details;
+mod export;
 mod import;
 mod instance;
 mod model;
@@ -34,6 +35,7 @@ pub mod path;
 mod schema;
 mod snapshot;
 mod transaction;
+mod upkeep;
 pub mod validation;
 mod value;
 
@@ -50,4 +52,5 @@ pub use stepgraph_model::{
     CancelToken, Error, ErrorKind, InstanceId, Location, Record, Result, Value,
 };
 pub use transaction::Transaction;
+pub use upkeep::{CheckReport, Problem, Server};
 pub use value::{List, Typed, ValueRef};

@@ -5,6 +5,7 @@
 //!
 //! This crate is internal to `stepgraph` and has no stable API of its own.
 
+mod attach;
 mod backend;
 mod cache;
 mod catalog;
@@ -14,13 +15,17 @@ mod read;
 mod snapshot;
 mod store;
 mod tree;
+mod upkeep;
 mod write;
 
+pub use attach::{Attachment, Server};
+pub use backend::sync_directory;
 pub use read::{
     Edge, Instance, List, Model, Node, Shape, ShapeId, ShapePart, Slots, TypeSet, Typed, ValueRef,
 };
 pub use snapshot::{ModelSummary, Snapshot};
 pub use store::Store;
+pub use upkeep::{Problem, backup_directory};
 pub use write::{Loader, NewModel, Transaction};
 
 use stepgraph_model::{Error, ErrorKind};

@@ -66,7 +66,16 @@ impl Pager {
 /// Hands out the fresh keys of one transaction.
 pub struct Stamper {
     pub stamp: u64,
-    pub next_serial: u32,
+    next_serial: u32,
+}
+
+impl Stamper {
+    pub fn new(stamp: u64) -> Self {
+        Self {
+            stamp,
+            next_serial: 0,
+        }
+    }
 }
 
 pub trait Sink {

@@ -157,18 +157,21 @@ fn store_folder(directory: &Path, number: u64) -> PathBuf {
     directory.join(format!("{STORE_PREFIX}{number}"))
 }
 
-fn remove_stores_but(directory: &Path, kept: Option<&Path>) -> io::Result<()> {
-    for entry in fs::read_dir(directory)? {
-        let entry = entry?;
+fn stores(directory: &Path) -> io::Result<Vec<fs::DirEntry>> {
+    let mut entries = fs::read_dir(directory)?.collect::<io::Result<Vec<_>>>()?;
+    entries.retain(|entry| {
         let name = entry.file_name().to_string_lossy().into_owned();
-        let is_store = name
-            .strip_prefix(STORE_PREFIX)
-            .is_some_and(|n| n.parse::<u64>().is_ok());
-        if is_store && Some(&*entry.path()) != kept {
-            fs::remove_dir_all(entry.path())?;
-        }
-    }
-    Ok(())
+        name.strip_prefix(STORE_PREFIX)
+            .is_some_and(|number| number.parse::<u64>().is_ok())
+    });
+    Ok(entries)
+}
+
+fn remove_stores_but(directory: &Path, kept: Option<&Path>) -> io::Result<()> {
+    let folders = stores(directory)?.into_iter().map(|entry| entry.path());
+    folders
+        .filter(|folder| Some(&**folder) != kept)
+        .try_for_each(fs::remove_dir_all)
 }
 
 /// Looks without touching. False means that a database may be made here.
@@ -237,7 +240,23 @@ fn take_lock(directory: &Path) -> Result<DirectoryLock> {
     }
 }
 
-pub(super) fn access_error(path: &Path, cause: &io::Error) -> Error {
+/// Copies a database's files with no lock: the head first, so that its pages are in the copy.
+pub fn copy_files(directory: &Path, copy: &Path) -> io::Result<()> {
+    fs::copy(directory.join(head_file::NAME), copy.join(head_file::NAME))?;
+    for store in stores(directory)? {
+        let folder = copy.join(store.file_name());
+        fs::create_dir(&folder)?;
+        for entry in fs::read_dir(store.path())? {
+            let entry = entry?;
+            if entry.file_type()?.is_file() {
+                fs::copy(entry.path(), folder.join(entry.file_name()))?;
+            }
+        }
+    }
+    Ok(())
+}
+
+pub fn access_error(path: &Path, cause: &io::Error) -> Error {
     let shown = path.display();
     match cause.kind() {
         io::ErrorKind::PermissionDenied | io::ErrorKind::ReadOnlyFilesystem => Error::new(
@@ -253,7 +272,7 @@ pub(super) fn access_error(path: &Path, cause: &io::Error) -> Error {
 }
 
 /// Windows cannot open a directory, and NTFS journals names by itself.
-pub(super) fn sync_directory(directory: &Path) -> io::Result<()> {
+pub fn sync_directory(directory: &Path) -> io::Result<()> {
     if cfg!(unix) {
         File::open(directory)?.sync_all()?;
     }

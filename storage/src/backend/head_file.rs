@@ -18,7 +18,7 @@ use crate::page::layout_fingerprint;
 
 pub const NAME: &str = "stepgraph.head";
 pub const DRAFT_NAME: &str = "stepgraph.head.new";
-const FORMAT_VERSION: u32 = 1;
+pub const FORMAT_VERSION: u32 = 1;
 const MAGIC: &[u8; 12] = b"stepgraph db";
 const BLOCK: usize = 4096;
 

@@ -9,7 +9,9 @@ use std::path::Path;
 
 use stepgraph_model::Result;
 
-pub use disk::Disk;
+pub use disk::{Disk, access_error, copy_files, sync_directory};
+#[cfg(unix)]
+pub use head_file::FORMAT_VERSION;
 pub use memory::Memory;
 
 use crate::catalog::Head;

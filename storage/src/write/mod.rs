@@ -11,6 +11,6 @@ mod stage;
 mod transaction;
 
 pub use load::{Loader, NewModel};
-pub use seat::WriterSeat;
+pub use seat::{Turn, WriterSeat};
 pub use stage::Stage;
 pub use transaction::Transaction;

@@ -15,6 +15,14 @@ pub struct Stage {
 }
 
 impl Stage {
+    pub fn new(pager: Pager, stamper: Stamper) -> Self {
+        Self {
+            pager,
+            stamper,
+            garbage: Vec::new(),
+        }
+    }
+
     pub fn retire(&mut self, page: PageRef) {
         if Arc::make_mut(&mut self.pager.staged)
             .remove(&page)

@@ -33,17 +33,10 @@ impl Transaction {
     pub(crate) fn begin(store: Store) -> Result<Self> {
         let mut turn = Turn::take(store)?;
         let base = turn.store.read();
-        let stamper = Stamper {
-            stamp: turn.next_stamp(),
-            next_serial: 0,
-        };
+        let stamper = Stamper::new(turn.next_stamp());
         Ok(Self {
             catalog: base.0.catalog.clone(),
-            stage: Stage {
-                pager: base.0.pager.clone(),
-                stamper,
-                garbage: Vec::new(),
-            },
+            stage: Stage::new(base.0.pager.clone(), stamper),
             turn,
             base,
             drafts: BTreeMap::new(),

@@ -1,0 +1,104 @@
+//! Writing a model, or part of one, as Part 21.
+
+mod subset;
+
+use std::fs;
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+use stepgraph_model::part21::{InstanceText, write_end, write_head, write_section_start};
+
+use crate::{Error, InstanceId, Model, Result};
+use subset::Subset;
+
+impl Model {
+    /// Writes the model as Part 21 and gives the number of instances written.
+    ///
+    /// With no `items` it is the whole model, with its ids, header and sections. Otherwise
+    /// it is those instances with their structure, shapes, properties and all they refer to.
+    pub fn export(&self, writer: impl Write, items: &[InstanceId]) -> Result<u64> {
+        self.write_part21(&mut BufWriter::with_capacity(1 << 16, writer), items)
+    }
+
+    /// As [`export`](Self::export), to a file, which is replaced only once the new one is durable.
+    pub fn export_file(&self, file: impl AsRef<Path>, items: &[InstanceId]) -> Result<u64> {
+        let file = file.as_ref();
+        let fail = |cause| Error::io(format_args!("cannot write {}", file.display()), &cause);
+        let existing = fs::metadata(file).ok();
+        // A rename would put a file in the place of a pipe or a device.
+        if existing
+            .as_ref()
+            .is_some_and(|existing| !existing.is_file())
+        {
+            return self.export(fs::File::create(file).map_err(fail)?, items);
+        }
+        let target = fs::canonicalize(file)
+            .or_else(|_| std::path::absolute(file))
+            .map_err(fail)?;
+        let folder = target.parent().unwrap_or(&target);
+        let create = |path: &Path| fs::File::create_new(path);
+        let partial = tempfile::Builder::new()
+            .prefix(".stepgraph-partial-")
+            .make_in(folder, create)
+            .map_err(fail)?;
+        if let Some(existing) = existing {
+            partial
+                .as_file()
+                .set_permissions(existing.permissions())
+                .map_err(fail)?;
+        }
+        let written = self.export(partial.as_file(), items)?;
+        partial.as_file().sync_all().map_err(fail)?;
+        partial
+            .persist(&target)
+            .map_err(|refused| fail(refused.error))?;
+        stepgraph_storage::sync_directory(folder).map_err(fail)?;
+        Ok(written)
+    }
+
+    fn write_part21(&self, out: &mut dyn Write, items: &[InstanceId]) -> Result<u64> {
+        let _span = tracing::info_span!("export", model = self.name()).entered();
+        let fail = |cause: io::Error| Error::io("cannot write the export", &cause);
+        let model = self.stored();
+        let subset = (!items.is_empty())
+            .then(|| Subset::around(&model.unpinned(), items))
+            .transpose()?;
+        let mut preamble = model.preamble()?;
+        if let Some(subset) = &subset {
+            subset.trim(&mut preamble);
+        }
+        out.write_all(write_head(&preamble).as_bytes())
+            .map_err(fail)?;
+        let mut written = 0;
+        for (section, parameters) in preamble.sections.iter().enumerate() {
+            out.write_all(write_section_start(parameters).as_bytes())
+                .map_err(fail)?;
+            model.scan(|instance| {
+                let records = match &subset {
+                    _ if instance.shape().section() != section => None,
+                    Some(subset) => subset.records(instance)?,
+                    None => Some(instance.to_records()?),
+                };
+                records.iter().try_for_each(|records| {
+                    let (id, complex) = (instance.id(), instance.shape().is_complex());
+                    written += 1;
+                    writeln!(
+                        out,
+                        "{}",
+                        InstanceText {
+                            id,
+                            records,
+                            complex
+                        }
+                    )
+                    .map_err(fail)
+                })
+            })?;
+            out.write_all(b"ENDSEC;\n").map_err(fail)?;
+        }
+        out.write_all(write_end().as_bytes())
+            .and_then(|()| out.flush())
+            .map_err(fail)?;
+        Ok(written)
+    }
+}

@@ -1,0 +1,177 @@
+//! Reads every page anew, and holds both indexes against the records.
+
+use std::sync::Arc;
+
+use stepgraph_model::{ErrorKind, Result};
+
+use crate::catalog::Catalog;
+use crate::page::{PAGE_NODES, edge, extent_entry, role};
+use crate::pager::Pager;
+use crate::read::{Model, Node};
+use crate::snapshot::Snapshot;
+use crate::tree;
+
+pub struct Problem {
+    /// `None` for the catalog of models.
+    pub model: Option<String>,
+    pub message: String,
+}
+
+impl Snapshot {
+    pub fn check(&self) -> Result<Vec<Problem>> {
+        let _span = tracing::info_span!("check").entered();
+        let pager = Pager {
+            cache: Arc::default(),
+            ..self.0.pager.clone()
+        };
+        let mut problems = Vec::new();
+        let mut note = |model: Option<&String>, outcome: Result<()>| match outcome {
+            Err(error) if error.kind() == ErrorKind::Damaged => {
+                problems.push(Problem {
+                    model: model.cloned(),
+                    message: error.message().to_owned(),
+                });
+                Ok(())
+            }
+            other => other,
+        };
+        note(
+            None,
+            self.0
+                .head
+                .catalog
+                .iter()
+                .try_for_each(|page| pager.metadata::<Catalog>(page).map(drop)),
+        )?;
+        for (name, entry) in &self.0.catalog.models {
+            let check = || {
+                entry.for_each_page(&pager, &mut |page| pager.bytes(page).map(drop))?;
+                let model = Model::open(
+                    name,
+                    pager.metadata(&entry.root)?,
+                    entry.schema,
+                    pager.clone(),
+                    self.clone(),
+                )?;
+                model.preamble()?;
+                let expected = Expected::from_records(&model)?;
+                expected.compare_inverse(&model)?;
+                expected.compare_extents(&model)
+            };
+            note(Some(name), check())?;
+        }
+        Ok(problems)
+    }
+}
+
+/// Stands for a set of entries, whatever their order, in constant memory.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Digest {
+    count: u64,
+    sum: u64,
+}
+
+impl Digest {
+    fn add(&mut self, owner: u64, entry: u64) {
+        self.count += 1;
+        self.sum = self.sum.wrapping_add(stepgraph_model::mix(owner, entry));
+    }
+}
+
+/// What the indexes have to hold.
+struct Expected {
+    /// By the page of the target.
+    edges: Vec<Digest>,
+    /// By shape.
+    extents: Vec<Digest>,
+}
+
+fn ensure(holds: bool, fault: impl FnOnce() -> String) -> Result<()> {
+    if holds {
+        Ok(())
+    } else {
+        Err(crate::damaged(fault()))
+    }
+}
+
+impl Expected {
+    fn from_records(model: &Model) -> Result<Self> {
+        let mut expected = Self {
+            edges: vec![Digest::default(); model.node_bound().div_ceil(PAGE_NODES)],
+            extents: vec![Digest::default(); model.shapes().len()],
+        };
+        let (mut previous, mut targets) = (None, Vec::new());
+        model.scan(|instance| {
+            let (id, node, shape) = (instance.id(), instance.node(), instance.shape_id());
+            let is_found =
+                instance.model().node(id)? == Some(node) && previous.replace(id) < Some(id);
+            ensure(is_found && id.get() <= model.root().highest_id, || {
+                format!("{id} is out of place")
+            })?;
+            ensure(shape.index() < model.shapes().len(), || {
+                format!("{id} has no type")
+            })?;
+            expected.extents[shape.index()].add(0, extent_entry(shape.0, node.0));
+            for (slot, value) in instance.values().enumerate() {
+                value.for_each_ref(|target| targets.push(target));
+                targets.sort_unstable();
+                targets.dedup();
+                for target in targets.drain(..) {
+                    ensure(target.index() < model.node_bound(), || {
+                        format!("{id} refers to no instance")
+                    })?;
+                    expected.edges[target.place().0]
+                        .add(target.0.into(), edge(role(shape.0, slot), node.0));
+                }
+            }
+            Ok(())
+        })?;
+        Ok(expected)
+    }
+
+    fn compare_inverse(&self, whole: &Model) -> Result<()> {
+        let mut model = whole.unpinned();
+        for (number, expected) in self.edges.iter().enumerate() {
+            if number % 256 == 255 {
+                model = whole.unpinned();
+            }
+            let first = number * PAGE_NODES;
+            let (mut found, mut is_sound) = (Digest::default(), true);
+            for target in (first..model.node_bound().min(first + PAGE_NODES)).map(Node::from_index)
+            {
+                let (is_live, mut previous) = (model.live(target)?.is_some(), None);
+                model.for_each_edge(target, |referrer| {
+                    let entry = edge(role(referrer.shape.0, referrer.slot), referrer.source.0);
+                    is_sound &= is_live && previous.replace(entry) < Some(entry);
+                    found.add(target.0.into(), entry);
+                })?;
+            }
+            let from = model.id(Node::from_index(first))?;
+            ensure(is_sound && found == *expected, || {
+                format!("the inverse index disagrees with the records for instances from {from} on")
+            })?;
+        }
+        Ok(())
+    }
+
+    fn compare_extents(&self, model: &Model) -> Result<()> {
+        for (shape, expected) in model.shapes().iter().zip(&self.extents) {
+            let mut found = Digest::default();
+            let range = extent_entry(shape.id().0, 0)..=extent_entry(shape.id().0, u32::MAX);
+            if let Some(top) = &model.root().extents {
+                tree::scan_list(model.pager(), top, &range, &mut |entries| {
+                    entries
+                        .iter()
+                        .for_each(|entry| found.add(0, entry.to_native()));
+                })?;
+            }
+            ensure(found == *expected && found.count == shape.count(), || {
+                format!(
+                    "the type index disagrees with the records for {}",
+                    shape.name()
+                )
+            })?;
+        }
+        Ok(())
+    }
+}
