@@ -64,6 +64,20 @@ pub struct Aggregate<N> {
     pub element: Type<N>,
 }
 
+impl<N> Aggregate<N> {
+    /// The same aggregate of another type.
+    pub fn with_element<M>(&self, element: Type<M>) -> Aggregate<M> {
+        Aggregate {
+            kind: self.kind,
+            lower: self.lower,
+            upper: self.upper,
+            optional: self.optional,
+            unique: self.unique,
+            element,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum AggregateKind {
     Array,

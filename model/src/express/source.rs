@@ -1,6 +1,7 @@
 use std::ops::Range;
 
 use super::ast::{Algorithm, Declarations, Expr};
+use super::lexer::{Kind, Lexer};
 use super::parser::Parser;
 use crate::{Error, ErrorKind, Location, Result, limits};
 
@@ -76,6 +77,14 @@ impl Source {
     /// Parses the function, procedure or global rule at `span`.
     pub fn algorithm(&self, span: Span) -> Result<Algorithm> {
         Parser::whole(self, span, Parser::algorithm)
+    }
+
+    /// The tokens at `span` in lower case, up to the first fault if there is one.
+    pub fn tokens(&self, span: Span) -> impl Iterator<Item = &str> {
+        let mut lexer = Lexer::new(self, span);
+        std::iter::from_fn(move || lexer.next_token().ok())
+            .take_while(|token| token.kind != Kind::End)
+            .map(|token| token.text)
     }
 
     /// An error that points at `span`.

@@ -24,6 +24,14 @@ impl Schema {
         }
     }
 
+    /// In the letter case of its declaration.
+    pub fn written_name(&self, named: Named) -> &str {
+        self.source.text(match named {
+            Named::Entity(entity) => self.entity(entity).name,
+            Named::Defined(ty) => self.defined_type(ty).name,
+        })
+    }
+
     /// `name` may be in any letter case.
     pub fn entity_id(&self, name: &str) -> Option<EntityId> {
         match self.named(name)? {

@@ -6,6 +6,9 @@ mod declared;
 mod lookup;
 mod short_names;
 
+use std::any::Any;
+use std::sync::{Arc, OnceLock};
+
 use rustc_hash::FxHashMap;
 
 use crate::Result;
@@ -32,6 +35,7 @@ pub struct Schema {
     attributes: Vec<Attribute>,
     constants: Vec<Constant>,
     algorithms: Vec<AlgorithmDecl>,
+    program: OnceLock<Arc<dyn Any + Send + Sync>>,
 }
 
 impl Schema {
@@ -90,6 +94,12 @@ impl Schema {
     /// The text that spans in the declarations refer to.
     pub fn source(&self) -> &Source {
         &self.source
+    }
+
+    /// Keeps the evaluator's compiled code with the schema, which cannot name its type.
+    pub fn program<T: Any + Send + Sync>(&self, make: impl Fn() -> T) -> Arc<T> {
+        let kept = self.program.get_or_init(|| Arc::new(make()));
+        (Arc::clone(kept).downcast()).unwrap_or_else(|_| Arc::new(make()))
     }
 
     pub fn constants(&self) -> &[Constant] {

@@ -31,6 +31,7 @@ pub(super) fn compile(source: Source, builtin: bool) -> Result<Schema> {
         attributes: Vec::new(),
         constants: Vec::new(),
         algorithms: Vec::new(),
+        program: std::sync::OnceLock::new(),
     };
     schema.declare_names(&declared)?;
     schema.add_types(&declared.types)?;

@@ -3,7 +3,7 @@ use rustc_hash::FxHashSet;
 use crate::Result;
 use crate::express::ast::{self, Choices, TypeBody, TypeDecl};
 use crate::express::{NESTING, Span};
-use crate::schema::{Aggregate, DefinedType, Named, Schema, Select, Type, Underlying};
+use crate::schema::{DefinedType, Named, Schema, Select, Type, Underlying};
 
 /// Pairs of a type and one of its bases; merging their choices is quadratic.
 const EXTENSIONS: usize = 1 << 14;
@@ -21,14 +21,10 @@ impl Schema {
             ast::Type::String(width) => Type::String(*width),
             ast::Type::Binary(width) => Type::Binary(*width),
             ast::Type::Named(name) => Type::Named(self.resolve(*name)?),
-            ast::Type::Aggregate(aggregate) => Type::Aggregate(Box::new(Aggregate {
-                kind: aggregate.kind,
-                lower: aggregate.lower,
-                upper: aggregate.upper,
-                optional: aggregate.optional,
-                unique: aggregate.unique,
-                element: self.resolve_type(&aggregate.element)?,
-            })),
+            ast::Type::Aggregate(aggregate) => {
+                let element = self.resolve_type(&aggregate.element)?;
+                Type::Aggregate(Box::new(aggregate.with_element(element)))
+            }
         })
     }
 
