@@ -14,6 +14,8 @@ mod pager;
 mod read;
 mod snapshot;
 mod store;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod upkeep;
 mod write;

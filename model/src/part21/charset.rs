@@ -85,7 +85,7 @@ impl Evidence {
     }
 
     fn likeliest(&self) -> &'static Encoding {
-        const TRUSTED_BYTES: usize = 48;
+        const TRUSTED_BYTES: usize = 24;
         const COMMON: [(&Encoding, &[u8]); 4] = [
             (WINDOWS_1252, b"de"),
             (GBK, b"cn"),
@@ -101,6 +101,9 @@ impl Evidence {
             detector.feed(b" ", false);
         }
         let guess = detector.guess(None, false);
+        if guess == WINDOWS_1252 && self.reads_as_cyrillic() {
+            return WINDOWS_1251;
+        }
         let high_bytes = self
             .strings
             .iter()
@@ -123,6 +126,17 @@ impl Evidence {
             .iter()
             .find(plausible)
             .map_or(WINDOWS_1252, |found| found.0)
+    }
+
+    /// No western word of three letters or more has an accent on each of them.
+    fn reads_as_cyrillic(&self) -> bool {
+        let words = self
+            .strings
+            .iter()
+            .flat_map(|string| string.split(|&byte| byte < 0xc0 && !byte.is_ascii_alphabetic()));
+        let mut foreign = words.filter(|word| !word.is_ascii());
+        foreign.clone().all(|word| !word.iter().any(u8::is_ascii))
+            && foreign.any(|word| word.len() >= 3)
     }
 
     /// The detector, made for web pages, rules Shift-JIS out on the half-width katakana that

@@ -6,6 +6,7 @@
 mod charset;
 mod escapes;
 mod foreign;
+mod fragment;
 mod names;
 mod numbers;
 mod preamble;

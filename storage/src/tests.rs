@@ -1,0 +1,292 @@
+//! What only shows behind the backend trait: failed writes, lost writes, and counts of pages.
+
+use std::collections::HashSet;
+use std::path::Path;
+use std::sync::{Arc, Mutex};
+
+use stepgraph_model::{Error, ErrorKind, InstanceId, Record, Result, Value};
+
+use crate::backend::{Backend, Memory, PageSource};
+use crate::catalog::Head;
+use crate::page::{Bytes, PageRef};
+use crate::pager::{Sink, Staged};
+use crate::{Store, lock};
+
+/// Memory that counts its traffic, fails at one chosen write, and knows what is durable.
+#[derive(Default)]
+struct Rig {
+    pages: Memory,
+    state: Mutex<RigState>,
+}
+
+#[derive(Default)]
+struct RigState {
+    writes: usize,
+    failing_write: Option<usize>,
+    bytes_written: usize,
+    pages_read: usize,
+    head: Head,
+    /// After a power cut: puts count only once synced, and removals count at once.
+    durable: Staged,
+}
+
+impl Rig {
+    fn write(&self, change: impl FnOnce(&mut RigState) -> Result<()>) -> Result<()> {
+        let mut state = lock(&self.state);
+        state.writes += 1;
+        if state.failing_write == Some(state.writes) {
+            return Err(Error::new(ErrorKind::Io, "the chosen write fails"));
+        }
+        change(&mut state)
+    }
+
+    fn open(self: &Arc<Self>) -> Store {
+        let head = lock(&self.state).head;
+        Store::on(head, self.clone()).unwrap()
+    }
+
+    fn stored(&self) -> HashSet<PageRef> {
+        lock(&self.pages.0).keys().copied().collect()
+    }
+}
+
+impl PageSource for Rig {
+    fn get(&self, page: &PageRef) -> Result<Bytes> {
+        lock(&self.state).pages_read += 1;
+        self.pages.get(page)
+    }
+}
+
+impl Backend for Rig {
+    fn put(&self, pages: &[(PageRef, Bytes)]) -> Result<()> {
+        pages.chunks(1).try_for_each(|page| {
+            self.write(|state| {
+                state.bytes_written += page[0].1.len();
+                self.pages.put(page)
+            })
+        })
+    }
+
+    fn remove(&self, pages: &[PageRef]) -> Result<()> {
+        pages.chunks(1).try_for_each(|page| {
+            self.write(|state| {
+                state.durable.remove(&page[0]);
+                self.pages.remove(page)
+            })
+        })
+    }
+
+    fn remove_after(&self, stamp: u64) -> Result<()> {
+        self.write(|_| self.pages.remove_after(stamp))
+    }
+
+    fn sync(&self) -> Result<()> {
+        self.write(|state| {
+            state.durable = lock(&self.pages.0).clone();
+            Ok(())
+        })
+    }
+
+    fn publish(&self, head: &Head) -> Result<()> {
+        self.write(|state| {
+            state.head = *head;
+            Ok(())
+        })
+    }
+
+    fn compact(&self, _: &mut dyn Iterator<Item = Result<Vec<(PageRef, Bytes)>>>) -> Result<()> {
+        self.write(|_| Ok(()))
+    }
+
+    fn directory(&self) -> Option<&Path> {
+        None
+    }
+}
+
+fn ray(entity: &str) -> Vec<Record> {
+    vec![Record::new(entity, [InstanceId::new(1).into()])]
+}
+
+fn add_star(store: &Store, name: &str, rays: usize) -> Result<()> {
+    let mut transaction = store.write()?;
+    transaction.create_model(name, "STAR")?;
+    transaction.insert(name, vec![Record::new("HUB", [Value::Null])])?;
+    (0..rays).try_for_each(|_| transaction.insert(name, ray("RAY")).map(drop))?;
+    transaction.commit()
+}
+
+fn edit(store: &Store, change: impl FnOnce(&mut crate::Transaction) -> Result<()>) -> Result<()> {
+    let mut transaction = store.write()?;
+    change(&mut transaction)?;
+    transaction.commit()
+}
+
+const WORKLOAD: [fn(&Store) -> Result<()>; 6] = [
+    |store| add_star(store, "a", 1100),
+    |store| {
+        edit(store, |transaction| {
+            transaction.update("a", 5.into(), ray("OTHER"))
+        })
+    },
+    |store| add_star(store, "b", 2),
+    |store| store.compact(),
+    |store| edit(store, |transaction| transaction.delete("a", &[7.into()])),
+    |store| edit(store, |transaction| transaction.drop_model("b")),
+];
+
+/// The models with their counts of instances and of OTHERs, after each step of the workload.
+const STATES: [&str; 7] = [
+    "",
+    "a 1101 0;",
+    "a 1101 1;",
+    "a 1101 1;b 3 0;",
+    "a 1101 1;b 3 0;",
+    "a 1100 1;b 3 0;",
+    "a 1100 1;",
+];
+
+fn state_of(store: &Store) -> String {
+    let snapshot = store.read();
+    assert!(snapshot.check().unwrap().is_empty());
+    let describe = |name| {
+        let model = snapshot.model(name).unwrap();
+        format!(
+            "{name} {} {};",
+            model.len(),
+            model.count(&model.types("OTHER"))
+        )
+    };
+    snapshot.model_names().map(describe).collect()
+}
+
+fn live_pages(store: &Store) -> HashSet<PageRef> {
+    let snapshot = store.read();
+    snapshot
+        .reachable()
+        .unwrap()
+        .into_iter()
+        .chain(snapshot.0.head.catalog)
+        .collect()
+}
+
+#[test]
+fn failing_any_one_write_gives_an_error_and_loses_nothing_even_to_a_power_cut() {
+    for failing_write in 1.. {
+        let rig = Arc::new(Rig::default());
+        lock(&rig.state).failing_write = Some(failing_write);
+        let store = rig.open();
+        let done = WORKLOAD
+            .iter()
+            .take_while(|step| step(&store).is_ok())
+            .count();
+        if lock(&rig.state).writes < failing_write {
+            assert!(done == WORKLOAD.len() && failing_write > 50);
+            break;
+        }
+        assert_eq!(
+            store.write().err().map(|error| error.kind()),
+            Some(ErrorKind::Io)
+        );
+        assert_eq!(state_of(&store), STATES[done], "write {failing_write}");
+
+        *lock(&rig.pages.0) = lock(&rig.state).durable.clone();
+        let store = rig.open();
+        assert_eq!(state_of(&store), STATES[done], "write {failing_write}");
+        WORKLOAD[done..]
+            .iter()
+            .for_each(|step| step(&store).unwrap());
+        drop(store.write().unwrap());
+        assert_eq!(state_of(&store), STATES[WORKLOAD.len()]);
+        assert_eq!(
+            rig.stored(),
+            live_pages(&store),
+            "write {failing_write} leaks pages"
+        );
+    }
+}
+
+#[test]
+fn old_pages_stay_for_a_snapshot_and_go_after_it() {
+    let rig = Arc::new(Rig::default());
+    let store = rig.open();
+    WORKLOAD[0](&store).unwrap();
+    let (held, needed) = (store.read(), live_pages(&store));
+    store
+        .write()
+        .unwrap()
+        .create_model("abandoned", "STAR")
+        .unwrap();
+    [1, 2, 4]
+        .iter()
+        .for_each(|&step| WORKLOAD[step](&store).unwrap());
+    assert!(rig.stored().is_superset(&needed));
+    drop(held);
+    WORKLOAD[5](&store).unwrap();
+    assert_eq!(rig.stored(), live_pages(&store));
+}
+
+#[test]
+fn edits_and_filtered_steps_cost_the_same_in_a_large_model() {
+    let [small, large] = [5_000, 400_000].map(|rays| {
+        let rig = Arc::new(Rig::default());
+        add_star(&rig.open(), "a", rays).unwrap();
+        let written = lock(&rig.state).bytes_written;
+        edit(&rig.open(), |transaction| {
+            transaction.update("a", 5.into(), ray("OTHER"))
+        })
+        .unwrap();
+
+        let model = rig.open().read().model("a").unwrap();
+        let (hub, mut found) = (model.node(1.into()).unwrap().unwrap(), 0);
+        let read = lock(&rig.state).pages_read;
+        model
+            .for_each_referrer(
+                hub,
+                &model.slots_at(&model.types("OTHER"), "OTHER", 0),
+                |_| found += 1,
+            )
+            .unwrap();
+        assert_eq!(found, 1);
+        let state = lock(&rig.state);
+        (state.bytes_written - written, state.pages_read - read)
+    });
+    assert!(
+        large.0 < 2 * small.0 && large.1 <= small.1 + 1,
+        "{small:?} against {large:?}"
+    );
+}
+
+#[test]
+fn check_finds_indexes_that_disagree_with_sound_pages() {
+    for is_inverse in [true, false] {
+        let store = Store::in_memory().unwrap();
+        WORKLOAD[0](&store).unwrap();
+        let before = store.read();
+        let stale = before.model("a").unwrap().root().clone();
+        WORKLOAD[1](&store).unwrap();
+
+        let current = store.read();
+        let mut root = current.model("a").unwrap().root().clone();
+        match is_inverse {
+            true => root.inverse = stale.inverse,
+            false => root.extents = stale.extents,
+        }
+        let mut stage =
+            crate::write::Stage::new(current.0.pager.clone(), crate::pager::Stamper::new(99));
+        let mut catalog = current.0.catalog.clone();
+        catalog.models.get_mut("a").unwrap().root = stage.write_metadata(&root).unwrap();
+        let head = Head {
+            catalog: Some(stage.write_metadata(&catalog).unwrap()),
+            ..Head::default()
+        };
+        let problems = crate::Snapshot::at(head, stage.pager)
+            .unwrap()
+            .check()
+            .unwrap();
+        assert!(problems[0].message.contains(if is_inverse {
+            "inverse index"
+        } else {
+            "type index"
+        }));
+    }
+}

@@ -1,0 +1,156 @@
+//! A second process works on a database and is killed, or runs out of disk.
+
+use std::io::{BufRead, BufReader};
+use std::path::Path;
+use std::process::Stdio;
+use std::time::Duration;
+
+use stepgraph::{Database, ImportOptions, Record, Result, Value};
+
+use crate::{assert_sound, child, child_folder, content, repeats, star};
+
+/// The log has an entry for each step done, and every fourth step replaces the bulk model.
+fn do_step(database: &Database, step: u64) -> Result<()> {
+    let mut transaction = database.write()?;
+    if step == 1 {
+        transaction.create_model("log", "LOG")?;
+    }
+    if step % 4 == 1 {
+        transaction.import_reader(
+            "bulk",
+            star(6000 + step, 100).as_bytes(),
+            &ImportOptions::new().replace(true),
+        )?;
+    }
+    transaction.insert("log", [Record::new("ENTRY", [Value::Integer(step as i64)])])?;
+    transaction.commit()
+}
+
+fn steps_done(database: &Database) -> u64 {
+    database
+        .read()
+        .unwrap()
+        .model("log")
+        .map_or(0, |log| log.len())
+}
+
+fn work_until_failure(folder: &Path, may_compact: bool) -> Result<()> {
+    let database = Database::create(folder)?;
+    for step in steps_done(&database) + 1.. {
+        println!("phase {}", if step % 4 == 1 { "import" } else { "commit" });
+        do_step(&database, step)?;
+        println!("acknowledged {step}");
+        if may_compact && step % 5 == 0 {
+            println!("phase compaction");
+            database.compact()?;
+        }
+    }
+    Ok(())
+}
+
+/// Reopens after a child that said `lines`, and gives the step that the database is at.
+fn verify(folder: &Path, before: u64, lines: &[String]) -> u64 {
+    let last = lines
+        .iter()
+        .rev()
+        .find_map(|line| line.strip_prefix("acknowledged "));
+    let acknowledged = last.map_or(before, |step| step.parse().unwrap());
+    let database = Database::create(folder).unwrap();
+    let done = steps_done(&database);
+    assert!(
+        (acknowledged..=acknowledged + 1).contains(&done),
+        "at {done} after {lines:?}"
+    );
+    assert_sound(&database);
+    if done > 0 {
+        let snapshot = database.read().unwrap();
+        assert_eq!(
+            snapshot.model("bulk").unwrap().len(),
+            6000 + done - (done - 1) % 4
+        );
+        let entries = content(&snapshot.model("log").unwrap())
+            .into_values()
+            .map(|mut records| records.remove(0).values);
+        assert!(entries.eq((1..=done as i64).map(|step| vec![Value::Integer(step)])));
+    }
+    done
+}
+
+#[test]
+fn a_killed_process_leaves_the_last_commit_or_the_one_in_flight() {
+    if let Some(folder) = child_folder() {
+        return work_until_failure(&folder, true).unwrap();
+    }
+    let mut rng = fastrand::Rng::with_seed(4);
+    let (mut folder, mut done) = (tempfile::tempdir().unwrap(), 0);
+    let mut kills = std::collections::BTreeMap::<String, u32>::new();
+    for round in 0..repeats("STEPGRAPH_TEST_KILLS", 48) {
+        if round % 24 == 23 {
+            (folder, done) = (tempfile::tempdir().unwrap(), 0);
+        }
+        let mut worker = child(folder.path()).stdout(Stdio::piped()).spawn().unwrap();
+        let mut output = BufReader::new(worker.stdout.take().unwrap())
+            .lines()
+            .map(Result::unwrap);
+        let awaited = [
+            "running",
+            "phase import",
+            "phase commit",
+            "phase compaction",
+        ][(round + 1) as usize % 4];
+        let mut lines = Vec::new();
+        while !lines
+            .last()
+            .is_some_and(|line: &String| line.starts_with(awaited))
+        {
+            lines.push(output.next().expect("the worker runs until it is killed"));
+        }
+        let longest = rng.choice([1_000, 8_000, 60_000]).unwrap();
+        std::thread::sleep(Duration::from_micros(rng.u64(0..longest)));
+        worker.kill().unwrap();
+        worker.wait().unwrap();
+        lines.extend(output);
+        let phase = lines
+            .iter()
+            .rev()
+            .find_map(|line| line.strip_prefix("phase "));
+        *kills.entry(phase.unwrap_or("open").to_owned()).or_default() += 1;
+        done = verify(folder.path(), done, &lines);
+    }
+    println!("kills by phase: {kills:?}");
+}
+
+/// A limit on the size of files makes writes fail as a full disk does, and needs no privileges.
+#[test]
+#[cfg(unix)]
+fn a_full_disk_is_an_error_that_loses_nothing() {
+    if let Some(folder) = child_folder() {
+        let error = work_until_failure(&folder, false).unwrap_err();
+        return println!("failed {:?} {error}", error.kind());
+    }
+    for kibibytes in [2, 100, 1500, 4000, 9000] {
+        let folder = tempfile::tempdir().unwrap();
+        let mut done = 0;
+        // The second run opens a database that is already out of room.
+        for _ in 0..2 {
+            let worker = child(folder.path());
+            let mut limited = std::process::Command::new("bash");
+            limited
+                .arg("-c")
+                .arg(format!("trap '' XFSZ; ulimit -f {kibibytes}; exec \"$@\""))
+                .arg("-");
+            limited
+                .arg(worker.get_program())
+                .args(worker.get_args())
+                .env(crate::CHILD_FOLDER, folder.path());
+            let output = limited.output().unwrap();
+            let lines: Vec<_> = output.stdout.lines().map(Result::unwrap).collect();
+            assert!(
+                output.status.success() && lines.iter().any(|line| line.starts_with("failed Io")),
+                "{output:?}"
+            );
+            done = verify(folder.path(), done, &lines);
+        }
+        do_step(&Database::open(folder.path()).unwrap(), done + 1).unwrap();
+    }
+}
