@@ -1,1 +1,55 @@
-//! Objects in the vocabulary of the modules: zones, connectors, software.
+//! ARM objects: a model in the standard's own vocabulary of zones, connectors and requirements.
+//!
+//! ```
+//! # use stepgraph::{Database, ImportOptions};
+//! # let db = Database::in_memory()?;
+//! # db.import_reader("aircraft", stepgraph::answers::AIRCRAFT.as_bytes(), &ImportOptions::new())?;
+//! # let model = db.read()?.only_model()?;
+//! for membership in model.objects("In_zone")?.objects {
+//!     assert!(membership.findings.is_empty());
+//!     assert!(membership.reference("zone").is_some());
+//! }
+//! # Ok::<(), stepgraph::Error>(())
+//! ```
+
+mod describe;
+mod mappings;
+mod objects;
+
+use std::sync::Arc;
+
+pub use describe::{AttributeDescription, ClauseDescription, TypeDescription};
+pub use mappings::Mappings;
+pub use objects::{Object, ObjectOptions, Objects};
+use stepgraph_query::arm::{Arm, Reading};
+pub use stepgraph_query::arm::{Finding, FindingKind, MappingProblem};
+
+use crate::{Model, Result};
+
+impl Model {
+    /// The resolved reading, whose plans are kept for as long as the model.
+    pub(crate) fn arm(&self) -> Result<Arc<Arm>> {
+        self.cached(|| Ok(self.new_arm(Reading::Resolved)))
+    }
+
+    fn new_arm(&self, reading: Reading) -> Arm {
+        let mappings = self.setting::<Mappings>().cloned().unwrap_or_default();
+        Arm::with(self.stored(), mappings.0, reading)
+    }
+}
+
+/// The warning for unknown entities that could be part of an answer.
+pub(crate) fn hiding_note(entities: &[String]) -> Option<String> {
+    const SHOWN: usize = 5;
+    let more = entities
+        .len()
+        .checked_sub(SHOWN + 1)
+        .map(|it| format!(" and {} more", it + 1));
+    (!entities.is_empty()).then(|| {
+        format!(
+            "the answer may be incomplete: the schema lacks {}{}; give the long form with --schema",
+            entities[..entities.len().min(SHOWN)].join(", "),
+            more.unwrap_or_default()
+        )
+    })
+}

@@ -1,1 +1,157 @@
-//! Reference paths: the query language.
+//! Reference paths: queries in the notation of the standard's mapping tables.
+//!
+//! ```
+//! # use stepgraph::{Database, ImportOptions};
+//! # let db = Database::in_memory()?;
+//! # db.import_reader("aircraft", stepgraph::answers::AIRCRAFT.as_bytes(), &ImportOptions::new())?;
+//! # let model = db.read()?.only_model()?;
+//! let zones = model.query(
+//!     "product_related_product_category {product_category.name = 'zone element'}
+//!      product_related_product_category.products[i] -> product product.id",
+//! )?;
+//! assert!(zones.results.contains(&"Z-500".into()));
+//! # Ok::<(), stepgraph::Error>(())
+//! ```
+
+use serde::Serialize;
+pub use stepgraph_query::path::ExplainedStep;
+use stepgraph_query::path::{self as engine, Plan};
+use stepgraph_storage::Node;
+
+use crate::{InstanceId, Model, Result, Value};
+
+/// Checks that `path` is well formed. No name in it is looked up.
+pub fn check_syntax(path: &str) -> Result<()> {
+    engine::Path::parse(path).map(drop)
+}
+
+/// Where a query starts and what it gives back.
+#[derive(Clone, Debug, Default)]
+pub struct QueryOptions {
+    from: Option<Vec<InstanceId>>,
+    limit: Option<usize>,
+    explain: bool,
+}
+
+impl QueryOptions {
+    /// Start at every instance that the path's first step admits, and give all results.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Start at these instances only.
+    pub fn from(mut self, instances: impl IntoIterator<Item = InstanceId>) -> Self {
+        self.from = Some(instances.into_iter().collect());
+        self
+    }
+
+    /// Give at most so many results, and count them all. With 0 the query only counts.
+    pub fn limit(mut self, most: usize) -> Self {
+        self.limit = Some(most);
+        self
+    }
+
+    /// Also give the count after each step.
+    pub fn explain(mut self, explain: bool) -> Self {
+        self.explain = explain;
+        self
+    }
+}
+
+/// What a path found.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct QueryAnswer {
+    /// Instances in id order, each once; then simple values, one for each place they stand in.
+    pub results: Vec<Value>,
+    /// How many results there are, those past the limit included.
+    pub count: u64,
+    /// The steps with their counts, if they were asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub plan: Option<Vec<ExplainedStep>>,
+    /// Warnings about names that the schema lacks, and entities that could hide results.
+    pub notes: Vec<String>,
+}
+
+impl QueryAnswer {
+    /// The results that are instances.
+    pub fn instances(&self) -> impl Iterator<Item = InstanceId> + '_ {
+        self.results.iter().filter_map(|value| match value {
+            Value::Ref(id) => Some(*id),
+            _ => None,
+        })
+    }
+}
+
+/// A path compiled once for one model, to be run from many instances.
+#[derive(Clone, Debug)]
+pub struct PreparedPath {
+    model: Model,
+    plan: Plan,
+}
+
+impl PreparedPath {
+    /// The results from one instance.
+    pub fn run_from(&self, start: impl Into<InstanceId>) -> Result<Vec<Value>> {
+        let stored = self.model.stored();
+        self.plan
+            .values_from(stored, stored.get(start.into())?.node())
+    }
+}
+
+impl Model {
+    /// Runs a reference path from every instance that its first step admits.
+    pub fn query(&self, path: &str) -> Result<QueryAnswer> {
+        self.query_with(path, &QueryOptions::new())
+    }
+
+    /// Runs a reference path.
+    pub fn query_with(&self, path: &str, options: &QueryOptions) -> Result<QueryAnswer> {
+        let _span = tracing::info_span!("query", model = self.name()).entered();
+        let (stored, arm) = (self.stored(), self.arm()?);
+        let path = engine::Path::parse(path)?;
+        let plan = Plan::checked(&arm, &path)?;
+        let from = options
+            .from
+            .as_deref()
+            .map(|ids| self.nodes_of(ids))
+            .transpose()?;
+        let from = from.as_deref();
+        let (results, count) = match options.limit.unwrap_or(usize::MAX) {
+            0 => (Vec::new(), plan.count(stored, from)?),
+            limit => {
+                let mut found = plan.run(stored, from)?;
+                let count = found.len() as u64;
+                found.nodes.truncate(limit);
+                found.values.truncate(limit - found.nodes.len());
+                (found.to_values(stored)?, count)
+            }
+        };
+        tracing::debug!(count, "path run");
+        let mut notes = plan.notes().to_vec();
+        notes.extend(crate::arm::hiding_note(&arm.entities_hiding_from(&path)?));
+        Ok(QueryAnswer {
+            results,
+            count,
+            plan: options
+                .explain
+                .then(|| engine::explain(&arm, &path, from))
+                .transpose()?,
+            notes,
+        })
+    }
+
+    /// Parses, checks and plans a path, for running it often.
+    pub fn prepare(&self, path: &str) -> Result<PreparedPath> {
+        Ok(PreparedPath {
+            plan: Plan::checked(&*self.arm()?, &engine::Path::parse(path)?)?,
+            model: self.clone(),
+        })
+    }
+
+    fn nodes_of(&self, ids: &[InstanceId]) -> Result<Vec<Node>> {
+        ids.iter()
+            .map(|&id| Ok(self.stored().get(id)?.node()))
+            .collect()
+    }
+}

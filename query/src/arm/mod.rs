@@ -1,1 +1,173 @@
-//! ARM objects, read and written through mapping files.
+//! ARM objects: the instances of one model, seen through the mappings.
+//!
+//! `membership` decides what is an object, `reader` compiles each attribute, `values` reads them
+//! in both directions and `findings` says what is wrong with them.
+
+mod findings;
+mod hidden;
+mod mappings;
+mod membership;
+mod reader;
+mod resolvers;
+mod values;
+
+use std::sync::{Arc, OnceLock};
+
+use stepgraph_model::{Error, ErrorKind, Result};
+use stepgraph_storage::{Model, Node};
+
+pub use crate::path::Nodes;
+use crate::path::{Plan, Test};
+pub use findings::{Finding, FindingKind};
+pub use mappings::{AttributeDef, Clause, MappingProblem, Mappings, Purpose, TypeDef};
+use reader::Reader;
+pub use values::Resolution;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reading {
+    /// With the decisions that repair and complete the standard's paths.
+    Resolved,
+    /// The paths as printed.
+    Literal,
+}
+
+/// Valid for every [`Arm`] with the same mappings.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ArmType(usize);
+
+/// An attribute as one type has it: own, inherited, redeclared or renamed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ArmAttribute {
+    ty: ArmType,
+    definition: usize,
+}
+
+/// One model with mappings. Plans are compiled on first use.
+pub struct Arm {
+    model: Model,
+    mappings: Arc<Mappings>,
+    reading: Reading,
+    types: Box<[TypeState]>,
+    readers: Box<[OnceLock<Box<Reader>>]>,
+}
+
+#[derive(Default)]
+struct TypeState {
+    /// The type's own mapping.
+    own: OnceLock<Arc<Test>>,
+    /// With the mappings of its subtypes.
+    whole: OnceLock<Arc<Test>>,
+    /// A template in its mapping leads back to it.
+    circular: OnceLock<()>,
+    objects: OnceLock<Vec<Node>>,
+    /// The plan of each report, with the position of its clause.
+    reports: OnceLock<Vec<(usize, Plan)>>,
+    hiding: OnceLock<Vec<String>>,
+}
+
+impl Arm {
+    /// The built-in mappings in the resolved reading.
+    pub fn new(model: &Model) -> Self {
+        Self::with(model, Mappings::builtin(), Reading::Resolved)
+    }
+
+    pub fn with(model: &Model, mappings: Arc<Mappings>, reading: Reading) -> Self {
+        Self {
+            model: model.clone(),
+            types: mappings
+                .types
+                .iter()
+                .map(|_| TypeState::default())
+                .collect(),
+            readers: mappings
+                .attributes
+                .iter()
+                .map(|_| OnceLock::new())
+                .collect(),
+            mappings,
+            reading,
+        }
+    }
+
+    #[inline]
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    pub fn mappings(&self) -> &Arc<Mappings> {
+        &self.mappings
+    }
+
+    pub fn reading(&self) -> Reading {
+        self.reading
+    }
+
+    /// `name` may be in any letter case.
+    pub fn type_named(&self, name: &str) -> Result<ArmType> {
+        self.mappings.type_named(name).map(ArmType)
+    }
+
+    /// A renamed attribute answers to its former names too.
+    pub fn attribute(&self, ty: ArmType, name: &str) -> Result<ArmAttribute> {
+        let definition = self.mappings.attribute_named(ty.0, name)?;
+        Ok(ArmAttribute { ty, definition })
+    }
+
+    /// As in `In_zone.zone`.
+    pub fn attribute_named(&self, dotted: &str) -> Result<ArmAttribute> {
+        let malformed = || {
+            Error::new(
+                ErrorKind::Syntax,
+                format!("`{dotted}` is not `Type.attribute`"),
+            )
+        };
+        let (ty, name) = dotted.split_once('.').ok_or_else(malformed)?;
+        self.attribute(self.type_named(ty)?, name)
+    }
+
+    pub fn types(&self) -> impl Iterator<Item = ArmType> + use<> {
+        (0..self.types.len()).map(ArmType)
+    }
+
+    pub fn attributes(&self, ty: ArmType) -> Vec<ArmAttribute> {
+        let definitions = self.type_def(ty).attributes.iter();
+        definitions
+            .map(|&definition| ArmAttribute { ty, definition })
+            .collect()
+    }
+
+    pub fn type_name(&self, ty: ArmType) -> &str {
+        &self.type_def(ty).name
+    }
+
+    pub fn attribute_name(&self, attribute: ArmAttribute) -> &str {
+        &self.attribute_def(attribute).name
+    }
+
+    pub fn type_def(&self, ty: ArmType) -> &TypeDef {
+        &self.mappings.types[ty.0]
+    }
+
+    pub fn attribute_def(&self, attribute: ArmAttribute) -> &AttributeDef {
+        &self.mappings.attributes[attribute.definition]
+    }
+
+    /// The direct ones.
+    pub fn supertypes(&self, ty: ArmType) -> impl Iterator<Item = ArmType> {
+        self.type_def(ty).supertypes.iter().copied().map(ArmType)
+    }
+
+    /// The direct ones.
+    pub fn subtypes(&self, ty: ArmType) -> impl Iterator<Item = ArmType> {
+        self.type_def(ty).subtypes.iter().copied().map(ArmType)
+    }
+
+    /// The clauses that map an attribute: its own, or else the nearest inherited ones.
+    pub fn attribute_clauses(&self, attribute: ArmAttribute) -> &[Clause] {
+        let mut clauses = self
+            .mappings
+            .lineage(attribute.definition)
+            .map(|it| &it.clauses[..]);
+        clauses.find(|it| !it.is_empty()).unwrap_or_default()
+    }
+}

@@ -1,1 +1,37 @@
-//! The reference paths of the standard: parse, check, plan, run.
+//! Reference paths, from text to results.
+//!
+//! `lexer`, `nesting` and `parser` give a [`Path`], which knows no schema. `compile` binds its
+//! names to one model, `optimize` fuses and prunes the operations, and `run` executes them.
+
+pub mod ast;
+mod compile;
+mod datum;
+mod derived;
+mod lexer;
+mod memo;
+mod names;
+mod nesting;
+mod op;
+mod optimize;
+mod parser;
+mod plan;
+mod reverse;
+mod run;
+
+pub(crate) use compile::{Compiler, Scope};
+pub use datum::Datum;
+pub(crate) use memo::Memo;
+pub(crate) use op::{Op, Test};
+pub use parser::Path;
+pub use plan::{ExplainedStep, Plan, explain};
+pub use run::Found;
+
+/// Instances, sorted and without duplicates.
+pub type Nodes = smallvec::SmallVec<[stepgraph_storage::Node; 4]>;
+
+/// Brackets inside one another, and templates inside one another.
+pub const MAX_DEPTH: usize = 64;
+/// Names and operators in one path, counted after sections have taken their shared tails.
+pub const MAX_STEPS: usize = 10_000;
+/// The text of one path.
+pub const MAX_BYTES: usize = 1 << 20;

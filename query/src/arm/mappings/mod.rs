@@ -1,0 +1,235 @@
+//! Mapping files, read and linked. Nothing here depends on a model.
+
+mod clause;
+mod file;
+mod link;
+
+use std::sync::{Arc, LazyLock};
+
+use rustc_hash::FxHashMap;
+use stepgraph_model::schema::Schema;
+use stepgraph_model::{Error, ErrorKind, Result, did_you_mean};
+
+pub use clause::{Clause, Level, MappingProblem, Purpose};
+use file::Statement;
+
+use super::resolvers::Resolver;
+
+macro_rules! files {
+    ($($name:literal),*) => { [$(($name, include_str!(concat!("../../../mappings/", $name)))),*] };
+}
+
+const BUILTIN_FILES: &[(&str, &str)] = &files![
+    "products.map",
+    "individuals.map",
+    "breakdowns.map",
+    "requirements.map",
+    "components.map",
+    "zonal-breakdown.map",
+    "interface.map",
+    "interface-lifecycle.map",
+    "requirement-allocation.map",
+    "software.map"
+];
+
+/// ARM types with their attributes and clauses.
+#[derive(Default)]
+pub struct Mappings {
+    pub(super) types: Vec<TypeDef>,
+    pub(super) attributes: Vec<AttributeDef>,
+    /// By name in lower case, as in all these maps.
+    type_names: FxHashMap<String, usize>,
+    selects: FxHashMap<String, Vec<String>>,
+    pub(super) mim_selects: FxHashMap<String, Vec<String>>,
+    user_files: Vec<(String, String)>,
+    problems: Vec<MappingProblem>,
+}
+
+#[derive(Default)]
+pub struct TypeDef {
+    pub name: String,
+    pub module: Arc<str>,
+    pub is_abstract: bool,
+    pub supertypes: Vec<usize>,
+    pub subtypes: Vec<usize>,
+    /// Own and inherited, each by its nearest definition.
+    pub attributes: Vec<usize>,
+    /// The mappings of the type itself, and its reports and near misses.
+    pub clauses: Vec<Clause>,
+}
+
+/// An attribute in a type that declares, redeclares or maps it.
+#[derive(Clone)]
+pub struct AttributeDef {
+    pub owner: usize,
+    pub name: String,
+    /// The names that it had in supertypes, if it was renamed.
+    pub former_names: Vec<String>,
+    /// As declared: an ARM type, a SELECT, a simple type or `ANY`.
+    pub ty: String,
+    pub optional: bool,
+    pub many: bool,
+    /// The definition that this one takes the place of.
+    pub redefines: Option<usize>,
+    pub clauses: Vec<Clause>,
+    pub resolver: Option<Resolver>,
+}
+
+impl AttributeDef {
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.former_names
+            .iter()
+            .chain([&self.name])
+            .map(String::as_str)
+    }
+
+    pub fn is_named(&self, name: &str) -> bool {
+        self.names().any(|it| it.eq_ignore_ascii_case(name))
+    }
+}
+
+impl Mappings {
+    pub fn builtin() -> Arc<Self> {
+        static BUILTIN: LazyLock<Arc<Mappings>> =
+            LazyLock::new(|| Arc::new(Mappings::build(Vec::new())));
+        Arc::clone(&BUILTIN)
+    }
+
+    /// These mappings and those of one more file. A faulty statement becomes a problem and is
+    /// left out; only a file with no statement at all is an error.
+    pub fn with_file(&self, name: &str, bytes: &[u8]) -> Result<Self> {
+        let text = Schema::decode(bytes)
+            .replace("\r\n", "\n")
+            .replace('\r', "\n");
+        if file::statements(name, &text, true, &mut Vec::new()).is_empty() {
+            let message = format!("{name} is not a mapping file: it has no `entity` and no `map`");
+            return Err(Error::new(ErrorKind::Syntax, message));
+        }
+        let mut files = self.user_files.clone();
+        if !files.iter().any(|(_, loaded)| *loaded == text) {
+            files.push((name.to_owned(), text));
+        }
+        Ok(Self::build(files))
+    }
+
+    fn build(user_files: Vec<(String, String)>) -> Self {
+        let mut problems = Vec::new();
+        let builtin = BUILTIN_FILES
+            .iter()
+            .map(|(name, text)| (*name, *text, false));
+        let users = user_files
+            .iter()
+            .map(|(name, text)| (name.as_str(), text.as_str(), true));
+        let statements: Vec<Statement> = (builtin.chain(users))
+            .flat_map(|(name, text, is_users)| {
+                file::statements(name, text, is_users, &mut problems)
+            })
+            .collect();
+        let mut mappings = Self {
+            problems,
+            ..Self::default()
+        };
+        mappings.link(statements);
+        mappings.user_files = user_files;
+        mappings
+    }
+
+    /// The statements that were left out.
+    pub fn problems(&self) -> &[MappingProblem] {
+        &self.problems
+    }
+
+    pub fn type_names(&self) -> impl Iterator<Item = &str> {
+        self.types.iter().map(|it| it.name.as_str())
+    }
+
+    /// Every clause of every type and attribute.
+    pub fn clauses(&self) -> impl Iterator<Item = &Clause> {
+        let of_attributes = self.attributes.iter().flat_map(|it| &it.clauses);
+        self.types
+            .iter()
+            .flat_map(|it| &it.clauses)
+            .chain(of_attributes)
+    }
+
+    pub(super) fn find_type(&self, name: &str) -> Option<usize> {
+        self.type_names.get(&name.to_ascii_lowercase()).copied()
+    }
+
+    pub(super) fn type_named(&self, name: &str) -> Result<usize> {
+        self.find_type(name).ok_or_else(|| {
+            Error::new(
+                ErrorKind::NotFound,
+                format!("there is no ARM type `{name}`"),
+            )
+            .with_help(did_you_mean(name, self.type_names()))
+        })
+    }
+
+    pub(super) fn attribute_named(&self, ty: usize, name: &str) -> Result<usize> {
+        let of_type = &self.types[ty].attributes;
+        let found = of_type
+            .iter()
+            .find(|&&it| self.attributes[it].is_named(name));
+        found.copied().ok_or_else(|| {
+            let names: Vec<_> = of_type
+                .iter()
+                .flat_map(|&it| self.attributes[it].names())
+                .collect();
+            let all = || (!names.is_empty()).then(|| format!("it has {}", names.join(", ")));
+            let message = format!("{} has no attribute `{name}`", self.types[ty].name);
+            Error::new(ErrorKind::NotFound, message)
+                .with_help(did_you_mean(name, names.iter().copied()).or_else(all))
+        })
+    }
+
+    pub(super) fn is_select(&self, name: &str) -> bool {
+        self.selects.contains_key(&name.to_ascii_lowercase())
+    }
+
+    /// The ARM types that a declared type offers. `None` if it does not restrict instances.
+    pub(super) fn members(&self, declared: &str) -> Option<Vec<usize>> {
+        let mut names = vec![declared.to_ascii_lowercase()];
+        let (mut types, mut next) = (Vec::new(), 0);
+        while let Some(name) = names.get(next) {
+            next += 1;
+            match self.type_names.get(name) {
+                Some(&ty) => types.push(ty),
+                None => {
+                    for member in self.selects.get(name)? {
+                        names.extend((!names.contains(member)).then(|| member.clone()));
+                    }
+                }
+            }
+        }
+        Some(types)
+    }
+
+    /// The type and its subtypes at all levels.
+    pub(super) fn descendants(&self, ty: usize) -> Vec<usize> {
+        self.closure(ty, |it| &it.subtypes)
+    }
+
+    /// The type and its supertypes at all levels, nearest first.
+    pub(super) fn ancestors(&self, ty: usize) -> Vec<usize> {
+        self.closure(ty, |it| &it.supertypes)
+    }
+
+    fn closure(&self, ty: usize, next: fn(&TypeDef) -> &Vec<usize>) -> Vec<usize> {
+        let (mut found, mut at) = (vec![ty], 0);
+        while let Some(&ty) = found.get(at) {
+            at += 1;
+            for other in next(&self.types[ty]) {
+                found.extend((!found.contains(other)).then_some(*other));
+            }
+        }
+        found
+    }
+
+    /// The definition and those that it redefines, nearest first.
+    pub(super) fn lineage(&self, attribute: usize) -> impl Iterator<Item = &AttributeDef> {
+        std::iter::successors(Some(&self.attributes[attribute]), |it| {
+            Some(&self.attributes[it.redefines?])
+        })
+    }
+}

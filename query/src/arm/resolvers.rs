@@ -1,0 +1,206 @@
+//! The decisions that a path cannot express.
+
+use stepgraph_model::Result;
+use stepgraph_storage::Node;
+
+use super::{Arm, ArmAttribute, ArmType, Nodes, Resolution};
+use crate::path::Plan;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Resolver {
+    /// Z1
+    Membership(Side),
+    /// I4
+    Occurrence(Side),
+    /// A7: reports a member that is also the object's `assigned_to`.
+    ApartFromAssignedTo,
+}
+
+/// The two attributes that share a group's assignments.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    /// The one that its type gives away: the zone, or the connector.
+    Marked,
+    /// The located item, or the place.
+    Other,
+}
+
+impl Resolver {
+    pub fn named(name: &str) -> Option<Self> {
+        Some(match name.to_ascii_lowercase().as_str() {
+            "zone_of_membership" => Self::Membership(Side::Marked),
+            "item_of_membership" => Self::Membership(Side::Other),
+            "connector_of_occurrence" => Self::Occurrence(Side::Marked),
+            "place_of_occurrence" => Self::Occurrence(Side::Other),
+            "apart_from_assigned_to" => Self::ApartFromAssignedTo,
+            _ => return None,
+        })
+    }
+
+    /// Whether the attribute's value depends on that of another with such a resolver.
+    pub fn splits(self) -> bool {
+        self != Self::ApartFromAssignedTo
+    }
+}
+
+/// Divides the items of a group's assignments between two attributes.
+pub(super) struct Split {
+    side: Side,
+    roles: [&'static str; 2],
+    marked_type: ArmType,
+    other_types: Vec<ArmType>,
+    /// For occurrences: what is attached for another purpose, and a connector's own place.
+    occurrence: Option<(ArmType, ArmAttribute)>,
+    assignments: Plan,
+    role: Plan,
+    items: Plan,
+}
+
+impl Split {
+    pub fn compile(resolver: Resolver, arm: &Arm) -> Option<Self> {
+        let ty = |name| arm.type_named(name).ok();
+        let (side, roles, marked, others, occurrence) = match resolver {
+            Resolver::Membership(side) => (
+                side,
+                ["zone", "located item"],
+                "Zone_element_definition",
+                "in_zone_item",
+                None,
+            ),
+            Resolver::Occurrence(side) => {
+                let place = arm
+                    .attribute_named("Interface_connector_definition.connector_on")
+                    .ok();
+                let roles = ["occurrence of", "connector on"];
+                let extra = ty("Interface_definition_for").zip(place);
+                (
+                    side,
+                    roles,
+                    "Interface_connector_definition",
+                    "connector_on_item",
+                    extra,
+                )
+            }
+            Resolver::ApartFromAssignedTo => return None,
+        };
+        let plan = |text| Plan::lenient(arm, text).ok();
+        Some(Self {
+            side,
+            roles,
+            marked_type: ty(marked)?,
+            other_types: arm
+                .mappings
+                .members(others)?
+                .into_iter()
+                .map(ArmType)
+                .collect(),
+            occurrence,
+            assignments: plan("<- applied_group_assignment.assigned_group")?,
+            role: plan("group_assignment.role -> object_role object_role.name")?,
+            items: plan("applied_group_assignment.items")?,
+        })
+    }
+
+    pub fn resolve<'m>(&self, arm: &'m Arm, group: Node) -> Result<Resolution<'m>> {
+        let [mut marked, mut other, mut unlabelled] = self.items_by_role(arm, group)?;
+        if let Some((attached, _)) = self.occurrence {
+            take_where(&mut unlabelled, |item| arm.is_a(attached, item))?;
+        }
+        let is_marked = |item| arm.is_a(self.marked_type, item);
+        let has_roles = !marked.is_empty() || !other.is_empty();
+        match (marked.is_empty(), other.is_empty()) {
+            (false, false) => {}
+            (false, true) => {
+                other = unlabelled
+                    .into_iter()
+                    .filter(|it| !marked.contains(it))
+                    .collect()
+            }
+            (true, false) => {
+                marked = unlabelled
+                    .into_iter()
+                    .filter(|it| !other.contains(it))
+                    .collect()
+            }
+            (true, true) => (marked, other) = (take_where(&mut unlabelled, is_marked)?, unlabelled),
+        }
+        let not_marked = take_where(&mut marked, |item| Ok(!is_marked(item)?))?;
+        let not_other = take_where(&mut other, |item| Ok(!self.may_be_other(arm, item)?))?;
+        if !has_roles && marked.len() > 1 && other.is_empty() {
+            other = marked.clone();
+            if let Some((connector, place)) = self.pin_and_plug(arm, &marked)? {
+                (marked, other) = ([connector][..].into(), [place][..].into());
+            }
+        }
+        // Several items in one zone are several memberships; several places are a contradiction.
+        let other_is_open =
+            (!has_roles && marked.len() > 1) || (self.occurrence.is_some() && other.len() > 1);
+        let (ambiguous, nodes, rejected) = match self.side {
+            Side::Marked => (marked.len() > 1, marked, not_marked),
+            Side::Other => (other_is_open, other, not_other),
+        };
+        Ok(Resolution {
+            nodes,
+            ambiguous,
+            rejected,
+            ..Resolution::default()
+        })
+    }
+
+    /// The items under each of the two roles, and those under neither.
+    fn items_by_role(&self, arm: &Arm, group: Node) -> Result<[Nodes; 3]> {
+        let model = arm.model();
+        let mut lists: [Nodes; 3] = Default::default();
+        for assignment in self.assignments.nodes_from(model, group)? {
+            let role = self.role.from_node(model, assignment)?;
+            let role = role.values.first().and_then(|it| it.stored_text());
+            let list = self
+                .roles
+                .iter()
+                .position(|it| Some(*it) == role)
+                .unwrap_or(2);
+            lists[list].append(&mut self.items.nodes_from(model, assignment)?);
+        }
+        for list in lists.iter_mut().filter(|it| it.len() > 1) {
+            list.sort_unstable();
+            list.dedup();
+        }
+        Ok(lists)
+    }
+
+    fn may_be_other(&self, arm: &Arm, item: Node) -> Result<bool> {
+        self.other_types
+            .iter()
+            .try_fold(false, |found, &ty| Ok(found || arm.is_a(ty, item)?))
+    }
+
+    /// Of two connectors, the one that sits on the other, and that other.
+    fn pin_and_plug(&self, arm: &Arm, connectors: &[Node]) -> Result<Option<(Node, Node)>> {
+        let (Some((_, place)), &[a, b]) = (self.occurrence, connectors) else {
+            return Ok(None);
+        };
+        Ok(
+            match (
+                arm.reference(place, a)? == Some(b),
+                arm.reference(place, b)? == Some(a),
+            ) {
+                (true, false) => Some((a, b)),
+                (false, true) => Some((b, a)),
+                _ => None,
+            },
+        )
+    }
+}
+
+/// Moves the nodes that pass `test` out of the list.
+fn take_where(nodes: &mut Nodes, test: impl Fn(Node) -> Result<bool>) -> Result<Nodes> {
+    let mut taken = Nodes::new();
+    for node in std::mem::take(nodes) {
+        if test(node)? {
+            taken.push(node)
+        } else {
+            nodes.push(node)
+        }
+    }
+    Ok(taken)
+}

@@ -1,0 +1,244 @@
+//! The values of attributes, and the objects that have a given value.
+
+use smallvec::SmallVec;
+use stepgraph_model::{Result, Value};
+use stepgraph_storage::{Model, Node, ValueRef};
+
+use super::reader::Reader;
+use super::{Arm, ArmAttribute, Nodes, Reading};
+use crate::path::{Datum, Found};
+
+/// All that is known about one attribute of one object.
+#[derive(Clone, Default)]
+pub struct Resolution<'m> {
+    /// The values that are instances.
+    pub nodes: Nodes,
+    /// The other values.
+    pub values: SmallVec<[Datum<'m>; 1]>,
+    /// The values are only candidates (G9).
+    pub ambiguous: bool,
+    /// What the paths reached, but has the wrong ARM type (G7).
+    pub rejected: Nodes,
+}
+
+impl Resolution<'_> {
+    pub fn nodes(&self) -> Nodes {
+        self.nodes.clone()
+    }
+
+    pub fn len(&self) -> usize {
+        self.nodes.len() + self.values.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    pub fn to_values(&self, model: &Model) -> Result<Vec<Value>> {
+        let (nodes, values) = (self.nodes.clone(), self.values.clone());
+        Found { nodes, values }.to_values(model)
+    }
+}
+
+/// What a reader's memo holds for an object: one of these, or `FIRST_NODE` plus the only value.
+const NO_NODE: u32 = 0;
+const SEVERAL_NODES: u32 = 1;
+const FIRST_NODE: u32 = 2;
+
+impl Arm {
+    /// The one instance that is the value. `None` when it is missing or ambiguous.
+    #[inline]
+    pub fn reference(&self, attribute: ArmAttribute, object: Node) -> Result<Option<Node>> {
+        let answer = self.remembered(self.reader(attribute), object)?;
+        Ok(answer
+            .checked_sub(FIRST_NODE)
+            .map(|index| Node::from_index(index as usize)))
+    }
+
+    /// The instances that are settled values; none when the attribute is ambiguous.
+    #[inline]
+    pub fn references(&self, attribute: ArmAttribute, object: Node) -> Result<Nodes> {
+        let reader = self.reader(attribute);
+        Ok(match self.remembered(reader, object)? {
+            NO_NODE => Nodes::new(),
+            SEVERAL_NODES => self.settle(reader, object)?.nodes,
+            answer => smallvec::smallvec![Node::from_index((answer - FIRST_NODE) as usize)],
+        })
+    }
+
+    #[inline]
+    fn remembered(&self, reader: &Reader, object: Node) -> Result<u32> {
+        if let Some(direct) = &reader.direct
+            && let Some(value) = self.model.instance(object)?.get_ref(&direct.slots)
+        {
+            return Ok(match &direct.targets {
+                Some(shapes) if !shapes.contains(self.model.shape_of(value)?) => NO_NODE,
+                _ => FIRST_NODE + value.index() as u32,
+            });
+        }
+        match reader.memo.get(object) {
+            Some(answer) => Ok(answer),
+            None => self.remember(reader, object),
+        }
+    }
+
+    #[inline(never)]
+    fn remember(&self, reader: &Reader, object: Node) -> Result<u32> {
+        let resolution = self.settle(reader, object)?;
+        let answer = match resolution.nodes[..] {
+            _ if resolution.ambiguous => NO_NODE,
+            [] => NO_NODE,
+            [only] => FIRST_NODE + only.index() as u32,
+            _ => SEVERAL_NODES,
+        };
+        reader.memo.set(object, answer);
+        Ok(answer)
+    }
+
+    /// The values, without looking for rejected ones.
+    fn settle<'m>(&'m self, reader: &Reader, object: Node) -> Result<Resolution<'m>> {
+        if let Some(split) = &reader.split {
+            return split.resolve(self, object);
+        }
+        let mut found = reader.accepted.from_node(&self.model, object)?;
+        if found.is_empty() && !reader.otherwise.is_never() {
+            found = reader.otherwise.from_node(&self.model, object)?;
+        }
+        let Found { nodes, mut values } = found;
+        values.retain(|it| !matches!(it, Datum::Stored(ValueRef::Dangling(_))));
+        if !reader.many && values.len() > 1 {
+            let first = values[0].to_value(&self.model)?;
+            if values
+                .iter()
+                .all(|it| it.to_value(&self.model).is_ok_and(|it| it == first))
+            {
+                values.truncate(1);
+            }
+        }
+        let ambiguous = !reader.many && nodes.len() + values.len() > 1;
+        Ok(Resolution {
+            nodes,
+            values,
+            ambiguous,
+            rejected: Nodes::new(),
+        })
+    }
+
+    #[inline]
+    fn simple_value(&self, attribute: ArmAttribute, object: Node) -> Result<Option<Datum<'_>>> {
+        let reader = self.reader(attribute);
+        if let Some(direct) = reader.direct.as_ref().filter(|it| it.targets.is_none()) {
+            match self.model.instance(object)?.get(&direct.slots) {
+                Some(ValueRef::Derived | ValueRef::List(_)) => {}
+                value => return Ok(value.map(Datum::Stored)),
+            }
+        }
+        let mut resolution = self.settle(reader, object)?;
+        Ok(if resolution.len() == 1 {
+            resolution.values.pop()
+        } else {
+            None
+        })
+    }
+
+    #[inline]
+    pub fn text(&self, attribute: ArmAttribute, object: Node) -> Result<Option<&str>> {
+        Ok(self
+            .simple_value(attribute, object)?
+            .and_then(|it| it.stored_text()))
+    }
+
+    /// An integer, a real or a typed measure.
+    #[inline]
+    pub fn number(&self, attribute: ArmAttribute, object: Node) -> Result<Option<f64>> {
+        Ok(self
+            .simple_value(attribute, object)?
+            .and_then(|it| it.untyped().as_number()))
+    }
+
+    pub fn resolve(&self, attribute: ArmAttribute, object: Node) -> Result<Resolution<'_>> {
+        let reader = self.reader(attribute);
+        let mut resolution = self.settle(reader, object)?;
+        if reader.split.is_none()
+            && self.reading == Reading::Resolved
+            && resolution.values.is_empty()
+        {
+            let [first, otherwise] = self.reached(attribute);
+            let mut reached = first.nodes_from(&self.model, object)?;
+            if reached.is_empty() {
+                reached = otherwise.nodes_from(&self.model, object)?;
+            }
+            reached.retain(|it| resolution.nodes.binary_search(it).is_err());
+            resolution.rejected = reached;
+        }
+        Ok(resolution)
+    }
+
+    /// Null, the value, or a list: of a set's members, or of the candidates.
+    pub fn value(&self, attribute: ArmAttribute, object: Node) -> Result<Value> {
+        let reader = self.reader(attribute);
+        let resolution = self.settle(reader, object)?;
+        let mut values = resolution.to_values(&self.model)?;
+        Ok(
+            match reader.many || resolution.ambiguous || values.len() > 1 {
+                true => Value::List(values),
+                false => values.pop().unwrap_or(Value::Null),
+            },
+        )
+    }
+
+    /// The objects whose [`references`](Self::references) hold `value`.
+    #[inline]
+    pub fn inverse(&self, attribute: ArmAttribute, value: Node) -> Result<Nodes> {
+        let (reader, test) = (self.reader(attribute), self.test(attribute.ty));
+        let mut objects = Nodes::new();
+        let Some(direct) = &reader.direct else {
+            for object in self.backward(attribute).nodes_from(&self.model, value)? {
+                if test.passes(&self.model, object)?
+                    && self.references(attribute, object)?.contains(&value)
+                {
+                    objects.push(object);
+                }
+            }
+            return Ok(objects);
+        };
+        let mut doubtful = Nodes::new();
+        self.model.for_each_edge_via(value, &direct.slots, |edge| {
+            if test.certain.contains(edge.shape) {
+                objects.push(edge.source);
+            } else if test.possible.contains(edge.shape) {
+                doubtful.push(edge.source);
+            }
+        })?;
+        for object in doubtful {
+            objects.extend(test.passes(&self.model, object)?.then_some(object));
+        }
+        match &direct.targets {
+            Some(shapes)
+                if !objects.is_empty() && !shapes.contains(self.model.shape_of(value)?) =>
+            {
+                objects.clear()
+            }
+            _ => objects.sort_unstable(),
+        }
+        Ok(objects)
+    }
+
+    /// The objects for which `value` is only a candidate, or was rejected.
+    pub fn inverse_candidates(&self, attribute: ArmAttribute, value: Node) -> Result<Nodes> {
+        let mut objects = Nodes::new();
+        for object in self
+            .backward_reached(attribute)
+            .nodes_from(&self.model, value)?
+        {
+            if self.is_a(attribute.ty, object)? && self.reference(attribute, object)? != Some(value)
+            {
+                let it = self.resolve(attribute, object)?;
+                let is_doubtful =
+                    it.rejected.contains(&value) || (it.ambiguous && it.nodes.contains(&value));
+                objects.extend(is_doubtful.then_some(object));
+            }
+        }
+        Ok(objects)
+    }
+}

@@ -1,0 +1,441 @@
+//! Binds the names of a path to the shapes and slots of one model.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use stepgraph_model::schema::{
+    AttributeId, AttributeKind, EntityId, Named, Schema, Type, TypeId, Underlying,
+};
+use stepgraph_model::{Error, ErrorKind, Location, Result, Value};
+use stepgraph_storage::{Model, TypeSet};
+
+use super::ast::{AttributeRef, Field, Index, Name, NameUse, Step, Template, TemplateKind};
+use super::datum::abbreviated;
+use super::derived::{Derivation, derivation};
+use super::names;
+use super::op::{Access, Op, Place, Test};
+use super::plan::ExplainedStep;
+use super::reverse::reverse;
+
+/// What a path may name besides the schema.
+pub trait Scope {
+    /// The entities that the modules' own listings give a SELECT extension (G4).
+    fn select_extension(&self, name: &str) -> Option<&[String]>;
+
+    fn template(&self, template: &Template) -> Result<Arc<Test>>;
+}
+
+pub struct Compiler<'a> {
+    model: &'a Model,
+    schema: &'a Schema,
+    scope: &'a dyn Scope,
+    /// The text to point into when an unknown name is an error. Without it, it matches nothing.
+    checked: Option<&'a str>,
+    /// When explaining, a line for each step that is counted.
+    pub lines: Option<Vec<ExplainedStep>>,
+    pub notes: Vec<String>,
+    depth: usize,
+}
+
+impl<'a> Compiler<'a> {
+    /// For mappings, which name the entities of many schemas.
+    pub fn lenient(model: &'a Model, scope: &'a dyn Scope) -> Self {
+        Self {
+            model,
+            schema: model.schema(),
+            scope,
+            checked: None,
+            lines: None,
+            notes: Vec::new(),
+            depth: 0,
+        }
+    }
+
+    pub fn checking(model: &'a Model, scope: &'a dyn Scope, text: &'a str) -> Self {
+        let checked = Some(text);
+        Self {
+            checked,
+            ..Self::lenient(model, scope)
+        }
+    }
+
+    pub fn compile(&mut self, steps: &[Step]) -> Result<Vec<Op>> {
+        let mut ops = Vec::with_capacity(steps.len());
+        let mut previous: Option<&Step> = None;
+        for step in steps {
+            let is_restated =
+                matches!((previous, step), (Some(Step::Is(a, _)), Step::Is(b, _)) if a == b);
+            if !is_restated {
+                let line = self.add_line(step);
+                self.step(step, previous, &mut ops)?;
+                ops.extend(line.map(Op::Count));
+            }
+            previous = Some(step);
+        }
+        Ok(ops)
+    }
+
+    fn add_line(&mut self, step: &dyn std::fmt::Display) -> Option<usize> {
+        let lines = self.lines.as_mut()?;
+        lines.push(ExplainedStep {
+            step: step.to_string(),
+            depth: self.depth,
+            count: 0,
+        });
+        Some(lines.len() - 1)
+    }
+
+    fn nested(&mut self, steps: &[Step]) -> Result<Vec<Op>> {
+        self.depth += 1;
+        let ops = self.compile(steps);
+        self.depth -= 1;
+        ops
+    }
+
+    fn section(&mut self, steps: &[Step]) -> Result<Vec<Op>> {
+        self.depth += 1;
+        let line = self.add_line(&"( )");
+        let mut ops = self.nested(steps)?;
+        ops.extend(line.map(Op::Count));
+        self.depth -= 1;
+        Ok(ops)
+    }
+
+    fn step(&mut self, step: &Step, previous: Option<&Step>, ops: &mut Vec<Op>) -> Result<()> {
+        match step {
+            Step::Is(name, name_use) => ops.extend(self.type_test(name, *name_use)?),
+            Step::Instance(id) => ops.push(Op::Only(self.model.get(*id)?.node())),
+            Step::Template(Template {
+                kind: TemplateKind::Exactly,
+                name,
+            }) => {
+                ops.extend(self.type_test(name, NameUse::Plain)?);
+                ops.push(Op::Keep(self.without_subtypes(name)));
+            }
+            Step::Template(template) => match self.scope.template(template) {
+                Ok(test) => ops.extend(test.ops()),
+                Err(error) => ops.push(self.unknown(&template.name.span, false, || error)?),
+            },
+            Step::Forward(attribute) => ops.extend(self.attribute(attribute)?),
+            Step::Backward(attribute) => ops.extend(reverse(&self.attribute(attribute)?)),
+            Step::Equals { value, negated } => {
+                let (value, negated) = (value.clone(), *negated);
+                let equals = Op::Equals { value, negated };
+                ops.push(match previous.and_then(|it| self.name_reader(it)) {
+                    Some(read_name) => Op::holds([read_name, vec![equals]].concat()),
+                    None => equals,
+                });
+            }
+            Step::ForwardEquals(attribute, name) => {
+                let read = self.attribute(attribute)?;
+                if self.is_enumeration_item(attribute, name) {
+                    let value = Value::Enum(name.text.to_ascii_uppercase());
+                    ops.push(Op::holds(
+                        [
+                            read,
+                            vec![Op::Equals {
+                                value,
+                                negated: false,
+                            }],
+                        ]
+                        .concat(),
+                    ));
+                } else {
+                    ops.extend(read);
+                    ops.extend(self.type_test(name, NameUse::Plain)?);
+                }
+            }
+            Step::Where { steps, negated } => ops.push(Op::Where {
+                ops: self.nested(steps)?,
+                negated: *negated,
+            }),
+            Step::Any(sections) => {
+                let sections = sections.iter().map(|steps| self.section(steps));
+                ops.push(Op::Any(sections.collect::<Result<_>>()?));
+            }
+            Step::Repeat(steps) => ops.push(Op::Repeat(self.nested(steps)?)),
+            Step::Constant(Value::Enum(item)) => {
+                ops.push(Op::Constant(Value::Enum(abbreviated(item).to_owned())));
+            }
+            Step::Constant(value) => ops.push(Op::Constant(value.clone())),
+        }
+        Ok(())
+    }
+
+    /// A name that this model's schema lacks matches nothing if it is `real` in other schemas.
+    fn unknown(
+        &mut self,
+        span: &Range<usize>,
+        real: bool,
+        error: impl FnOnce() -> Error,
+    ) -> Result<Op> {
+        match self.checked {
+            Some(_) if real => self.note(format!("{} in this model's schema", error().message())),
+            Some(text) => return Err(error().at(Location::in_text(text, span.clone()))),
+            None => {}
+        }
+        Ok(Op::nothing())
+    }
+
+    fn unknown_type(&mut self, name: &Name) -> Result<Op> {
+        let real = self.elsewhere(|schema| schema.named(&name.text).is_some());
+        let model = self.model;
+        self.unknown(&name.span, real, || names::unknown_type(model, &name.text))
+    }
+
+    /// Whether a path for another application protocol could rightly say this.
+    fn elsewhere(&self, test: impl FnOnce(&Schema) -> bool) -> bool {
+        let is_mim =
+            !self.schema.is_arm_level() && self.schema.entity_id("product_definition").is_some();
+        self.checked.is_some() && is_mim && test(&Schema::builtin_mim())
+    }
+
+    fn note(&mut self, note: String) {
+        if self.checked.is_some() && !self.notes.contains(&note) {
+            self.notes.push(note);
+        }
+    }
+
+    /// `None` lets everything pass.
+    fn type_test(&mut self, name: &Name, name_use: NameUse) -> Result<Option<Op>> {
+        let shapes = match self.schema.named(&name.text) {
+            Some(Named::Entity(_)) => return Ok(Some(Op::Keep(self.model.types(&name.text)))),
+            Some(Named::Defined(_)) if name_use == NameUse::Base => return Ok(None),
+            Some(Named::Defined(ty)) => return Ok(self.defined_type_test(ty)),
+            None => self.model.types(&name.text),
+        };
+        match self.scope.select_extension(&name.text) {
+            _ if !shapes.is_empty() => Ok(Some(Op::Keep(shapes))),
+            Some(_) if name_use == NameUse::Base => Ok(None),
+            Some(members) => {
+                let add = |all: TypeSet, member: &String| all.union(&self.model.types(member));
+                Ok(Some(Op::Keep(members.iter().fold(shapes, add))))
+            }
+            None if name_use == NameUse::Plain
+                || Schema::builtin_mim().entity_id(&name.text).is_some() =>
+            {
+                self.unknown_type(name).map(Some)
+            }
+            None => {
+                self.note(format!(
+                    "`{}` is taken for a SELECT that lets everything pass",
+                    name.text
+                ));
+                Ok(None)
+            }
+        }
+    }
+
+    fn without_subtypes(&self, name: &Name) -> TypeSet {
+        let ancestors = self
+            .schema
+            .entity_id(&name.text)
+            .map(|it| self.schema.ancestors(it));
+        self.model.types_where(|shape| {
+            shape
+                .parts()
+                .iter()
+                .all(|part| match part.entity.zip(ancestors) {
+                    Some((entity, ancestors)) => ancestors.contains(&entity),
+                    None => part.name.eq_ignore_ascii_case(&name.text),
+                })
+        })
+    }
+
+    fn defined_type_test(&self, ty: TypeId) -> Option<Op> {
+        let schema = self.schema;
+        let members = schema.select_members(ty)?;
+        let (mut entities, mut values) = (Vec::new(), Vec::new());
+        for member in members {
+            match member {
+                Named::Entity(entity) => entities.push(entity),
+                Named::Defined(defined) => values.push(defined),
+            }
+        }
+        let is_aggregate = |&it: &TypeId| {
+            matches!(
+                schema.resolved(&Type::Named(Named::Defined(it))),
+                Type::Aggregate(_)
+            )
+        };
+        // Aggregates are read member by member, and the members do not carry its name.
+        if values.iter().any(is_aggregate) {
+            return None;
+        }
+        entities.sort_unstable();
+        let is_member = |entity: &EntityId| entities.binary_search(entity).is_ok();
+        // An entity that the schema lacks may well be a member.
+        let shapes = self.model.types_where(|shape| {
+            let is_foreign = || !entities.is_empty() && shape.ancestors().is_empty();
+            shape.ancestors().iter().any(is_member) || is_foreign()
+        });
+        if values.is_empty() {
+            return Some(Op::Keep(shapes));
+        }
+        let specializes = |it: &TypeId| schema.alias_chain(*it).any(|base| values.contains(&base));
+        let typed = schema
+            .type_ids()
+            .filter(specializes)
+            .map(|it| schema.type_name(it).to_owned());
+        Some(Op::KeepValues {
+            shapes,
+            typed: typed.collect(),
+            untyped: true,
+        })
+    }
+
+    fn attribute(&mut self, attribute: &AttributeRef) -> Result<Vec<Op>> {
+        let AttributeRef {
+            entity,
+            field,
+            indices,
+        } = attribute;
+        let (schema, shapes) = (self.schema, self.model.types(&entity.text));
+        let entity_id = schema.entity_id(&entity.text);
+        let lacking = match (field, entity_id) {
+            (_, None) if shapes.is_empty() => self.unknown_type(entity)?,
+            (Field::Position(position), _) => {
+                return self.position(entity, shapes, *position, indices);
+            }
+            (Field::Named(name), None) => self.unknown(&name.span, false, || {
+                names::nameless_attributes(&entity.text)
+            })?,
+            (Field::Named(name), Some(id)) => match schema.attribute_id(id, &name.text) {
+                Some(attribute) => return Ok(self.read(shapes, attribute, indices)),
+                None => {
+                    let has_it =
+                        |other: &Schema| find_attribute(other, &entity.text, &name.text).is_some();
+                    let real = schema.attributes_named(&[id], &name.text).is_empty()
+                        && self.elsewhere(has_it);
+                    self.unknown(&name.span, real, || {
+                        names::unknown_attribute(schema, id, &name.text)
+                    })?
+                }
+            },
+        };
+        Ok(vec![lacking])
+    }
+
+    fn position(
+        &mut self,
+        entity: &Name,
+        shapes: TypeSet,
+        position: usize,
+        indices: &[Index],
+    ) -> Result<Vec<Op>> {
+        let declared = self
+            .schema
+            .entity_id(&entity.text)
+            .map(|id| self.schema.slots(id));
+        // In a subtype or a complex instance the attribute may lie elsewhere.
+        let named = declared.and_then(|slots| slots.get(position - 1));
+        let known = named
+            .map(|it| self.model.slots(&shapes, *it).shapes())
+            .unwrap_or_default();
+        let rest = self
+            .model
+            .slots_at(&shapes.difference(&known), &entity.text, position - 1)
+            .shapes();
+        if named.is_none() && rest.is_empty() && !shapes.is_empty() {
+            let message = format!(
+                "no `{}` has an attribute at position {position}",
+                entity.text
+            );
+            return Ok(vec![self.unknown(&entity.span, false, || {
+                Error::new(ErrorKind::NotFound, message)
+            })?]);
+        }
+        let by_position = Access::new(
+            rest,
+            Place::Position(entity.text.clone(), position - 1),
+            indices,
+        );
+        let by_name = named.map(|attribute| self.read(known, *attribute, indices));
+        Ok(vec![Op::Any(
+            by_name
+                .into_iter()
+                .chain([vec![Op::Forward(by_position)]])
+                .collect(),
+        )])
+    }
+
+    fn read(&self, shapes: TypeSet, attribute: AttributeId, indices: &[Index]) -> Vec<Op> {
+        let access =
+            |shapes, attribute, indices| Access::new(shapes, Place::Attribute(attribute), indices);
+        if let AttributeKind::Inverse { entity, attribute } = self.schema.attribute(attribute).kind
+        {
+            let referrers = self.model.types_where(|shape| shape.is_a(entity));
+            return vec![
+                Op::Keep(shapes),
+                Op::Backward(access(referrers, attribute, &[])),
+            ];
+        }
+        match derivation(self.schema, attribute) {
+            None => vec![Op::Forward(access(shapes, attribute, indices))],
+            Some(Derivation::Alias(explicit)) => {
+                vec![Op::Forward(access(shapes, explicit, indices))]
+            }
+            Some(Derivation::Expression) => vec![Op::Derived(shapes, attribute, indices.to_vec())],
+            Some(Derivation::Carried(carrier)) => {
+                let find = |name| find_attribute(self.schema, carrier.entity, name);
+                let Some((owner, value)) = find(carrier.owner).zip(find(carrier.value)) else {
+                    return vec![Op::nothing()];
+                };
+                let carriers = self.model.types(carrier.entity);
+                vec![
+                    Op::Keep(shapes),
+                    Op::SoleReferrer(access(carriers.clone(), owner, &[])),
+                    Op::Forward(access(carriers, value, &[])),
+                ]
+            }
+        }
+    }
+
+    fn declared_type(&self, attribute: &AttributeRef) -> Option<&'a Type> {
+        let Field::Named(name) = &attribute.field else {
+            return None;
+        };
+        let id = find_attribute(self.schema, &attribute.entity.text, &name.text)?;
+        let mut ty = self.schema.resolved(&self.schema.attribute(id).ty);
+        while let Type::Aggregate(aggregate) = ty {
+            ty = self.schema.resolved(&aggregate.element);
+        }
+        Some(ty)
+    }
+
+    /// For G3: how to read the `name` of what `step` arrives at, if its entity is known.
+    fn name_reader(&self, step: &Step) -> Option<Vec<Op>> {
+        let entity = match step {
+            Step::Is(name, _) => self.schema.entity_id(&name.text)?,
+            Step::Forward(attribute) => match self.declared_type(attribute)? {
+                Type::Named(Named::Entity(entity)) => *entity,
+                _ => return None,
+            },
+            _ => return None,
+        };
+        let name = self.schema.attribute_id(entity, "name")?;
+        Some(self.read(
+            self.model.types_where(|shape| shape.is_a(entity)),
+            name,
+            &[],
+        ))
+    }
+
+    fn is_enumeration_item(&self, attribute: &AttributeRef, name: &Name) -> bool {
+        match self.declared_type(attribute) {
+            Some(Type::Named(Named::Defined(ty))) => {
+                match &self.schema.defined_type(*ty).underlying {
+                    Underlying::Enumeration(items) => items
+                        .iter()
+                        .any(|item| self.schema.source().word(*item) == name.text),
+                    _ => false,
+                }
+            }
+            _ => matches!(name.text.as_str(), "true" | "false" | "unknown"),
+        }
+    }
+}
+
+fn find_attribute(schema: &Schema, entity: &str, name: &str) -> Option<AttributeId> {
+    schema.attribute_id(schema.entity_id(entity)?, name)
+}

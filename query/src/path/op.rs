@@ -1,0 +1,180 @@
+//! The operations of a plan, with every name resolved for one model.
+
+use std::sync::{Arc, OnceLock};
+
+use stepgraph_model::schema::AttributeId;
+use stepgraph_model::{Result, Value};
+use stepgraph_storage::{Model, Node, Slots, TypeSet};
+
+use super::Memo;
+use super::ast::Index;
+use super::run::Runner;
+
+#[derive(Clone, Debug)]
+pub enum Op {
+    /// Keeps instances of these shapes.
+    Keep(TypeSet),
+    /// Keeps instances of these shapes, values with one of these type names and perhaps bare ones.
+    KeepValues {
+        shapes: TypeSet,
+        typed: Vec<String>,
+        untyped: bool,
+    },
+    Only(Node),
+    Forward(Access),
+    Backward(Access),
+    /// As `Backward`, but only where there is exactly one referrer (G1).
+    SoleReferrer(Access),
+    /// Evaluates a derived attribute.
+    Derived(TypeSet, AttributeId, Vec<Index>),
+    /// Goes to the instances whose derived attribute holds the current one. It has to try all.
+    DerivedFrom(TypeSet, AttributeId, Vec<Index>),
+    Equals {
+        value: Value,
+        negated: bool,
+    },
+    Where {
+        ops: Vec<Op>,
+        negated: bool,
+    },
+    Passes(Arc<Test>),
+    Any(Vec<Vec<Op>>),
+    Repeat(Vec<Op>),
+    Constant(Value),
+    /// Adds the number of current results to a counter, for explaining.
+    Count(usize),
+}
+
+impl Op {
+    pub fn nothing() -> Self {
+        Self::Keep(TypeSet::default())
+    }
+
+    pub fn holds(ops: Vec<Op>) -> Self {
+        Self::Where {
+            ops,
+            negated: false,
+        }
+    }
+
+    /// Whether it only drops results, and so may change places with another such.
+    pub fn is_filter(&self) -> bool {
+        match self {
+            Self::Keep(_) | Self::KeepValues { .. } | Self::Only(_) => true,
+            Self::Equals { .. } | Self::Where { .. } | Self::Passes(_) => true,
+            Self::Any(sections) => sections.iter().flatten().all(Self::is_filter),
+            _ => false,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Place {
+    Attribute(AttributeId),
+    /// Counted from 0, in the part with this entity name.
+    Position(String, usize),
+}
+
+/// One attribute of some shapes.
+#[derive(Clone, Debug)]
+pub struct Access {
+    pub shapes: TypeSet,
+    pub place: Place,
+    /// Empty unless one of them picks a member by number.
+    pub indices: Vec<Index>,
+    /// Made on first use, because the optimizer narrows `shapes` several times.
+    slots: OnceLock<Slots>,
+}
+
+impl Access {
+    pub fn new(shapes: TypeSet, place: Place, indices: &[Index]) -> Self {
+        let picks = indices.iter().any(|index| *index != Index::Any);
+        Self {
+            shapes,
+            place,
+            indices: if picks { indices.to_vec() } else { Vec::new() },
+            slots: OnceLock::new(),
+        }
+    }
+
+    pub fn narrow(&mut self, shapes: &TypeSet) {
+        self.shapes = self.shapes.intersection(shapes);
+        self.slots = OnceLock::new();
+    }
+
+    #[inline]
+    pub fn slots(&self, model: &Model) -> &Slots {
+        self.slots.get_or_init(|| match &self.place {
+            Place::Attribute(attribute) => model.slots(&self.shapes, *attribute),
+            Place::Position(entity, position) => model.slots_at(&self.shapes, entity, *position),
+        })
+    }
+}
+
+/// A condition on instances that several plans share, such as being an object of an ARM type.
+#[derive(Debug)]
+pub struct Test {
+    /// The shapes that pass whatever their values are.
+    pub certain: TypeSet,
+    /// The shapes that can pass, the certain ones included.
+    pub possible: TypeSet,
+    /// Any one of them is enough.
+    pub conditions: Vec<Vec<Op>>,
+    memo: Memo,
+}
+
+impl Test {
+    pub fn any_of(model: &Model, conditions: Vec<Vec<Op>>) -> Self {
+        let mut test = Self {
+            certain: TypeSet::default(),
+            possible: TypeSet::default(),
+            conditions: Vec::new(),
+            memo: Memo::new(model.node_bound()),
+        };
+        let mut domains = Vec::new();
+        for ops in conditions {
+            let ops = super::optimize::optimize(ops);
+            let domain =
+                super::optimize::domain(&ops).unwrap_or_else(|| model.types_where(|_| true));
+            test.possible = test.possible.union(&domain);
+            match &ops[..] {
+                [] | [Op::Keep(_)] => test.certain = test.certain.union(&domain),
+                _ => domains.push((ops, domain)),
+            }
+        }
+        domains.retain(|(_, domain)| !domain.is_subset(&test.certain));
+        test.conditions = domains.into_iter().map(|(ops, _)| ops).collect();
+        test
+    }
+
+    /// The operations that keep what passes.
+    pub fn ops(self: &Arc<Self>) -> Vec<Op> {
+        let mut ops = vec![Op::Keep(self.possible.clone())];
+        ops.extend((!self.conditions.is_empty()).then(|| Op::Passes(Arc::clone(self))));
+        ops
+    }
+
+    #[inline]
+    pub fn passes(&self, model: &Model, node: Node) -> Result<bool> {
+        if let Some(answer) = self.memo.get(node) {
+            return Ok(answer == 1);
+        }
+        let shape = model.shape_of(node)?;
+        if self.certain.contains(shape) {
+            return Ok(true);
+        }
+        match self.possible.contains(shape) {
+            true => self.evaluate(model, node),
+            false => Ok(false),
+        }
+    }
+
+    fn evaluate(&self, model: &Model, node: Node) -> Result<bool> {
+        let mut passes = false;
+        for ops in &self.conditions {
+            passes = passes || Runner::new(model).holds(ops, node)?;
+        }
+        self.memo.set(node, passes.into());
+        Ok(passes)
+    }
+}

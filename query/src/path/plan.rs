@@ -1,0 +1,178 @@
+//! A path made ready for one model.
+
+use std::cell::Cell;
+
+use stepgraph_model::{Result, Value};
+use stepgraph_storage::{Model, Node, Slots};
+
+use super::op::Op;
+use super::optimize::{domain, is_never, optimize};
+use super::reverse::{reverse, take_all_carriers};
+use super::run::Runner;
+use super::{Compiler, Found, Nodes, Path};
+use crate::arm::Arm;
+
+/// Compiled for one model, and to be run on that model only.
+#[derive(Clone, Debug)]
+pub struct Plan {
+    ops: Vec<Op>,
+    notes: Vec<String>,
+}
+
+impl Plan {
+    /// Parses and checks a path. Templates name the built-in ARM types.
+    pub fn compile(model: &Model, text: &str) -> Result<Self> {
+        Self::checked(&Arm::new(model), &Path::parse(text)?)
+    }
+
+    /// As [`compile`](Self::compile), but a name that the schema lacks matches nothing.
+    pub fn lenient(arm: &Arm, text: &str) -> Result<Self> {
+        let ops =
+            Compiler::lenient(arm.model(), &arm.scope()).compile(&Path::parse(text)?.steps)?;
+        Ok(Self::from_ops(ops))
+    }
+
+    pub fn checked(arm: &Arm, path: &Path) -> Result<Self> {
+        let scope = arm.scope();
+        let mut compiler = Compiler::checking(arm.model(), &scope, &path.text);
+        let ops = optimize(compiler.compile(&path.steps)?);
+        let notes = compiler.notes;
+        Ok(Self { ops, notes })
+    }
+
+    pub(crate) fn from_ops(ops: Vec<Op>) -> Self {
+        let (ops, notes) = (optimize(ops), Vec::new());
+        Self { ops, notes }
+    }
+
+    /// What was assumed about names that the schema lacks.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// Whether no instance of this model can give a result.
+    pub fn is_never(&self) -> bool {
+        is_never(&self.ops)
+    }
+
+    /// The plan that leads from a result back to its starts.
+    pub fn reversed(&self) -> Self {
+        Self::from_ops(reverse(&self.ops))
+    }
+
+    pub(crate) fn through_all_carriers(&self) -> Option<Self> {
+        let mut ops = self.ops.clone();
+        take_all_carriers(&mut ops).then(|| Self::from_ops(ops))
+    }
+
+    pub(crate) fn union<'p>(plans: impl IntoIterator<Item = &'p Plan>) -> Self {
+        Self::from_ops(vec![Op::Any(
+            plans.into_iter().map(|it| it.ops.clone()).collect(),
+        )])
+    }
+
+    /// The slots, if the plan does no more than read them and test the type of what they hold.
+    pub(crate) fn single_read(&self, model: &Model) -> Option<(Slots, Option<&Op>)> {
+        match &self.ops[..] {
+            [Op::Forward(access), rest @ ..] if access.indices.is_empty() && rest.len() <= 1 => {
+                Some((access.slots(model).clone(), rest.first()))
+            }
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub fn from_node<'m>(&self, model: &'m Model, start: Node) -> Result<Found<'m>> {
+        let mut found = Found::one(start);
+        Runner::new(model).run(&self.ops, &mut found)?;
+        Ok(found)
+    }
+
+    pub fn nodes_from(&self, model: &Model, start: Node) -> Result<Nodes> {
+        Ok(self.from_node(model, start)?.nodes)
+    }
+
+    pub fn values_from(&self, model: &Model, start: Node) -> Result<Vec<Value>> {
+        self.from_node(model, start)?.to_values(model)
+    }
+
+    /// Runs from the instances given, or else from all that the path can start at.
+    pub fn run<'m>(&self, model: &'m Model, from: Option<&[Node]>) -> Result<Found<'m>> {
+        let mut found = starts(model, &self.ops, from)?;
+        let ops = match (&self.ops[..], from) {
+            // The extent has done this test, without loading a record.
+            ([Op::Keep(_), rest @ ..], None)
+                if !rest.iter().any(|it| matches!(it, Op::Only(_))) =>
+            {
+                rest
+            }
+            (all, _) => all,
+        };
+        Runner::new(model).run(ops, &mut found)?;
+        Ok(found)
+    }
+
+    /// The number of results.
+    pub fn count(&self, model: &Model, from: Option<&[Node]>) -> Result<u64> {
+        match (&self.ops[..], from) {
+            ([Op::Keep(shapes)], None) => Ok(model.count(shapes)),
+            _ => Ok(self.run(model, from)?.len() as u64),
+        }
+    }
+}
+
+fn starts<'m>(model: &Model, ops: &[Op], from: Option<&[Node]>) -> Result<Found<'m>> {
+    let named = ops
+        .iter()
+        .take_while(|op| op.is_filter())
+        .find_map(|op| match op {
+            Op::Only(node) => Some(*node),
+            _ => None,
+        });
+    Ok(Found::of(match (from, named) {
+        (Some(from), _) => {
+            let mut nodes = Nodes::from_slice(from);
+            nodes.sort_unstable();
+            nodes.dedup();
+            nodes
+        }
+        (None, Some(node)) => return Ok(Found::one(node)),
+        (None, None) => {
+            let shapes = domain(ops).unwrap_or_else(|| model.types_where(|_| true));
+            model.extent(&shapes)?.into()
+        }
+    }))
+}
+
+/// One step of a path, and how many results there were after it.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
+pub struct ExplainedStep {
+    /// The step in the notation of paths. Brackets are shown empty, and their steps follow.
+    pub step: String,
+    /// How many brackets the step lies in.
+    pub depth: usize,
+    /// Inside a constraint or a repetition, the sum over every time that it ran.
+    pub count: u64,
+}
+
+/// Runs the path as written, with nothing fused, and counts.
+pub fn explain(arm: &Arm, path: &Path, from: Option<&[Node]>) -> Result<Vec<ExplainedStep>> {
+    let (model, scope) = (arm.model(), arm.scope());
+    let mut compiler = Compiler::checking(model, &scope, &path.text);
+    compiler.lines = Some(Vec::new());
+    let ops = compiler.compile(&path.steps)?;
+    let mut lines = compiler.lines.unwrap_or_default();
+    // Only the first step narrows the start, or a later one would hide where the results went.
+    let first_step = ops
+        .iter()
+        .position(|op| matches!(op, Op::Count(_)))
+        .unwrap_or_default();
+    let mut found = starts(model, &ops[..first_step], from)?;
+    let counters = vec![Cell::new(0); lines.len()];
+    Runner::counting(model, &counters).run(&ops, &mut found)?;
+    for (line, counter) in lines.iter_mut().zip(counters) {
+        line.count = counter.get();
+    }
+    Ok(lines)
+}

@@ -1,0 +1,368 @@
+//! Executes operations on a set of current results.
+
+use std::cell::Cell;
+
+use rustc_hash::FxHashSet;
+use smallvec::{SmallVec, smallvec};
+use stepgraph_model::schema::AttributeId;
+use stepgraph_model::{Result, Value};
+use stepgraph_storage::{Model, Node, TypeSet, ValueRef};
+
+use super::ast::Index;
+use super::op::{Access, Op, Place};
+use super::{Datum, Nodes};
+use crate::validate::derived_value;
+
+/// The results of a path: each instance once, and one simple value for each place it was read at.
+#[derive(Clone, Default)]
+pub struct Found<'m> {
+    pub nodes: Nodes,
+    pub values: SmallVec<[Datum<'m>; 1]>,
+}
+
+impl<'m> Found<'m> {
+    #[inline]
+    pub fn one(node: Node) -> Self {
+        Self::of(smallvec![node])
+    }
+
+    #[inline]
+    pub fn of(nodes: Nodes) -> Self {
+        let values = SmallVec::new();
+        Self { nodes, values }
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.nodes.len() + self.values.len()
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.nodes.is_empty() && self.values.is_empty()
+    }
+
+    pub fn to_values(&self, model: &Model) -> Result<Vec<Value>> {
+        let instances = self
+            .nodes
+            .iter()
+            .map(|&node| model.id(node).map(Value::Ref));
+        instances
+            .chain(self.values.iter().map(|value| value.to_value(model)))
+            .collect()
+    }
+
+    #[inline]
+    fn settle(&mut self) {
+        if self.nodes.len() > 1 {
+            self.nodes.sort_unstable();
+            self.nodes.dedup();
+        }
+    }
+
+    /// Adds the members that `indices` pick, and below those all members (G2). Unset is no result.
+    #[inline]
+    fn add_stored(&mut self, value: ValueRef<'m>, indices: &[Index]) {
+        match (value.untyped(), indices.split_first()) {
+            (ValueRef::Ref(node), None) => self.nodes.push(node),
+            (ValueRef::List(list), _) => match indices.split_first() {
+                Some((Index::Nth(position), rest)) => {
+                    list.get(position - 1)
+                        .into_iter()
+                        .for_each(|it| self.add_stored(it, rest));
+                }
+                any => {
+                    let rest = any.map_or(indices, |(_, rest)| rest);
+                    list.for_each(|member| self.add_stored(member, rest));
+                }
+            },
+            (ValueRef::Null | ValueRef::Derived, _) => {}
+            (_, Some((Index::Any, rest))) => self.add_stored(value, rest),
+            (_, Some(_)) => {}
+            (_, None) => self.values.push(Datum::Stored(value)),
+        }
+    }
+
+    fn add_computed(&mut self, model: &Model, value: Value, indices: &[Index]) -> Result<()> {
+        let rest = indices.get(1..).unwrap_or_default();
+        match (value, indices.first()) {
+            (Value::List(members), index) => {
+                for (position, member) in (1..).zip(members) {
+                    if !matches!(index, Some(Index::Nth(wanted)) if *wanted != position) {
+                        self.add_computed(model, member, rest)?;
+                    }
+                }
+            }
+            (Value::Typed(_, inner), _) if matches!(*inner, Value::List(_)) => {
+                self.add_computed(model, *inner, indices)?;
+            }
+            (Value::Null | Value::Derived, _) | (_, Some(Index::Nth(_))) => {}
+            (Value::Ref(id), _) => self.nodes.extend(model.node(id)?),
+            (value, _) => self.values.push(Datum::Computed(Box::new(value))),
+        }
+        Ok(())
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Runner<'m, 'c> {
+    model: &'m Model,
+    counters: &'c [Cell<u64>],
+}
+
+impl<'m, 'c> Runner<'m, 'c> {
+    #[inline]
+    pub fn new(model: &'m Model) -> Self {
+        Self::counting(model, &[])
+    }
+
+    #[inline]
+    pub fn counting(model: &'m Model, counters: &'c [Cell<u64>]) -> Self {
+        Self { model, counters }
+    }
+
+    pub fn holds(self, ops: &[Op], node: Node) -> Result<bool> {
+        let mut found = Found::one(node);
+        self.run(ops, &mut found)?;
+        Ok(!found.is_empty())
+    }
+
+    pub fn run(self, ops: &[Op], found: &mut Found<'m>) -> Result<()> {
+        for op in ops {
+            if found.is_empty() {
+                break;
+            }
+            self.apply(op, found)?;
+        }
+        Ok(())
+    }
+
+    fn apply(self, op: &Op, found: &mut Found<'m>) -> Result<()> {
+        let model = self.model;
+        match op {
+            Op::Keep(shapes) => {
+                found.values.clear();
+                self.retain(found, |node| Ok(shapes.contains(model.shape_of(node)?)))
+            }
+            Op::KeepValues {
+                shapes,
+                typed,
+                untyped,
+            } => {
+                let is_listed = |name: &str| typed.iter().any(|it| it.eq_ignore_ascii_case(name));
+                found
+                    .values
+                    .retain(|value| value.type_name().map_or(*untyped, is_listed));
+                self.retain(found, |node| Ok(shapes.contains(model.shape_of(node)?)))
+            }
+            Op::Only(only) => {
+                found.values.clear();
+                self.retain(found, |node| Ok(node == *only))
+            }
+            Op::Passes(test) => {
+                found.values.clear();
+                self.retain(found, |node| test.passes(model, node))
+            }
+            Op::Equals { value, negated } => {
+                found.values.retain(|it| it.equals(value) != *negated);
+                self.retain(found, |node| self.is_named(node, value, *negated))
+            }
+            Op::Where { ops, negated } => self.constrain(ops, *negated, found),
+            Op::Forward(access) => self.hop(found, |node, next| self.read(access, node, next)),
+            Op::Backward(access) => {
+                self.hop(found, |node, next| self.referrers(access, node, next))
+            }
+            Op::SoleReferrer(access) => self.hop(found, |node, next| {
+                let before = next.nodes.len();
+                self.referrers(access, node, next)?;
+                if next.nodes.len() > before + 1 {
+                    next.nodes.truncate(before);
+                }
+                Ok(())
+            }),
+            Op::Derived(shapes, attribute, indices) => self.hop(found, |node, next| {
+                match shapes.contains(model.shape_of(node)?) {
+                    true => {
+                        next.add_computed(model, derived_value(model, node, *attribute)?, indices)
+                    }
+                    false => Ok(()),
+                }
+            }),
+            Op::DerivedFrom(shapes, attribute, indices) => {
+                self.derived_from(shapes, *attribute, indices, found)
+            }
+            Op::Any(sections) => self.union(sections, found),
+            Op::Repeat(ops) => self.repeat(ops, found),
+            Op::Constant(value) => {
+                let values = smallvec![Datum::Computed(Box::new(value.clone())); found.len()];
+                (found.nodes, found.values) = (Nodes::new(), values);
+                Ok(())
+            }
+            Op::Count(counter) => {
+                if let Some(counter) = self.counters.get(*counter) {
+                    counter.set(counter.get() + found.len() as u64);
+                }
+                Ok(())
+            }
+        }
+    }
+
+    #[inline]
+    fn retain(self, found: &mut Found, mut keep: impl FnMut(Node) -> Result<bool>) -> Result<()> {
+        let nodes = &mut found.nodes[..];
+        let mut kept = 0;
+        for at in 0..nodes.len() {
+            self.model.checkpoint()?;
+            if keep(nodes[at])? {
+                nodes[kept] = nodes[at];
+                kept += 1;
+            }
+        }
+        found.nodes.truncate(kept);
+        Ok(())
+    }
+
+    #[inline]
+    fn hop(
+        self,
+        found: &mut Found<'m>,
+        mut step: impl FnMut(Node, &mut Found<'m>) -> Result<()>,
+    ) -> Result<()> {
+        found.values.clear();
+        if let [node] = found.nodes[..] {
+            found.nodes.clear();
+            step(node, found)?;
+        } else {
+            for node in std::mem::take(&mut found.nodes) {
+                self.model.checkpoint()?;
+                step(node, found)?;
+            }
+        }
+        found.settle();
+        Ok(())
+    }
+
+    #[inline]
+    fn read(self, access: &Access, node: Node, next: &mut Found<'m>) -> Result<()> {
+        match (
+            self.model.instance(node)?.get(access.slots(self.model)),
+            &access.place,
+        ) {
+            (Some(ValueRef::Ref(target)), _) if access.indices.is_empty() => {
+                next.nodes.push(target)
+            }
+            (Some(ValueRef::Derived), Place::Attribute(attribute)) => {
+                let value = derived_value(self.model, node, *attribute)?;
+                next.add_computed(self.model, value, &access.indices)?;
+            }
+            (Some(value), _) => next.add_stored(value, &access.indices),
+            (None, _) => {}
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn referrers(self, access: &Access, target: Node, next: &mut Found<'m>) -> Result<()> {
+        let slots = access.slots(self.model);
+        if access.indices.is_empty() {
+            return self
+                .model
+                .for_each_referrer(target, slots, |node| next.nodes.push(node));
+        }
+        let mut anywhere = Found::default();
+        self.model
+            .for_each_referrer(target, slots, |node| anywhere.nodes.push(node))?;
+        self.retain(&mut anywhere, |node| {
+            let mut picked = Found::default();
+            self.read(access, node, &mut picked)?;
+            Ok(picked.nodes.contains(&target))
+        })?;
+        next.nodes.append(&mut anywhere.nodes);
+        Ok(())
+    }
+
+    /// An instance compared with a string stands for its `name` (G3).
+    fn is_named(self, node: Node, wanted: &Value, negated: bool) -> Result<bool> {
+        let (instance, schema) = (self.model.instance(node)?, self.model.schema());
+        let mut slots = instance.shape().attributes().iter().zip(instance.values());
+        Ok(slots.any(|(attribute, value)| {
+            attribute.is_some_and(|it| schema.attribute_name(it) == "name")
+                && value.as_text().is_some()
+                && Datum::Stored(value).equals(wanted) != negated
+        }))
+    }
+
+    fn constrain(self, ops: &[Op], negated: bool, found: &mut Found<'m>) -> Result<()> {
+        if !found.values.is_empty() {
+            for value in std::mem::take(&mut found.values) {
+                let mut trial = Found::default();
+                trial.values.push(value.clone());
+                self.run(ops, &mut trial)?;
+                found
+                    .values
+                    .extend((trial.is_empty() == negated).then_some(value));
+            }
+        }
+        self.retain(found, |node| Ok(self.holds(ops, node)? != negated))
+    }
+
+    fn derived_from(
+        self,
+        shapes: &TypeSet,
+        attribute: AttributeId,
+        indices: &[Index],
+        found: &mut Found<'m>,
+    ) -> Result<()> {
+        let all = Found::of(self.model.extent(shapes)?.into());
+        let targets = std::mem::replace(found, all).nodes;
+        self.retain(found, |node| {
+            let mut held = Found::default();
+            held.add_computed(
+                self.model,
+                derived_value(self.model, node, attribute)?,
+                indices,
+            )?;
+            Ok(held
+                .nodes
+                .iter()
+                .any(|it| targets.binary_search(it).is_ok()))
+        })
+    }
+
+    fn union(self, sections: &[Vec<Op>], found: &mut Found<'m>) -> Result<()> {
+        let start = std::mem::take(found);
+        for ops in sections {
+            let mut ends = start.clone();
+            self.run(ops, &mut ends)?;
+            found.nodes.append(&mut ends.nodes);
+            if !found.values.is_empty() && !ends.values.is_empty() {
+                // Overlapping sections must not give a value twice.
+                let key = |it: &Datum| it.to_value(self.model).map(|value| value.to_string());
+                let earlier = found
+                    .values
+                    .iter()
+                    .map(key)
+                    .collect::<Result<FxHashSet<_>>>()?;
+                ends.values
+                    .retain(|it| !key(it).is_ok_and(|key| earlier.contains(&key)));
+            }
+            found.values.append(&mut ends.values);
+        }
+        found.settle();
+        Ok(())
+    }
+
+    fn repeat(self, ops: &[Op], found: &mut Found<'m>) -> Result<()> {
+        let mut visited: FxHashSet<Node> = found.nodes.iter().copied().collect();
+        let mut fresh = Found::of(found.nodes.clone());
+        while !fresh.is_empty() {
+            self.model.checkpoint()?;
+            self.run(ops, &mut fresh)?;
+            fresh.nodes.retain(|node| visited.insert(*node));
+            found.nodes.extend_from_slice(&fresh.nodes);
+            found.values.append(&mut fresh.values);
+        }
+        found.settle();
+        Ok(())
+    }
+}
