@@ -18,7 +18,14 @@ pub fn leading(bytes: &[u8]) -> Option<(Number, usize)> {
         let (real, length) = fast_float2::parse_partial(bytes).ok()?;
         return Some((Number::Real(real), length));
     }
-    let integer = str::from_utf8(&bytes[..end]).ok()?.parse().ok()?;
+    let integer = match digits {
+        1..=18 => {
+            let add = |sum: i64, digit: &u8| 10 * sum + i64::from(digit - b'0');
+            let magnitude = bytes[sign..end].iter().fold(0, add);
+            if bytes[0] == b'-' { -magnitude } else { magnitude }
+        }
+        _ => str::from_utf8(&bytes[..end]).ok()?.parse().ok()?,
+    };
     Some((Number::Integer(integer), end))
 }
 

@@ -12,11 +12,12 @@ use stepgraph_model::{Error, Result};
 use super::disk::{access_error, sync_directory};
 use crate::page::{Bytes, PageRef};
 
-/// Fixed when a database is made.
-const SEGMENT_BYTES: usize = 8 << 20;
-/// A leaf of 17 values has to stay under a quarter of a segment. A larger one would go
+/// Fixed when a database is made. Each open rewrites and syncs the rest of the last segment,
+/// so small ones open faster.
+const SEGMENT_BYTES: usize = 1 << 20;
+/// A leaf of up to 20 values has to stay under a quarter of a segment. A larger one would go
 /// to a blob file, which sled never syncs.
-const CHUNK_BYTES: usize = 64 << 10;
+const CHUNK_BYTES: usize = 12 << 10;
 const CACHE_BYTES: u64 = 32 << 20;
 
 /// Stamp, kind, first instance id, serial and chunk, all big-endian. New pages sort last,
@@ -106,7 +107,7 @@ impl SledPages {
 
     /// Copies the chunks into one aligned buffer, which all later reads borrow from.
     pub fn get(&self, page: &PageRef) -> Result<Bytes> {
-        let mut bytes = AlignedVec::with_capacity((page.length as usize).min(64 * CHUNK_BYTES));
+        let mut bytes = AlignedVec::with_capacity((page.length as usize).min(16 << 20));
         for key in keys(page) {
             let chunk = self.with(|tree| tree.get(key))?;
             bytes.extend_from_slice(&chunk.ok_or_else(|| super::missing(page))?);
