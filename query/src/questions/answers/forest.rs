@@ -1,6 +1,7 @@
 use std::ops::Deref;
 
 use serde::{Serialize, Serializer};
+use stepgraph_model::Result;
 
 /// Trees held flat, so that one of any depth is built, walked and dropped without recursion.
 ///
@@ -19,14 +20,13 @@ struct Entry<T> {
 }
 
 impl<T> Forest<T> {
-    /// Builds it from `(depth, node)` pairs in which every node precedes its children.
-    pub(crate) fn from_preorder(nodes: impl Iterator<Item = (u32, T)>) -> Self {
-        let entry = |(depth, node)| Entry {
-            node,
-            depth,
-            descendants: 0,
-        };
-        let mut entries: Vec<Entry<T>> = nodes.map(entry).collect();
+    /// Builds it from sources in which every node precedes its children. `make` gives the depth too.
+    pub(crate) fn from_preorder<S>(sources: &[S], mut make: impl FnMut(&S) -> Result<(u32, T)>) -> Result<Self> {
+        let mut entries = Vec::with_capacity(sources.len());
+        for source in sources {
+            let (depth, node) = make(source)?;
+            entries.push(Entry { node, depth, descendants: 0 });
+        }
         for at in (0..entries.len()).rev() {
             let depth = entries[at].depth;
             let mut next = at + 1;
@@ -35,7 +35,7 @@ impl<T> Forest<T> {
             }
             entries[at].descendants = (next - at - 1) as u32;
         }
-        Self { entries }
+        Ok(Self { entries })
     }
 
     /// The number of nodes at all levels.

@@ -1,0 +1,146 @@
+//! The ports at which a question about nets starts.
+
+use rustc_hash::FxHashSet;
+use stepgraph_model::Result;
+use stepgraph_storage::Node;
+
+use super::ports::{PortKey, Search};
+use super::wiring::End;
+use crate::questions::Step;
+
+impl Search<'_> {
+    /// Each place of each of `ends`.
+    fn places(&mut self, ends: &[End], roots: Option<&[Node]>) -> Result<Vec<PortKey>> {
+        let tops: Vec<Node> = ends.iter().map(|end| end.top).collect();
+        let chains = self.chains_to(&tops, roots)?;
+        let (mut ports, mut seen) = (Vec::new(), FxHashSet::default());
+        for end in ends {
+            self.spend(chains[&end.top].len())?;
+            for &chain in &chains[&end.top] {
+                let port = self.port(chain, end);
+                ports.extend(seen.insert(port).then_some(port));
+            }
+        }
+        Ok(ports)
+    }
+
+    /// One end of each place of each connection.
+    pub fn ports_of_connections(&mut self, connections: &[Node], roots: Option<&[Node]>) -> Result<Vec<PortKey>> {
+        let mut ends = Vec::new();
+        for &connection in connections {
+            self.spend(0)?;
+            let wiring = self.questions.wiring(connection)?;
+            self.notes.add_all(&wiring.notes);
+            if let Some([first, second]) = &wiring.ends {
+                ends.push(first.clone());
+                ends.extend((first.top != second.top).then(|| second.clone()));
+            }
+        }
+        self.places(&ends, roots)
+    }
+
+    /// Those of the connections inside `assemblies`, which count as roots.
+    pub fn ports_inside(&mut self, assemblies: &[Node]) -> Result<Vec<PortKey>> {
+        let questions = self.questions;
+        let (views, cycles) = questions.downwards(assemblies.iter().copied())?;
+        self.notes.add_all(&cycles);
+        let mut connections = crate::arm::Nodes::new();
+        for &view in &views {
+            let usages = questions.view(view)?.usages.iter().map(|usage| usage.node);
+            for source in self.sources_on(&[view], usages)? {
+                connections.extend_from_slice(questions.connections_at(source)?);
+            }
+        }
+        self.ports_of_connections(&crate::questions::sorted(connections), Some(assemblies))
+    }
+
+    /// The occurrences and connector definitions on the views and the usages.
+    fn sources_on(&mut self, views: &[Node], usages: impl Iterator<Item = Node>) -> Result<Vec<Node>> {
+        let questions = self.questions;
+        let mut sources = questions.connectors_on(views)?;
+        let mut carriers = [views, &sources].concat();
+        for usage in usages {
+            carriers.extend(questions.aliases_of_usage(usage)?);
+        }
+        for carrier in carriers {
+            self.spend(0)?;
+            let carrier = questions.carrier(carrier)?;
+            self.notes.add_all(&carrier.notes);
+            sources.extend(carrier.by_connector.iter().map(|&(_, occurrence)| occurrence));
+        }
+        Ok(sources)
+    }
+
+    fn ends(&mut self, sources: &[Node]) -> Result<Vec<End>> {
+        let (mut ends, mut notes) = (Vec::new(), Vec::new());
+        for &source in sources {
+            ends.extend(self.questions.end(source, &mut notes)?);
+        }
+        self.notes.add_all(&notes);
+        Ok(ends)
+    }
+
+    /// The ports of a connection, occurrence, connector, usage or part. `None` for anything else.
+    pub fn ports_of(&mut self, node: Node) -> Result<Option<Vec<PortKey>>> {
+        let (questions, t) = (self.questions, &self.questions.terms);
+        if questions.is(t.connection, node)? {
+            return self.ports_of_connections(&[node], None).map(Some);
+        }
+        let mut ends = Vec::new();
+        if questions.is(t.occurrence, node)? {
+            ends = self.ends(&[node])?;
+        } else if questions.is_any(&[t.usage, t.component], node)? {
+            for Step { via, to: parent } in questions.placements(node)? {
+                if let Some(to) = questions.arm.reference(t.child, via)? {
+                    let sources = self.sources_on(&[to], [via].into_iter())?;
+                    let here = |end: End| if end.top == to { end.below(parent, &[Step { via, to }]) } else { end };
+                    ends.extend(self.ends(&sources)?.into_iter().map(here));
+                }
+            }
+        } else {
+            let views = questions.views_of(node)?;
+            if views.is_empty() {
+                return Ok(None);
+            }
+            let usages = questions.referring(t.child, &views)?;
+            let mut sources = self.sources_on(&views, usages.into_iter())?;
+            sources.extend(questions.referring(t.occurrence_of, &views)?);
+            sources.extend(crate::questions::filtered(views, |view| questions.is(t.connector, view))?);
+            ends = self.ends(&sources)?;
+        }
+        self.places(&ends, None).map(Some)
+    }
+
+    /// The ports that have this name, such as `RA/R1.a`.
+    pub fn ports_named(&mut self, name: &str) -> Result<Vec<PortKey>> {
+        let questions = self.questions;
+        let mut pending = Vec::new();
+        for &root in &questions.outline()?.roots {
+            let chain = self.root(root);
+            pending.push((chain, root, None, name));
+            let rest = name.strip_prefix(questions.short_name(root)?.as_str());
+            pending.extend(rest.map(|rest| (chain, root, None, rest)));
+        }
+        let mut ports = Vec::new();
+        while let Some((chain, view, usage, rest)) = pending.pop() {
+            self.spend(1)?;
+            if rest.starts_with('.') {
+                let sources = self.sources_on(&[view], usage.into_iter())?;
+                for End { connector, tag, .. } in self.ends(&sources)? {
+                    let port = PortKey { chain, connector, tag };
+                    if !ports.contains(&port) && self.describe(port)?.name == name {
+                        ports.push(port);
+                    }
+                }
+            }
+            for usage in &questions.view(view)?.usages {
+                let rest = rest.strip_prefix('/').unwrap_or(rest).strip_prefix(questions.port_step(usage.node)?);
+                if let (Some(to), Some(rest)) = (usage.child, rest) {
+                    let longer = self.extend(chain, &[Step { via: usage.node, to }]);
+                    pending.push((longer, to, Some(usage.node), rest));
+                }
+            }
+        }
+        Ok(ports)
+    }
+}
