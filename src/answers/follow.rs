@@ -52,7 +52,11 @@ impl fmt::Display for SkippedFile {
             SkipReason::Outside => "is outside the root file's folder and was not followed",
             SkipReason::Remote => "is not a local file and was not followed",
         };
-        write!(f, "{} refers to {}, which {why}", self.model, self.reference)
+        write!(
+            f,
+            "{} refers to {}, which {why}",
+            self.model, self.reference
+        )
     }
 }
 
@@ -64,17 +68,29 @@ impl Transaction {
     /// Only files under the folder of `file` are read. The options' model name is the root's;
     /// the others are named by their path from that folder. If one of the files cannot be
     /// imported, the transaction can no longer be committed.
-    pub fn import_following(&mut self, file: impl AsRef<Path>, options: &ImportOptions) -> Result<Followed> {
+    pub fn import_following(
+        &mut self,
+        file: impl AsRef<Path>,
+        options: &ImportOptions,
+    ) -> Result<Followed> {
         let root = self.import_file(&file, options)?;
         let followed = self.follow(file.as_ref(), root, options);
         followed.inspect_err(|error| self.stored().poison(error))
     }
 
-    fn follow(&mut self, file: &Path, root: ImportReport, options: &ImportOptions) -> Result<Followed> {
+    fn follow(
+        &mut self,
+        file: &Path,
+        root: ImportReport,
+        options: &ImportOptions,
+    ) -> Result<Followed> {
         let (folder, root_file) = Folder::around(file)?;
         let mut pending = vec![(folder.path().to_owned(), root.name.clone())];
         let mut names = BTreeMap::from([(root_file, root.name.clone())]);
-        let mut followed = Followed { models: vec![root], skipped: Vec::new() };
+        let mut followed = Followed {
+            models: vec![root],
+            skipped: Vec::new(),
+        };
         while let Some((directory, model)) = pending.pop() {
             let files = external_files(&self.stored().view(&model)?)?.into_iter();
             let references: BTreeSet<_> = files.map(|file| (file.reference, file.is_uri)).collect();
@@ -82,20 +98,27 @@ impl Transaction {
                 let path = match folder.locate(&directory, &reference, is_uri) {
                     Ok(path) => path,
                     Err(reason) => {
-                        followed.skipped.push(SkippedFile { reference, model: model.clone(), reason });
+                        followed.skipped.push(SkippedFile {
+                            reference,
+                            model: model.clone(),
+                            reason,
+                        });
                         continue;
                     }
                 };
                 if !names.contains_key(&path) {
                     let name = free_name(&folder, &path, &names);
-                    followed.models.push(self.import_file(&path, &options.clone().model(&name))?);
+                    followed
+                        .models
+                        .push(self.import_file(&path, &options.clone().model(&name))?);
                     pending.push((path.parent().unwrap_or(&directory).to_owned(), name.clone()));
                     names.insert(path.clone(), name);
                 }
                 let target = &names[&path];
                 self.stored().set_link(&model, &reference, target)?;
                 if ![&model, &followed.models[0].name].contains(&target) {
-                    self.stored().set_link(target, &format!("{USED_BY}{model}"), &model)?;
+                    self.stored()
+                        .set_link(target, &format!("{USED_BY}{model}"), &model)?;
                 }
             }
         }

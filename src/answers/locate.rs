@@ -12,7 +12,8 @@ impl Folder {
     /// Also gives the real path of `file`.
     pub fn around(file: &Path) -> Result<(Self, PathBuf)> {
         let real = |path: &Path| {
-            (path.canonicalize()).map_err(|cause| Error::io(format_args!("cannot find {}", path.display()), &cause))
+            (path.canonicalize())
+                .map_err(|cause| Error::io(format_args!("cannot find {}", path.display()), &cause))
         };
         let parent = file.parent().filter(|parent| *parent != Path::new(""));
         Ok((Self(real(parent.unwrap_or(Path::new(".")))?), real(file)?))
@@ -23,8 +24,18 @@ impl Folder {
     }
 
     /// The real path of `reference`, as written in a file in `directory`.
-    pub fn locate(&self, directory: &Path, reference: &str, is_uri: bool) -> Result<PathBuf, SkipReason> {
-        let written = if is_uri { unescape(reference) } else { reference.to_owned() }.replace('\\', "/");
+    pub fn locate(
+        &self,
+        directory: &Path,
+        reference: &str,
+        is_uri: bool,
+    ) -> Result<PathBuf, SkipReason> {
+        let written = if is_uri {
+            unescape(reference)
+        } else {
+            reference.to_owned()
+        }
+        .replace('\\', "/");
         let path = match written.split_once("://") {
             Some((scheme, rest)) if scheme.eq_ignore_ascii_case("file") => rest,
             Some(_) => return Err(SkipReason::Remote),
@@ -48,7 +59,10 @@ impl Folder {
             }
         }
         let mut found = self.0.clone();
-        for part in plain.strip_prefix(&self.0).map_err(|_| SkipReason::Outside)? {
+        for part in plain
+            .strip_prefix(&self.0)
+            .map_err(|_| SkipReason::Outside)?
+        {
             let entry = entry(&found, part.as_ref()).ok_or(SkipReason::Missing)?;
             found = entry.canonicalize().map_err(|_| SkipReason::Missing)?;
             if !found.starts_with(&self.0) {
@@ -56,7 +70,11 @@ impl Folder {
             }
         }
         // Reading a pipe or a device might never end.
-        if found.is_file() { Ok(found) } else { Err(SkipReason::Missing) }
+        if found.is_file() {
+            Ok(found)
+        } else {
+            Err(SkipReason::Missing)
+        }
     }
 }
 
@@ -68,7 +86,10 @@ fn entry(directory: &Path, name: &Path) -> Option<PathBuf> {
     }
     let entries = directory.read_dir().ok()?.flatten();
     let mut similar = entries.filter(|entry| entry.file_name().eq_ignore_ascii_case(name));
-    similar.next().filter(|_| similar.next().is_none()).map(|entry| entry.path())
+    similar
+        .next()
+        .filter(|_| similar.next().is_none())
+        .map(|entry| entry.path())
 }
 
 /// Undoes the `%20` of a URI.
@@ -76,7 +97,10 @@ fn unescape(uri: &str) -> String {
     let mut pieces = uri.split('%');
     let mut bytes = pieces.next().unwrap_or_default().as_bytes().to_vec();
     for piece in pieces {
-        match piece.split_at_checked(2).map(|(digits, rest)| (u8::from_str_radix(digits, 16), rest)) {
+        match piece
+            .split_at_checked(2)
+            .map(|(digits, rest)| (u8::from_str_radix(digits, 16), rest))
+        {
             Some((Ok(byte), rest)) => bytes.extend([byte].into_iter().chain(rest.bytes())),
             _ => bytes.extend([b'%'].into_iter().chain(piece.bytes())),
         }

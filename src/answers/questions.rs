@@ -126,7 +126,11 @@ impl Model {
     }
 
     /// The instances that `item` refers to and those that refer to it.
-    pub fn neighbourhood(&self, item: &str, options: &NeighbourhoodOptions) -> Result<Neighbourhood> {
+    pub fn neighbourhood(
+        &self,
+        item: &str,
+        options: &NeighbourhoodOptions,
+    ) -> Result<Neighbourhood> {
         self.questions()?.neighbourhood(item, options)
     }
 

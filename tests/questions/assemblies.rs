@@ -8,8 +8,15 @@ use crate::sketch::Sketch;
 use crate::{assert_note, numbers, sorted};
 
 fn lines(bom: &Bom) -> Vec<String> {
-    let unit = |unit: &Option<_>| unit.as_ref().map_or(String::new(), |unit| format!(" {unit}"));
-    sorted(bom.items.iter().map(|item| format!("{} {}{}", item.id, item.quantity, unit(&item.unit))))
+    let unit = |unit: &Option<_>| {
+        unit.as_ref()
+            .map_or(String::new(), |unit| format!(" {unit}"))
+    };
+    sorted(
+        bom.items
+            .iter()
+            .map(|item| format!("{} {}{}", item.id, item.quantity, unit(&item.unit))),
+    )
 }
 
 /// `P0` at the top, each using the next one `width` times.
@@ -18,7 +25,10 @@ fn ladder(levels: usize, width: usize) -> Sketch {
     sketch.parts("P0");
     for level in 1..=levels {
         let (parent, child) = (format!("P{}", level - 1), format!("P{level}"));
-        sketch.add("product", &format!("PRODUCT('{child}','',$,({{products}}))"));
+        sketch.add(
+            "product",
+            &format!("PRODUCT('{child}','',$,({{products}}))"),
+        );
         sketch.add("version", "PRODUCT_DEFINITION_FORMATION('',$,{product})");
         sketch.add(&child, "PRODUCT_DEFINITION('',$,{version},{part})");
         for index in 0..width {
@@ -37,14 +47,27 @@ fn a_tree_serializes_as_nested_nodes() {
         "usage": sketch.item("front"), "quantity": 1, "children": []});
     let cart = json!({"instance": sketch.item("cart"), "id": "cart", "name": "",
         "usage": null, "quantity": 1, "children": [wheel]});
-    assert_eq!(serde_json::to_value(tree).unwrap(), json!({"roots": [cart], "notes": []}));
+    assert_eq!(
+        serde_json::to_value(tree).unwrap(),
+        json!({"roots": [cart], "notes": []})
+    );
 }
 
 #[test]
 fn without_an_assembly_the_roots_are_the_parts() {
-    let model = Sketch::new().parts("nut bolt").zones("bay").connector("plug", "nut").model();
+    let model = Sketch::new()
+        .parts("nut bolt")
+        .zones("bay")
+        .connector("plug", "nut")
+        .model();
     let tree = model.tree(None, &TreeOptions::new()).unwrap();
-    assert_eq!(tree.roots.iter().map(|node| node.node().id.as_str()).collect::<Vec<_>>(), ["nut", "bolt"]);
+    assert_eq!(
+        tree.roots
+            .iter()
+            .map(|node| node.node().id.as_str())
+            .collect::<Vec<_>>(),
+        ["nut", "bolt"]
+    );
     assert_eq!(lines(&model.bom(None).unwrap()), ["bolt 1", "nut 1"]);
 }
 
@@ -63,7 +86,10 @@ fn quantities_multiply_and_units_stay_apart() {
         .usage("spare reel", "rig", "wire")
         // Not a direct usage, so it must not be counted (B3).
         .add("", "PROMISSORY_USAGE_OCCURRENCE('','',$,{rig},{clip},$)");
-    assert_eq!(lines(&sketch.model().bom(None).unwrap()), ["clip 13", "wire 1", "wire 7.5 m"]);
+    assert_eq!(
+        lines(&sketch.model().bom(None).unwrap()),
+        ["clip 13", "wire 1", "wire 7.5 m"]
+    );
 }
 
 #[test]
@@ -76,11 +102,25 @@ fn two_versions_give_two_trees_and_no_one_bill() {
         .usage("1", "cart", "wheel")
         .usage("2", "cart B", "wheel");
     let model = sketch.model();
-    assert_eq!(model.tree(Some("cart"), &TreeOptions::new()).unwrap().roots.roots().count(), 2);
+    assert_eq!(
+        model
+            .tree(Some("cart"), &TreeOptions::new())
+            .unwrap()
+            .roots
+            .roots()
+            .count(),
+        2
+    );
     let error = model.bom(Some("cart")).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Ambiguous);
-    assert_eq!(numbers(error.instances()), [sketch.number("cart"), sketch.number("cart B")]);
-    assert_eq!(lines(&model.bom(Some(&sketch.item("B"))).unwrap()), ["wheel 1"]);
+    assert_eq!(
+        numbers(error.instances()),
+        [sketch.number("cart"), sketch.number("cart B")]
+    );
+    assert_eq!(
+        lines(&model.bom(Some(&sketch.item("B"))).unwrap()),
+        ["wheel 1"]
+    );
 }
 
 #[test]
@@ -96,7 +136,12 @@ fn a_hundred_thousand_levels_fit_a_small_stack() {
         let used = model.where_used("P100000").unwrap().assemblies;
         assert_eq!((used.len(), used[LEVELS - 1].level), (LEVELS, LEVELS));
     };
-    std::thread::Builder::new().stack_size(512 << 10).spawn(ask).unwrap().join().unwrap();
+    std::thread::Builder::new()
+        .stack_size(512 << 10)
+        .spawn(ask)
+        .unwrap()
+        .join()
+        .unwrap();
 }
 
 #[test]
@@ -105,26 +150,45 @@ fn long_chains_of_an_impact_are_abridged() {
     let assemblies = sketch.model().impact("P300").unwrap().assemblies;
     let (near, far) = (&assemblies[0], &assemblies[299]);
     assert_eq!((near.abridged, near.chain.len()), (false, 5));
-    assert_eq!((far.abridged, far.chain.len(), far.chain[0]), (true, 201, near.chain[0]));
+    assert_eq!(
+        (far.abridged, far.chain.len(), far.chain[0]),
+        (true, 201, near.chain[0])
+    );
     assert_eq!(far.chain[200].get(), sketch.number("P0"));
 }
 
 #[test]
 fn two_to_the_fortieth_occurrences_are_counted_but_not_listed() {
     let model = ladder(40, 2).model();
-    assert_eq!(model.bom(None).unwrap().items[0].quantity.as_u64(), Some(1 << 40));
+    assert_eq!(
+        model.bom(None).unwrap().items[0].quantity.as_u64(),
+        Some(1 << 40)
+    );
     assert_eq!(model.where_used("P40").unwrap().assemblies.len(), 40);
     assert_eq!(model.impact("P40").unwrap().assemblies.len(), 40);
-    let error = model.tree(None, &TreeOptions::new().limit(10_000)).unwrap_err();
+    let error = model
+        .tree(None, &TreeOptions::new().limit(10_000))
+        .unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Limit);
     assert!(error.to_string().contains("10000 nodes") && error.to_string().contains("--depth"));
-    let top = model.tree(None, &TreeOptions::new().depth(3)).unwrap().roots;
-    assert_eq!((top.len(), top.iter().filter(|node| node.truncated).count()), (15, 8));
+    let top = model
+        .tree(None, &TreeOptions::new().depth(3))
+        .unwrap()
+        .roots;
+    assert_eq!(
+        (top.len(), top.iter().filter(|node| node.truncated).count()),
+        (15, 8)
+    );
 }
 
 #[test]
 fn counts_are_exact_to_64_bits_and_then_approximate_or_refused() {
-    let total = |levels, width| ladder(levels, width).model().bom(None).map(|bom| bom.items[0].quantity);
+    let total = |levels, width| {
+        ladder(levels, width)
+            .model()
+            .bom(None)
+            .map(|bom| bom.items[0].quantity)
+    };
     assert_eq!(total(40, 3).unwrap().as_u64(), Some(3u64.pow(40)));
     let large = total(70, 2).unwrap();
     assert_eq!((large.as_u64(), large.as_f64()), (None, 2f64.powi(70)));
@@ -134,27 +198,47 @@ fn counts_are_exact_to_64_bits_and_then_approximate_or_refused() {
 #[test]
 fn every_question_names_a_cycle_and_ends() {
     let mut sketch = Sketch::new();
-    sketch.parts("machine gearbox shaft").usage("in", "machine", "gearbox");
-    sketch.usage("down", "gearbox", "shaft").usage("up", "shaft", "gearbox");
+    sketch
+        .parts("machine gearbox shaft")
+        .usage("in", "machine", "gearbox");
+    sketch
+        .usage("down", "gearbox", "shaft")
+        .usage("up", "shaft", "gearbox");
     let (model, usages) = (sketch.model(), [sketch.item("down"), sketch.item("up")]);
     let words = ["cycle", "gearbox", "shaft", &usages[0], &usages[1]];
     for item in [None, Some("gearbox")] {
         let tree = model.tree(item, &TreeOptions::new()).unwrap();
         assert_note(&tree.notes, NoteKind::Cycle, &words);
         let repeats = tree.roots.iter().filter(|node| node.cycle);
-        assert_eq!(repeats.map(|node| node.id.to_string()).collect::<Vec<_>>(), ["gearbox"]);
+        assert_eq!(
+            repeats.map(|node| node.id.to_string()).collect::<Vec<_>>(),
+            ["gearbox"]
+        );
         let error = model.bom(item).unwrap_err();
-        assert!(words.iter().all(|word| error.message().contains(word)), "{error}");
+        assert!(
+            words.iter().all(|word| error.message().contains(word)),
+            "{error}"
+        );
     }
     let used = model.where_used("shaft").unwrap();
-    assert_eq!(sorted(used.assemblies.iter().map(|found| found.id.as_str())), ["gearbox", "machine", "shaft"]);
+    assert_eq!(
+        sorted(used.assemblies.iter().map(|found| found.id.as_str())),
+        ["gearbox", "machine", "shaft"]
+    );
     assert_note(&used.notes, NoteKind::Cycle, &words);
-    assert_note(&model.impact("shaft").unwrap().notes, NoteKind::Cycle, &words);
+    assert_note(
+        &model.impact("shaft").unwrap().notes,
+        NoteKind::Cycle,
+        &words,
+    );
 }
 
 #[test]
 fn a_cycle_that_no_root_leads_to_is_named() {
-    let model = Sketch::new().parts("snake").usage("tail", "snake", "snake").model();
+    let model = Sketch::new()
+        .parts("snake")
+        .usage("tail", "snake", "snake")
+        .model();
     let tree = model.tree(None, &TreeOptions::new()).unwrap();
     assert!(tree.roots.is_empty());
     assert_note(&tree.notes, NoteKind::Cycle, &["snake"]);
@@ -163,7 +247,10 @@ fn a_cycle_that_no_root_leads_to_is_named() {
 #[test]
 fn a_usage_of_nothing_is_reported() {
     let mut sketch = Sketch::new();
-    sketch.parts("cart").add("lost", "NEXT_ASSEMBLY_USAGE_OCCURRENCE('','',$,{cart},#999,$)");
+    sketch.parts("cart").add(
+        "lost",
+        "NEXT_ASSEMBLY_USAGE_OCCURRENCE('','',$,{cart},#999,$)",
+    );
     let tree = sketch.model().tree(None, &TreeOptions::new()).unwrap();
     assert_eq!(tree.roots.len(), 1);
     assert_note(&tree.notes, NoteKind::Finding, &[&sketch.item("lost")]);

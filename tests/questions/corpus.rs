@@ -19,17 +19,38 @@ fn every_tree_has_the_expected_figures() {
         }
         let model = corpus_model(file, notes.contains("ap210e2").then_some(AP210_EDITION_2));
         let tree = model.tree(None, &TreeOptions::new()).unwrap();
-        let roots = tree.roots.roots().filter(|root| root.descendants() > 0).count();
-        let leaves = tree.roots.iter().filter(|node| node.depth() > 0 && node.descendants() == 0).count();
-        let expected = ["roots", "leaf_occurrences", "max_depth"].map(|column| row[column].parse().unwrap());
+        let roots = tree
+            .roots
+            .roots()
+            .filter(|root| root.descendants() > 0)
+            .count();
+        let leaves = tree
+            .roots
+            .iter()
+            .filter(|node| node.depth() > 0 && node.descendants() == 0)
+            .count();
+        let expected = ["roots", "leaf_occurrences", "max_depth"]
+            .map(|column| row[column].parse::<usize>().unwrap());
         assert_eq!([roots, leaves, tree.roots.depth()], expected, "{file}");
         if roots > 0 {
-            let total: f64 = model.bom(None).unwrap().items.iter().map(|item| item.quantity.as_f64()).sum();
+            let total: f64 = model
+                .bom(None)
+                .unwrap()
+                .items
+                .iter()
+                .map(|item| item.quantity.as_f64())
+                .sum();
             assert_eq!(total, leaves as f64, "{file}");
         } else if row["product_definitions"] == "1" {
             assert_eq!(tree.roots.len(), 1, "{file}");
         }
-        assert!(tree.notes.iter().all(|note| note.kind == NoteKind::External), "{file}: {:?}", tree.notes);
+        assert!(
+            tree.notes
+                .iter()
+                .all(|note| note.kind == NoteKind::External),
+            "{file}: {:?}",
+            tree.notes
+        );
         checked += 1;
     }
     assert!(checked >= 45, "only {checked} files");
@@ -38,12 +59,34 @@ fn every_tree_has_the_expected_figures() {
 #[test]
 #[cfg_attr(not(shared_data), ignore = "needs STEPGRAPH_SHARED")]
 fn circuit_boards_have_their_allocations() {
-    for (file, all, on_assemblies) in [("ap210-cable-db.stp", 105, 72), ("ap210-flasher-thru-hole.stp", 34, 9)] {
-        let answer = corpus_model(file, Some(AP210_EDITION_2)).requirements(None).unwrap();
-        let of_1648 = answer.allocations.iter().filter(|found| found.types.iter().any(|name| name == "Assembly_requirement_allocation"));
-        assert_eq!((answer.allocations.len(), of_1648.count()), (all, on_assemblies), "{file}");
-        for found in answer.allocations.iter().filter(|found| found.requirement.is_none() || found.assigned_to.len() != 1) {
-            assert_note(&answer.notes, NoteKind::Finding, &[&found.instance.to_string()]);
+    for (file, all, on_assemblies) in [
+        ("ap210-cable-db.stp", 105, 72),
+        ("ap210-flasher-thru-hole.stp", 34, 9),
+    ] {
+        let answer = corpus_model(file, Some(AP210_EDITION_2))
+            .requirements(None)
+            .unwrap();
+        let of_1648 = answer.allocations.iter().filter(|found| {
+            found
+                .types
+                .iter()
+                .any(|name| name == "Assembly_requirement_allocation")
+        });
+        assert_eq!(
+            (answer.allocations.len(), of_1648.count()),
+            (all, on_assemblies),
+            "{file}"
+        );
+        for found in answer
+            .allocations
+            .iter()
+            .filter(|found| found.requirement.is_none() || found.assigned_to.len() != 1)
+        {
+            assert_note(
+                &answer.notes,
+                NoteKind::Finding,
+                &[&found.instance.to_string()],
+            );
         }
     }
 }
@@ -66,23 +109,59 @@ fn a_board_without_its_long_form_asks_for_it() {
 fn the_classic_assembly_has_its_known_parts() {
     let model = corpus_model("as1-oc-214.stp", None);
     let bom = model.bom(None).unwrap();
-    let lines = sorted(bom.items.iter().map(|item| format!("{} {}", item.quantity, item.name)));
-    assert_eq!(lines, ["1 plate", "1 rod", "2 l-bracket", "6 bolt", "8 nut"]);
+    let lines = sorted(
+        bom.items
+            .iter()
+            .map(|item| format!("{} {}", item.quantity, item.name)),
+    );
+    assert_eq!(
+        lines,
+        ["1 plate", "1 rod", "2 l-bracket", "6 bolt", "8 nut"]
+    );
     let used = model.where_used("nut").unwrap().assemblies;
-    assert_eq!(sorted(used.iter().map(|found| found.name.as_str())), ["as1", "l-bracket-assembly", "nut-bolt-assembly", "rod-assembly"]);
+    assert_eq!(
+        sorted(used.iter().map(|found| found.name.as_str())),
+        [
+            "as1",
+            "l-bracket-assembly",
+            "nut-bolt-assembly",
+            "rod-assembly"
+        ]
+    );
 }
 
 #[test]
 #[cfg_attr(not(shared_data), ignore = "needs STEPGRAPH_SHARED")]
 fn properties_come_with_their_units() {
     let values = |file, item| {
-        let properties = corpus_model(file, None).properties(item).unwrap().properties;
+        let properties = corpus_model(file, None)
+            .properties(item)
+            .unwrap()
+            .properties;
         let values = properties.into_iter().flat_map(|property| property.values);
-        values.map(|found| (found.name.to_string(), found.value, found.unit.map(String::from))).collect::<Vec<_>>()
+        values
+            .map(|found| {
+                (
+                    found.name.to_string(),
+                    found.value,
+                    found.unit.map(String::from),
+                )
+            })
+            .collect::<Vec<_>>()
     };
     let bolt = values("dm1-id-214.stp", "bolt");
-    assert!(bolt.contains(&("Greek Ascoloy".into(), "AMS 5613".into(), None)), "{bolt:?}");
-    assert!(bolt.contains(&("volume measure".into(), Value::Real(0.209684667779859), Some("INCH^3".into()))), "{bolt:?}");
+    assert!(
+        bolt.contains(&("Greek Ascoloy".into(), "AMS 5613".into(), None)),
+        "{bolt:?}"
+    );
+    assert!(
+        bolt.contains(&(
+            "volume measure".into(),
+            Value::Real(0.209684667779859),
+            Some("INCH^3".into())
+        )),
+        "{bolt:?}"
+    );
     let alloy = values("dm1-id-214.stp", "AMS 5613");
     assert_eq!(alloy[0].2.as_deref(), Some("POUND/INCH^3"));
 }

@@ -11,22 +11,37 @@ const HIERARCHICAL: &str = "HIERARCHICAL_INTERFACE_CONNECTION";
 
 fn unwired() -> Sketch {
     let mut sketch = Sketch::new();
-    sketch.parts("resistor R Z").usage("R1", "R", "resistor").usage("R2", "R", "resistor");
+    sketch
+        .parts("resistor R Z")
+        .usage("R1", "R", "resistor")
+        .usage("R2", "R", "resistor");
     sketch.usage("RA", "Z", "R").usage("RB", "Z", "R");
-    sketch.connector("a", "resistor").connector("b", "resistor").connector("in", "R").connector("out", "R");
+    sketch
+        .connector("a", "resistor")
+        .connector("b", "resistor")
+        .connector("in", "R")
+        .connector("out", "R");
     sketch.occurrences("R1.a R1.b R2.a R2.b R.in R.out RA.in RA.out RB.in RB.out");
     sketch
 }
 
 fn circuit() -> Sketch {
     let mut sketch = unwired();
-    sketch.connect(PLAIN, "inner", "R1.b", "R2.a").connect(PLAIN, "outer", "RA.out", "RB.in");
-    sketch.connect(HIERARCHICAL, "entry", "R.in", "R1.a").connect(HIERARCHICAL, "exit", "R.out", "R2.b");
+    sketch
+        .connect(PLAIN, "inner", "R1.b", "R2.a")
+        .connect(PLAIN, "outer", "RA.out", "RB.in");
+    sketch
+        .connect(HIERARCHICAL, "entry", "R.in", "R1.a")
+        .connect(HIERARCHICAL, "exit", "R.out", "R2.b");
     sketch
 }
 
 fn names(nets: &Nets) -> Vec<String> {
-    sorted(nets.nets.iter().map(|net| sorted(net.ports.iter().map(|port| port.name.as_str())).join(" ")))
+    sorted(
+        nets.nets
+            .iter()
+            .map(|net| sorted(net.ports.iter().map(|port| port.name.as_str())).join(" ")),
+    )
 }
 
 #[test]
@@ -44,11 +59,29 @@ fn the_circuit_has_its_five_nets() {
         ]
     );
     assert_eq!(nets.notes, []);
-    let port = nets.nets.iter().flat_map(|net| &net.ports).find(|port| port.name == "RB/R1.a").unwrap();
-    assert_eq!((numbers(&port.path), port.connector.get()), (sketch.numbers("RB R1"), sketch.number("a")));
-    for (net, wire) in nets.nets.iter().flat_map(|net| net.wires.iter().map(move |wire| (net, wire))) {
+    let port = nets
+        .nets
+        .iter()
+        .flat_map(|net| &net.ports)
+        .find(|port| port.name == "RB/R1.a")
+        .unwrap();
+    assert_eq!(
+        (numbers(&port.path), port.connector.get()),
+        (sketch.numbers("RB R1"), sketch.number("a"))
+    );
+    for (net, wire) in nets
+        .nets
+        .iter()
+        .flat_map(|net| net.wires.iter().map(move |wire| (net, wire)))
+    {
         let is_outer = wire.connection.get() == sketch.number("outer");
-        assert_eq!(is_outer, (&*net.ports[wire.connecting].name, &*net.ports[wire.connected].name) == ("RA.out", "RB.in"));
+        assert_eq!(
+            is_outer,
+            (
+                &*net.ports[wire.connecting].name,
+                &*net.ports[wire.connected].name
+            ) == ("RA.out", "RB.in")
+        );
     }
 }
 
@@ -61,79 +94,167 @@ fn an_assembly_is_a_root_and_anything_else_a_filter() {
     assert_eq!(nets("resistor").len(), 5);
     assert_eq!(nets("inner"), ["RA/R1.b RA/R2.a", "RB/R1.b RB/R2.a"]);
     assert_eq!(nets("RB.out"), ["RB.out RB/R2.b"]);
-    assert_eq!(nets(&sketch.item("RA")), ["RA.in RA/R1.a", "RA.out RA/R2.b RB.in RB/R1.a"]);
+    assert_eq!(
+        nets(&sketch.item("RA")),
+        ["RA.in RA/R1.a", "RA.out RA/R2.b RB.in RB/R1.a"]
+    );
 }
 
 #[test]
 fn a_route_lists_its_connections_in_order() {
     let sketch = circuit();
     let model = sketch.model();
-    let [from] = &model.connected("RA/R2.b").unwrap().ports[..] else { panic!() };
-    let routes: Vec<_> = from.reaches.iter().map(|found| (found.port.name.as_str(), numbers(&found.route))).collect();
-    let expected = [("RA.out", "exit"), ("RB.in", "exit outer"), ("RB/R1.a", "exit outer entry")];
-    assert_eq!(routes, expected.map(|(port, route)| (port, sketch.numbers(route))));
+    let [from] = &model.connected("RA/R2.b").unwrap().ports[..] else {
+        panic!()
+    };
+    let routes: Vec<_> = from
+        .reaches
+        .iter()
+        .map(|found| (found.port.name.as_str(), numbers(&found.route)))
+        .collect();
+    let expected = [
+        ("RA.out", "exit"),
+        ("RB.in", "exit outer"),
+        ("RB/R1.a", "exit outer entry"),
+    ];
+    assert_eq!(
+        routes,
+        expected.map(|(port, route)| (port, sketch.numbers(route)))
+    );
     assert_eq!(model.connected("R2.b").unwrap().ports.len(), 2);
-    assert_eq!(model.connected("RC/R2.b").unwrap_err().kind(), ErrorKind::NotFound);
+    assert_eq!(
+        model.connected("RC/R2.b").unwrap_err().kind(),
+        ErrorKind::NotFound
+    );
 }
 
 #[test]
 fn a_connector_tree_has_the_occurrences_of_usage_and_view() {
-    let tree = circuit().model().connectors(None, &TreeOptions::new().depth(1)).unwrap();
+    let tree = circuit()
+        .model()
+        .connectors(None, &TreeOptions::new().depth(1))
+        .unwrap();
     let names = tree.roots.iter().map(|node| {
-        node.connectors.iter().flatten().map(|found| found.name.as_str()).collect::<Vec<_>>().join(" ")
+        node.connectors
+            .iter()
+            .flatten()
+            .map(|found| found.name.as_str())
+            .collect::<Vec<_>>()
+            .join(" ")
     });
-    assert_eq!(names.collect::<Vec<_>>(), ["", "RA.in RA.out R.in R.out", "RB.in RB.out R.in R.out"]);
+    assert_eq!(
+        names.collect::<Vec<_>>(),
+        ["", "RA.in RA.out R.in R.out", "RB.in RB.out R.in R.out"]
+    );
 }
 
 #[test]
 fn repeated_occurrences_are_different_ports() {
     let mut sketch = circuit();
-    sketch.group("INTERFACE_CONNECTOR_OCCURRENCE", "second out", &["RA", "out"]);
+    sketch.group(
+        "INTERFACE_CONNECTOR_OCCURRENCE",
+        "second out",
+        &["RA", "out"],
+    );
     let nets = sketch.model().nets(None).unwrap();
-    assert!(names(&nets).contains(&"RA.out RA/R2.b".to_owned()), "{:?}", names(&nets));
+    assert!(
+        names(&nets).contains(&"RA.out RA/R2.b".to_owned()),
+        "{:?}",
+        names(&nets)
+    );
     assert_eq!(nets.nets.len(), 6);
-    assert_note(&nets.notes, NoteKind::Finding, &[&sketch.item("RA.out"), &sketch.item("second out")]);
+    assert_note(
+        &nets.notes,
+        NoteKind::Finding,
+        &[&sketch.item("RA.out"), &sketch.item("second out")],
+    );
 }
 
 #[test]
 fn a_connection_across_levels_holds_only_where_its_place_is_clear() {
     let mut sketch = unwired();
-    sketch.connect(HIERARCHICAL, "down", "RA.in", "R1.a").connect(HIERARCHICAL, "up", "R2.b", "RB.out");
-    sketch.occurrences("resistor.b").connect(PLAIN, "vague", "R.in", "resistor.b");
+    sketch
+        .connect(HIERARCHICAL, "down", "RA.in", "R1.a")
+        .connect(HIERARCHICAL, "up", "R2.b", "RB.out");
+    sketch
+        .occurrences("resistor.b")
+        .connect(PLAIN, "vague", "R.in", "resistor.b");
     let nets = sketch.model().nets(None).unwrap();
     assert_eq!(names(&nets), ["RA.in RA/R1.a", "RB.out RB/R2.b"]);
-    assert_note(&nets.notes, NoteKind::Finding, &[&sketch.item("vague"), "no net"]);
+    assert_note(
+        &nets.notes,
+        NoteKind::Finding,
+        &[&sketch.item("vague"), "no net"],
+    );
 }
 
 #[test]
 fn an_occurrence_on_a_higher_usage_has_the_whole_path() {
     let mut sketch = circuit();
-    sketch.add("deep", "SPECIFIED_HIGHER_USAGE_OCCURRENCE('','',$,{Z},{resistor},$,{RB},{R2})");
-    sketch.occurrences("deep.a").connect(PLAIN, "strap", "deep.a", "RA.in");
-    assert!(names(&sketch.model().nets(None).unwrap()).contains(&"RA.in RA/R1.a RB/R1.b RB/R2.a".to_owned()));
+    sketch.add(
+        "deep",
+        "SPECIFIED_HIGHER_USAGE_OCCURRENCE('','',$,{Z},{resistor},$,{RB},{R2})",
+    );
+    sketch
+        .occurrences("deep.a")
+        .connect(PLAIN, "strap", "deep.a", "RA.in");
+    assert!(
+        names(&sketch.model().nets(None).unwrap())
+            .contains(&"RA.in RA/R1.a RB/R1.b RB/R2.a".to_owned())
+    );
 }
 
 #[test]
 fn parts_are_joined_through_their_one_place_or_as_separate_roots() {
     let mut sketch = Sketch::new();
-    sketch.parts("panel supply").connector("inlet", "panel").connector("outlet", "supply");
-    sketch.occurrences("panel.inlet supply.outlet").connect(PLAIN, "lead", "supply.outlet", "panel.inlet");
-    assert_eq!(names(&sketch.model().nets(None).unwrap()), ["panel.inlet supply.outlet"]);
-    sketch.parts("cabinet").usage("A1", "cabinet", "panel").usage("A2", "cabinet", "supply");
-    assert_eq!(names(&sketch.model().nets(None).unwrap()), ["A1.inlet A2.outlet"]);
+    sketch
+        .parts("panel supply")
+        .connector("inlet", "panel")
+        .connector("outlet", "supply");
+    sketch.occurrences("panel.inlet supply.outlet").connect(
+        PLAIN,
+        "lead",
+        "supply.outlet",
+        "panel.inlet",
+    );
+    assert_eq!(
+        names(&sketch.model().nets(None).unwrap()),
+        ["panel.inlet supply.outlet"]
+    );
+    sketch
+        .parts("cabinet")
+        .usage("A1", "cabinet", "panel")
+        .usage("A2", "cabinet", "supply");
+    assert_eq!(
+        names(&sketch.model().nets(None).unwrap()),
+        ["A1.inlet A2.outlet"]
+    );
 }
 
 #[test]
 fn a_pin_has_the_place_of_its_plug() {
     let mut sketch = unwired();
-    sketch.connector("pin", "in").occurrences("in.pin").connect(HIERARCHICAL, "lead", "in.pin", "R1.a");
-    assert_eq!(names(&sketch.model().nets(None).unwrap()), ["RA.pin RA/R1.a", "RB.pin RB/R1.a"]);
+    sketch.connector("pin", "in").occurrences("in.pin").connect(
+        HIERARCHICAL,
+        "lead",
+        "in.pin",
+        "R1.a",
+    );
+    assert_eq!(
+        names(&sketch.model().nets(None).unwrap()),
+        ["RA.pin RA/R1.a", "RB.pin RB/R1.a"]
+    );
 }
 
 #[test]
 fn nets_end_in_a_cyclic_assembly() {
     let mut sketch = circuit();
-    sketch.usage("RR", "R", "R").occurrences("RR.in").connect(HIERARCHICAL, "deeper", "R.in", "RR.in");
+    sketch.usage("RR", "R", "R").occurrences("RR.in").connect(
+        HIERARCHICAL,
+        "deeper",
+        "R.in",
+        "RR.in",
+    );
     let nets = sketch.model().nets(None).unwrap();
     assert_eq!(nets.nets.len(), 5);
     assert_note(&nets.notes, NoteKind::Cycle, &[&sketch.item("RR")]);

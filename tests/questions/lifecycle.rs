@@ -43,11 +43,21 @@ fn one_connector_of_the_alarm_panel_has_no_design() {
              "planned": [], "designs": ["#2100"], "status": "traced"},
         ])
     );
-    assert_eq!((&trace["unrealized"], &trace["notes"]), (&json!([]), &json!([])));
-    assert_eq!(trace["individuals"]["realized"].as_array().unwrap().len(), 2);
+    assert_eq!(
+        (&trace["unrealized"], &trace["notes"]),
+        (&json!([]), &json!([]))
+    );
+    assert_eq!(
+        trace["individuals"]["realized"].as_array().unwrap().len(),
+        2
+    );
     for item in ["#2100", "#2120", "#2150", "panel connector", "panel"] {
         let realized = model.trace(Some(item)).unwrap().connectors.realized;
-        assert_eq!(numbers(realized.iter().map(|made| &made.instance)), [2120], "{item}");
+        assert_eq!(
+            numbers(realized.iter().map(|made| &made.instance)),
+            [2120],
+            "{item}"
+        );
     }
 }
 
@@ -55,7 +65,10 @@ fn one_connector_of_the_alarm_panel_has_no_design() {
 fn a_stage_without_the_category_is_reported_and_not_traced() {
     let model = support::model_of(&ALARM_PANEL.replace("(#2070,#2080)", "(#2080)"));
     let trace = model.trace(None).unwrap();
-    assert_eq!(numbers(trace.connectors.realized.iter().map(|made| &made.instance)), [2120]);
+    assert_eq!(
+        numbers(trace.connectors.realized.iter().map(|made| &made.instance)),
+        [2120]
+    );
     assert_note(&trace.notes, NoteKind::Finding, &["#2110"]);
 }
 
@@ -64,23 +77,57 @@ fn a_link_between_products_is_a_design_unless_a_version_says_more() {
     let mut sketch = Sketch::new();
     sketch.parts("trainer glider concept");
     for (name, design) in [("one", "glider"), ("two", "trainer"), ("three", "glider")] {
-        sketch.product(name, "physically realized product", ["PRODUCT_DEFINITION_FORMATION", "PRODUCT_DEFINITION", "part"]);
-        sketch.relate("PRODUCT_DESIGN_TO_INDIVIDUAL", "", &format!("{design}.product"), &format!("{name}.product"));
+        sketch.product(
+            name,
+            "physically realized product",
+            ["PRODUCT_DEFINITION_FORMATION", "PRODUCT_DEFINITION", "part"],
+        );
+        sketch.relate(
+            "PRODUCT_DESIGN_TO_INDIVIDUAL",
+            "",
+            &format!("{design}.product"),
+            &format!("{name}.product"),
+        );
     }
     for made in ["two.version", "three.version"] {
-        sketch.relate("PRODUCT_DESIGN_VERSION_TO_INDIVIDUAL", "", "trainer.version", made);
+        sketch.relate(
+            "PRODUCT_DESIGN_VERSION_TO_INDIVIDUAL",
+            "",
+            "trainer.version",
+            made,
+        );
     }
-    sketch.product("four", "physically realized product", ["PRODUCT_AS_PLANNED", "PRODUCT_DEFINITION", "part"]);
-    sketch.relate("PRODUCT_DESIGN_TO_INDIVIDUAL", "", "concept.product", "four.product");
+    sketch.product(
+        "four",
+        "physically realized product",
+        ["PRODUCT_AS_PLANNED", "PRODUCT_DEFINITION", "part"],
+    );
+    sketch.relate(
+        "PRODUCT_DESIGN_TO_INDIVIDUAL",
+        "",
+        "concept.product",
+        "four.product",
+    );
     let individuals = sketch.model().trace(None).unwrap().individuals;
     assert_eq!(
-        individuals.realized.iter().map(|made| (numbers(&made.designs), made.status)).collect::<Vec<_>>(),
+        individuals
+            .realized
+            .iter()
+            .map(|made| (numbers(&made.designs), made.status))
+            .collect::<Vec<_>>(),
         [
             (sketch.numbers("glider.product"), TraceStatus::Traced),
             (sketch.numbers("trainer.version"), TraceStatus::Traced),
-            (sketch.numbers("trainer.version glider.product"), TraceStatus::Conflict),
+            (
+                sketch.numbers("trainer.version glider.product"),
+                TraceStatus::Conflict
+            ),
         ]
     );
-    let open: Vec<_> = individuals.unrealized.iter().map(|open| (open.product.as_str(), open.stage)).collect();
+    let open: Vec<_> = individuals
+        .unrealized
+        .iter()
+        .map(|open| (open.product.as_str(), open.stage))
+        .collect();
     assert_eq!(open, [("concept", Stage::Design), ("four", Stage::Planned)]);
 }

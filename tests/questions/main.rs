@@ -32,12 +32,19 @@ fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
 /// As a set, having checked that nothing is listed twice.
 fn distinct<T: Ord + std::fmt::Debug>(items: impl IntoIterator<Item = T>) -> BTreeSet<T> {
     let items = sorted(items);
-    assert!(items.windows(2).all(|pair| pair[0] != pair[1]), "repeats in {items:?}");
+    assert!(
+        items.windows(2).all(|pair| pair[0] != pair[1]),
+        "repeats in {items:?}"
+    );
     items.into_iter().collect()
 }
 
 #[track_caller]
 fn assert_note(notes: &[Note], kind: NoteKind, words: &[&str]) {
-    let fits = |note: &Note| note.kind == kind && words.iter().all(|word| note.message.contains(word));
-    assert!(notes.iter().any(fits), "no {kind:?} note with {words:?} in {notes:#?}");
+    let fits =
+        |note: &Note| note.kind == kind && words.iter().all(|word| note.message.contains(word));
+    assert!(
+        notes.iter().any(fits),
+        "no {kind:?} note with {words:?} in {notes:#?}"
+    );
 }

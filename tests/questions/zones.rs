@@ -6,22 +6,45 @@ use crate::sketch::Sketch;
 use crate::{assert_note, sorted};
 
 fn outline(zones: &Forest<ZoneNode>) -> Vec<String> {
-    zones.iter().map(|zone| format!("{}{}", "-".repeat(zone.depth()), zone.id)).collect()
+    zones
+        .iter()
+        .map(|zone| format!("{}{}", "-".repeat(zone.depth()), zone.id))
+        .collect()
 }
 
 fn members(sketch: &Sketch, zone: &str, options: ZoneOptions) -> Vec<String> {
-    sorted(sketch.model().zone(zone, &options).unwrap().items.iter().map(|item| item.id.to_string()))
+    sorted(
+        sketch
+            .model()
+            .zone(zone, &options)
+            .unwrap()
+            .items
+            .iter()
+            .map(|item| item.id.to_string()),
+    )
 }
 
 #[test]
 fn a_usage_belongs_to_the_breakdowns_that_have_both_its_ends() {
     let mut sketch = Sketch::new();
     sketch.parts("ship bulkhead").zones("hull bow stern");
-    sketch.relate("ZONE_ELEMENT_USAGE", "", "hull", "bow").relate("ZONE_ELEMENT_USAGE", "", "hull", "stern");
-    sketch.add("", "PRODUCT_DEFINITION_USAGE('','decomposition',$,{hull},{stern})");
-    sketch.add("", "PRODUCT_DEFINITION_USAGE('','realization',$,{bow},{bulkhead})");
+    sketch
+        .relate("ZONE_ELEMENT_USAGE", "", "hull", "bow")
+        .relate("ZONE_ELEMENT_USAGE", "", "hull", "stern");
+    sketch.add(
+        "",
+        "PRODUCT_DEFINITION_USAGE('','decomposition',$,{hull},{stern})",
+    );
+    sketch.add(
+        "",
+        "PRODUCT_DEFINITION_USAGE('','realization',$,{bow},{bulkhead})",
+    );
     for (breakdown, zones) in [("fire", ["hull", "bow"]), ("paint", ["bow", "stern"])] {
-        sketch.product(breakdown, "zone breakdown", ["PRODUCT_DEFINITION_FORMATION", "PRODUCT_DEFINITION", "part"]);
+        sketch.product(
+            breakdown,
+            "zone breakdown",
+            ["PRODUCT_DEFINITION_FORMATION", "PRODUCT_DEFINITION", "part"],
+        );
         sketch.relate("BREAKDOWN_OF", "", breakdown, "ship");
         for zone in zones {
             sketch.relate("ZONE_BREAKDOWN_CONTEXT", "", breakdown, zone);
@@ -29,32 +52,78 @@ fn a_usage_belongs_to_the_breakdowns_that_have_both_its_ends() {
     }
     let zones = sketch.model().zones().unwrap();
     assert_eq!(outline(&zones.roots), ["hull", "-bow", "-stern"]);
-    let [fire, paint] = &zones.breakdowns[..] else { panic!("{zones:#?}") };
-    assert_eq!((outline(&fire.roots), outline(&paint.roots)), (vec!["hull".into(), "-bow".into()], vec!["bow".into(), "stern".into()]));
-    assert_eq!((fire.instance.get(), fire.of[0].id.as_str()), (sketch.number("fire.version"), "ship"));
-    assert_eq!(zones.roots.iter().nth(1).unwrap().realized_by[0].id, "bulkhead");
+    let [fire, paint] = &zones.breakdowns[..] else {
+        panic!("{zones:#?}")
+    };
+    assert_eq!(
+        (outline(&fire.roots), outline(&paint.roots)),
+        (
+            vec!["hull".into(), "-bow".into()],
+            vec!["bow".into(), "stern".into()]
+        )
+    );
+    assert_eq!(
+        (fire.instance.get(), fire.of[0].id.as_str()),
+        (sketch.number("fire.version"), "ship")
+    );
+    assert_eq!(
+        zones.roots.iter().nth(1).unwrap().realized_by[0].id,
+        "bulkhead"
+    );
 }
 
 #[test]
 fn the_parts_of_a_located_assembly_count_only_when_asked_for() {
     let mut sketch = Sketch::new();
-    sketch.parts("rack card chip").usage("1", "rack", "card").usage("2", "card", "chip").zones("deck bay");
-    sketch.relate("ZONE_ELEMENT_USAGE", "", "deck", "bay").group("IN_ZONE", "3", &["rack", "bay"]);
+    sketch
+        .parts("rack card chip")
+        .usage("1", "rack", "card")
+        .usage("2", "card", "chip")
+        .zones("deck bay");
+    sketch
+        .relate("ZONE_ELEMENT_USAGE", "", "deck", "bay")
+        .group("IN_ZONE", "3", &["rack", "bay"]);
     assert_eq!(members(&sketch, "deck", ZoneOptions::new()), ["rack"]);
-    assert_eq!(members(&sketch, "deck", ZoneOptions::new().direct(true)), [""; 0]);
-    assert_eq!(members(&sketch, "deck", ZoneOptions::new().parts(true)), ["card", "chip", "rack"]);
+    assert_eq!(
+        members(&sketch, "deck", ZoneOptions::new().direct(true)),
+        [""; 0]
+    );
+    assert_eq!(
+        members(&sketch, "deck", ZoneOptions::new().parts(true)),
+        ["card", "chip", "rack"]
+    );
     let model = sketch.model();
-    assert!(model.zones_of("chip", &ZoneOptions::new()).unwrap().zones.is_empty());
-    let zones = model.zones_of("chip", &ZoneOptions::new().parts(true)).unwrap().zones;
-    assert_eq!(zones.iter().map(|zone| (zone.id.as_str(), zone.direct)).collect::<Vec<_>>(), [("bay", false), ("deck", false)]);
+    assert!(
+        model
+            .zones_of("chip", &ZoneOptions::new())
+            .unwrap()
+            .zones
+            .is_empty()
+    );
+    let zones = model
+        .zones_of("chip", &ZoneOptions::new().parts(true))
+        .unwrap()
+        .zones;
+    assert_eq!(
+        zones
+            .iter()
+            .map(|zone| (zone.id.as_str(), zone.direct))
+            .collect::<Vec<_>>(),
+        [("bay", false), ("deck", false)]
+    );
 }
 
 #[test]
 fn an_ambiguous_location_is_a_finding_and_no_member() {
     let mut sketch = Sketch::new();
     sketch.parts("pump valve pipe").zones("left right");
-    sketch.group("IN_ZONE", "unclear", &["pump", "left", "right"]).group("IN_ZONE", "pair", &["valve", "pipe", "left"]);
-    assert_eq!(members(&sketch, "left", ZoneOptions::new()), ["pipe", "valve"]);
+    sketch
+        .group("IN_ZONE", "unclear", &["pump", "left", "right"])
+        .group("IN_ZONE", "pair", &["valve", "pipe", "left"]);
+    assert_eq!(
+        members(&sketch, "left", ZoneOptions::new()),
+        ["pipe", "valve"]
+    );
     let model = sketch.model();
     let notes = model.zone("left", &ZoneOptions::new()).unwrap().notes;
     assert_note(&notes, NoteKind::Finding, &[&sketch.item("unclear")]);
@@ -67,7 +136,10 @@ fn an_ambiguous_location_is_a_finding_and_no_member() {
 #[test]
 fn a_zone_cycle_is_named_and_hides_nothing() {
     let mut sketch = Sketch::new();
-    sketch.parts("pump").zones("leaf yin yang").group("IN_ZONE", "1", &["pump", "leaf"]);
+    sketch
+        .parts("pump")
+        .zones("leaf yin yang")
+        .group("IN_ZONE", "1", &["pump", "leaf"]);
     for (parent, child) in [("yin", "yang"), ("yang", "yin"), ("yang", "leaf")] {
         sketch.relate("ZONE_ELEMENT_USAGE", "", parent, child);
     }

@@ -22,7 +22,14 @@ impl Field {
 
     /// The first name for a MIM file, the second for one at ARM level.
     pub fn by_level(model: &Model, mim: &str, arm: &str) -> Self {
-        Self::named(model, if model.schema().is_arm_level() { arm } else { mim })
+        Self::named(
+            model,
+            if model.schema().is_arm_level() {
+                arm
+            } else {
+                mim
+            },
+        )
     }
 
     pub fn value<'m>(&self, model: &'m Model, node: Node) -> Result<Option<ValueRef<'m>>> {
@@ -30,7 +37,9 @@ impl Field {
     }
 
     pub fn text<'m>(&self, model: &'m Model, node: Node) -> Result<Option<&'m str>> {
-        Ok(self.value(model, node)?.and_then(|value| value.untyped().as_text()))
+        Ok(self
+            .value(model, node)?
+            .and_then(|value| value.untyped().as_text()))
     }
 
     pub fn node(&self, model: &Model, node: Node) -> Result<Option<Node>> {

@@ -46,7 +46,11 @@ impl Questions {
 
     /// Among several matches, those that do not `fit` the question do not count.
     #[inline]
-    pub(super) fn resolve_among(&self, item: &str, fits: impl FnMut(Node) -> Result<bool>) -> Result<Node> {
+    pub(super) fn resolve_among(
+        &self,
+        item: &str,
+        fits: impl FnMut(Node) -> Result<bool>,
+    ) -> Result<Node> {
         let is_id = item.starts_with('#');
         if is_id && let Ok(id) = item.parse() {
             return Ok(self.model().get(id)?.node());
@@ -107,7 +111,9 @@ impl Questions {
     fn no_match(&self, item: &str) -> Result<Error> {
         let words = self.product_index()?.keys().map(Text::as_str);
         let help = match item.parse::<u64>() {
-            Ok(number) => Some(format!("for the instance with that number, write '#{number}'")),
+            Ok(number) => Some(format!(
+                "for the instance with that number, write '#{number}'"
+            )),
             Err(_) => did_you_mean(item, words),
         };
         let model = self.model().name();
@@ -119,14 +125,22 @@ impl Questions {
         let describe = |&node| Ok(self.label(node)?.describe());
         let choices = nodes.iter().map(describe).collect::<Result<Vec<_>>>()?;
         let message = format!("{lead} {} instances: {}", nodes.len(), listed(&choices));
-        let help = format!("name one by its instance id, such as '{}'", self.id(nodes[0])?);
-        Ok(Error::new(ErrorKind::Ambiguous, message).with_help(help).about(self.ids(nodes)?))
+        let help = format!(
+            "name one by its instance id, such as '{}'",
+            self.id(nodes[0])?
+        );
+        Ok(Error::new(ErrorKind::Ambiguous, message)
+            .with_help(help)
+            .about(self.ids(nodes)?))
     }
 
     /// The error for an item that is not `wanted`, such as "a zone".
     pub(super) fn unfit(&self, node: Node, wanted: &str) -> Result<Error> {
         let entity = self.model().instance(node)?.shape().name();
-        let message = format!("{} is not {wanted}: its entity is {entity}", self.label(node)?.describe());
+        let message = format!(
+            "{} is not {wanted}: its entity is {entity}",
+            self.label(node)?.describe()
+        );
         Ok(Error::new(ErrorKind::Invalid, message).about([self.id(node)?]))
     }
 

@@ -76,7 +76,13 @@ pub(super) fn survey<'g, G: Graph<'g>>(
         let vertex = match stack.last_mut().map(Frame::advance) {
             None => match roots.next() {
                 Some(root) => root,
-                None => return Ok(Survey { order, rank, cycles }),
+                None => {
+                    return Ok(Survey {
+                        order,
+                        rank,
+                        cycles,
+                    });
+                }
             },
             Some(Some((from, edge))) => match graph.target(from, edge) {
                 Some(target) => target,
@@ -99,13 +105,21 @@ pub(super) fn survey<'g, G: Graph<'g>>(
                 edges => {
                     model.checkpoint()?;
                     unseen.insert(OPEN);
-                    stack.push(Frame { vertex, edges, next: 0 });
+                    stack.push(Frame {
+                        vertex,
+                        edges,
+                        next: 0,
+                    });
                 }
             },
             std::collections::hash_map::Entry::Occupied(seen) => {
                 if *seen.get() == OPEN && cycles.len() < MOST_CYCLES {
                     let around = stack.iter().skip_while(|frame| frame.vertex != vertex);
-                    cycles.push(around.map(|frame| (frame.vertex, &frame.edges[frame.next - 1])).collect());
+                    cycles.push(
+                        around
+                            .map(|frame| (frame.vertex, &frame.edges[frame.next - 1]))
+                            .collect(),
+                    );
                 }
             }
         }
@@ -158,10 +172,20 @@ pub(super) fn unfold<'g, G: Graph<'g>>(
         let is_cut = !edges.is_empty() && stack.len() >= depth;
         let descends = !edges.is_empty() && !is_cut;
         let repeats = descends && !open.insert(vertex);
-        occurrences.push(Occurrence { vertex, from, depth: stack.len() as u32, repeats, is_cut });
+        occurrences.push(Occurrence {
+            vertex,
+            from,
+            depth: stack.len() as u32,
+            repeats,
+            is_cut,
+        });
         if descends && !repeats {
             model.checkpoint()?;
-            stack.push(Frame { vertex, edges, next: 0 });
+            stack.push(Frame {
+                vertex,
+                edges,
+                next: 0,
+            });
         }
     }
 }

@@ -36,10 +36,19 @@ impl Trail {
     }
 
     /// All that `next` leads to from `starts`, at any distance, nearest first.
-    fn spread(&mut self, starts: &[Node], mut next: impl FnMut(Node) -> Result<Vec<Step>>) -> Result<Vec<Node>> {
+    fn spread(
+        &mut self,
+        starts: &[Node],
+        mut next: impl FnMut(Node) -> Result<Vec<Step>>,
+    ) -> Result<Vec<Node>> {
         let (mut found, mut at) = (starts.to_vec(), 0);
         while let Some(&node) = found.get(at) {
-            found.extend(next(node)?.into_iter().filter(|&step| self.cross(node, step)).map(|step| step.to));
+            found.extend(
+                next(node)?
+                    .into_iter()
+                    .filter(|&step| self.cross(node, step))
+                    .map(|step| step.to),
+            );
             at += 1;
         }
         Ok(found.split_off(starts.len()))
@@ -60,7 +69,10 @@ impl Questions {
         let node = self.resolve_part(item)?;
         let mut change = Change {
             questions: self,
-            trail: Trail { item: node, before: FxHashMap::default() },
+            trail: Trail {
+                item: node,
+                before: FxHashMap::default(),
+            },
             own: vec![node],
             notes: self.notes_on(&Topic::ALL)?,
         };
@@ -87,9 +99,15 @@ impl Change<'_> {
         let (questions, item) = (self.questions, self.trail.item);
         let is_view = questions.is(questions.terms.view, item)?;
         for version in questions.versions_of(item)? {
-            self.own.extend(self.trail.step(item, version).then_some(version));
-            for view in if is_view { Default::default() } else { questions.views_of(version)? } {
-                self.own.extend(self.trail.step(version, view).then_some(view));
+            self.own
+                .extend(self.trail.step(item, version).then_some(version));
+            for view in if is_view {
+                Default::default()
+            } else {
+                questions.views_of(version)?
+            } {
+                self.own
+                    .extend(self.trail.step(version, view).then_some(view));
             }
         }
         Ok(())
@@ -111,12 +129,22 @@ impl Change<'_> {
                 (t.joint, t.joint_second),
             ] {
                 if questions.is(ty, node)? {
-                    steps.extend(questions.arm.references(attribute, node)?.into_iter().map(|to| Step { via: node, to }));
+                    steps.extend(
+                        questions
+                            .arm
+                            .references(attribute, node)?
+                            .into_iter()
+                            .map(|to| Step { via: node, to }),
+                    );
                 }
             }
             Ok(steps)
         })?;
-        self.notes.add_all(&questions.upwards(self.own.iter().chain(&holders).copied())?.1);
+        self.notes.add_all(
+            &questions
+                .upwards(self.own.iter().chain(&holders).copied())?
+                .1,
+        );
         Ok((holders, trail))
     }
 
@@ -126,7 +154,12 @@ impl Change<'_> {
             let locations = questions.locations(node)?;
             self.notes.add_all(&locations.notes);
             let realized = questions.across(node, t.realizing_product, t.realized_element)?;
-            for &step in locations.zones.iter().chain(&realized).chain(questions.enclosing(node)?) {
+            for &step in locations
+                .zones
+                .iter()
+                .chain(&realized)
+                .chain(questions.enclosing(node)?)
+            {
                 if questions.is(t.zone, step.to)? && trail.cross(node, step) {
                     zones.push(step.to);
                 }
@@ -145,14 +178,20 @@ impl Change<'_> {
         let nets = match questions.nets_touching(trail.item, &mut self.notes) {
             Err(error) if error.kind() == ErrorKind::Limit => {
                 let message = format!("the nets are left out: {}", error.message());
-                self.notes.add(Note::new(NoteKind::Cut, message, Vec::new()));
+                self.notes
+                    .add(Note::new(NoteKind::Cut, message, Vec::new()));
                 Vec::new()
             }
             nets => nets?,
         };
         trail.spread(&self.own, |node| {
             let mut parts = questions.arm.inverse(t.child, node)?;
-            for attribute in [t.connector_owner, t.occurrence_on, t.occurrence_of, t.lower_usage] {
+            for attribute in [
+                t.connector_owner,
+                t.occurrence_on,
+                t.occurrence_of,
+                t.lower_usage,
+            ] {
                 parts.extend(questions.arm.inverse(attribute, node)?);
             }
             Ok(parts.into_iter().map(|to| Step { via: node, to }).collect())
@@ -161,20 +200,32 @@ impl Change<'_> {
         for (net, entry) in nets {
             trail.cross(trail.item, entry);
             let names: Vec<&str> = net.ports.iter().map(|port| port.name.as_str()).collect();
-            touched.push(Touched { name: listed(&names).as_str().into(), ..self.touched(&trail, entry.to)? });
+            touched.push(Touched {
+                name: listed(&names).as_str().into(),
+                ..self.touched(&trail, entry.to)?
+            });
         }
         Ok(touched)
     }
 
     fn requirements(&self) -> Result<Vec<Touched>> {
-        let (questions, mut trail, mut allocations) = (self.questions, self.trail.clone(), Vec::new());
+        let (questions, mut trail, mut allocations) =
+            (self.questions, self.trail.clone(), Vec::new());
         let aspects = trail.spread(&self.own, |node| {
-            Ok(questions.aspects(node)?.into_iter().map(|to| Step { via: node, to }).collect())
+            Ok(questions
+                .aspects(node)?
+                .into_iter()
+                .map(|to| Step { via: node, to })
+                .collect())
         })?;
         for &subject in self.own.iter().chain(&aspects) {
             for attribute in questions.allocation_ends() {
                 let found = questions.arm.inverse(attribute, subject)?;
-                allocations.extend(found.into_iter().filter(|&allocation| trail.step(subject, allocation)));
+                allocations.extend(
+                    found
+                        .into_iter()
+                        .filter(|&allocation| trail.step(subject, allocation)),
+                );
             }
         }
         self.list(&trail, &allocations)
@@ -186,13 +237,28 @@ impl Change<'_> {
         near.extend(trail.spread(&self.own, |view| {
             questions.model().checkpoint()?;
             let usages = questions.view(view)?.usages.iter();
-            Ok(usages.filter_map(|usage| Some(Step { via: usage.node, to: usage.child? })).collect())
+            Ok(usages
+                .filter_map(|usage| {
+                    Some(Step {
+                        via: usage.node,
+                        to: usage.child?,
+                    })
+                })
+                .collect())
         })?);
         for &view in &self.own {
             let peers = questions.peers(view)?.into_iter();
-            near.extend(peers.filter(|&step| trail.cross(view, step)).map(|step| step.to));
+            near.extend(
+                peers
+                    .filter(|&step| trail.cross(view, step))
+                    .map(|step| step.to),
+            );
         }
-        let software = |views: &[Node]| filtered(views.iter().copied(), |view| questions.is(t.software_view, view));
+        let software = |views: &[Node]| {
+            filtered(views.iter().copied(), |view| {
+                questions.is(t.software_view, view)
+            })
+        };
         let mut touched = self.list(&trail, &software(&near)?)?;
         let mut around = software(assemblies)?;
         around.retain(|view| !trail.before.contains_key(view));
@@ -204,16 +270,26 @@ impl Change<'_> {
         let (questions, t) = (self.questions, &self.questions.terms);
         let connectors = trail.spread(&self.own, |view| {
             let connectors = questions.arm.inverse(t.connector_owner, view)?;
-            Ok(connectors.into_iter().map(|to| Step { via: view, to }).collect())
+            Ok(connectors
+                .into_iter()
+                .map(|to| Step { via: view, to })
+                .collect())
         })?;
         let mut designs = self.own.clone();
         for &view in connectors.iter().chain(assemblies) {
-            designs.extend(questions.versions_of(view)?.into_iter().filter(|&version| trail.step(view, version)));
+            designs.extend(
+                questions
+                    .versions_of(view)?
+                    .into_iter()
+                    .filter(|&version| trail.step(view, version)),
+            );
         }
         // An individual that is linked to the product alone could be of any version.
         for version in filtered(designs.clone(), |node| questions.is(t.version, node))? {
             if let Some(product) = questions.arm.reference(t.of_product, version)?
-                && questions.referring(t.individual_from_version, &questions.versions_of(product)?)?.is_empty()
+                && questions
+                    .referring(t.individual_from_version, &questions.versions_of(product)?)?
+                    .is_empty()
             {
                 designs.extend(trail.step(version, product).then_some(product));
             }
@@ -222,14 +298,19 @@ impl Change<'_> {
         for ladder in questions.ladders() {
             let mut trail = trail.clone();
             let later = trail.spread(&designs, |node| ladder.later(node))?;
-            let made = filtered(designs.iter().copied().chain(later), |node| questions.is(ladder.realized, node))?;
+            let made = filtered(designs.iter().copied().chain(later), |node| {
+                questions.is(ladder.realized, node)
+            })?;
             touched.extend(self.list(&trail, &made)?);
         }
         Ok(touched)
     }
 
     fn list(&self, trail: &Trail, nodes: &[Node]) -> Result<Vec<Touched>> {
-        nodes.iter().map(|&node| self.touched(trail, node)).collect()
+        nodes
+            .iter()
+            .map(|&node| self.touched(trail, node))
+            .collect()
     }
 
     fn touched(&self, trail: &Trail, node: Node) -> Result<Touched> {
@@ -240,6 +321,12 @@ impl Change<'_> {
         chain.extend(abridged.then_some(trail.item));
         chain.reverse();
         let Item { instance, id, name } = self.questions.label(node)?.clone();
-        Ok(Touched { instance, id, name, chain: self.questions.ids(&chain)?, abridged })
+        Ok(Touched {
+            instance,
+            id,
+            name,
+            chain: self.questions.ids(&chain)?,
+            abridged,
+        })
     }
 }

@@ -40,19 +40,29 @@ impl Questions {
     }
 
     pub(super) fn labelled(&self, nodes: impl IntoIterator<Item = Node>) -> Result<Vec<Item>> {
-        nodes.into_iter().map(|node| self.label(node).cloned()).collect()
+        nodes
+            .into_iter()
+            .map(|node| self.label(node).cloned())
+            .collect()
     }
 
     pub(super) fn read_label(&self, node: Node) -> Result<Item> {
         let (id, name) = self.words(node)?;
-        Ok(Item { instance: self.id(node)?, id, name })
+        Ok(Item {
+            instance: self.id(node)?,
+            id,
+            name,
+        })
     }
 
     pub(super) fn product_words(&self, product: Option<Node>) -> Result<(Text, Text)> {
         let Some(product) = product else {
             return Ok(Default::default());
         };
-        Ok((self.text(self.terms.product_id, product)?, self.text(self.terms.product_name, product)?))
+        Ok((
+            self.text(self.terms.product_id, product)?,
+            self.text(self.terms.product_name, product)?,
+        ))
     }
 
     fn words(&self, node: Node) -> Result<(Text, Text)> {
@@ -62,7 +72,10 @@ impl Questions {
         }
         if self.is(t.version, node)? {
             let (product_id, name) = self.product_words(self.arm.reference(t.of_product, node)?)?;
-            return Ok((self.text(t.version_id, node)?, unless_blank(name).unwrap_or(product_id)));
+            return Ok((
+                self.text(t.version_id, node)?,
+                unless_blank(name).unwrap_or(product_id),
+            ));
         }
         if self.is(t.usage, node)? {
             return Ok((self.text(t.relationship_id, node)?, self.usage_name(node)?));
@@ -72,7 +85,10 @@ impl Questions {
                 Some(requirement) => self.product_of_view(requirement)?,
                 None => None,
             };
-            return Ok((self.text(t.assignment_id, node)?, self.product_words(product)?.1));
+            return Ok((
+                self.text(t.assignment_id, node)?,
+                self.product_words(product)?.1,
+            ));
         }
         for (ty, id, name) in [
             (t.product, t.product_id, t.product_name),
@@ -81,7 +97,11 @@ impl Questions {
             (t.in_zone, t.in_zone_id, t.in_zone_name),
             (t.joint, t.joint_name, t.joint_name),
             (t.feature, t.feature_name, t.feature_name),
-            (t.definition_connection, t.definition_connection_id, t.definition_connection_type),
+            (
+                t.definition_connection,
+                t.definition_connection_id,
+                t.definition_connection_type,
+            ),
             (t.relationship, t.relationship_id, t.relation_type),
         ] {
             if self.is(ty, node)? {
@@ -103,7 +123,14 @@ impl Questions {
     }
 
     pub(super) fn first_text(&self, node: Node) -> Result<Text> {
-        let mut texts = self.model().instance(node)?.values().filter_map(|value| value.as_text());
-        Ok(texts.find(|text| !text.trim().is_empty()).unwrap_or_default().into())
+        let mut texts = self
+            .model()
+            .instance(node)?
+            .values()
+            .filter_map(|value| value.as_text());
+        Ok(texts
+            .find(|text| !text.trim().is_empty())
+            .unwrap_or_default()
+            .into())
     }
 }

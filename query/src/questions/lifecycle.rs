@@ -3,7 +3,9 @@
 use stepgraph_model::Result;
 use stepgraph_storage::Node;
 
-use super::answers::{Lineage, Note, Realized, Stage, Text, Trace, TraceLink, TraceStatus, Unrealized};
+use super::answers::{
+    Lineage, Note, Realized, Stage, Text, Trace, TraceLink, TraceStatus, Unrealized,
+};
 use super::memo::{Lazy, Memo};
 use super::notes::{Notes, Topic};
 use super::{Questions, Step, filtered, sorted};
@@ -113,7 +115,10 @@ impl Questions {
             } else if self.is_any(&[t.product, t.version, t.view], node)? {
                 smallvec::smallvec![node]
             } else {
-                return Err(self.unfit(node, "a product, a version, a view or a connector occurrence")?);
+                return Err(self.unfit(
+                    node,
+                    "a product, a version, a view or a connector occurrence",
+                )?);
             };
             let mut versions = subjects.clone();
             for subject in subjects {
@@ -123,7 +128,10 @@ impl Questions {
                 }
             }
             let ([connectors, individuals], versions) = (self.ladders(), sorted(versions));
-            Ok([connectors.following(&versions)?, individuals.following(&versions)?])
+            Ok([
+                connectors.following(&versions)?,
+                individuals.following(&versions)?,
+            ])
         })
     }
 }
@@ -159,11 +167,16 @@ impl<'q> Ladder<'q> {
     fn everything(&self) -> Result<&'q Selection> {
         self.memos.everything.get(|| {
             let (arm, t) = (&self.questions.arm, &self.questions.terms);
-            let (mut origins, mut notes): (Nodes, _) = (arm.objects(self.planned)?.into(), Vec::new());
+            let (mut origins, mut notes): (Nodes, _) =
+                (arm.objects(self.planned)?.into(), Vec::new());
             if let Some(design) = self.design {
                 origins.extend(arm.objects(design)?);
                 for ty in [design, self.planned, self.realized] {
-                    notes.extend(arm.near_misses(ty)?.into_iter().map(|(_, finding)| Note::finding(finding)));
+                    notes.extend(
+                        arm.near_misses(ty)?
+                            .into_iter()
+                            .map(|(_, finding)| Note::finding(finding)),
+                    );
                 }
             } else {
                 for (ty, design) in [
@@ -175,7 +188,11 @@ impl<'q> Ladder<'q> {
                     }
                 }
             }
-            Ok(Selection { made: arm.objects(self.realized)?.into(), origins: sorted(origins), notes: notes.into() })
+            Ok(Selection {
+                made: arm.objects(self.realized)?.into(),
+                origins: sorted(origins),
+                notes: notes.into(),
+            })
         })
     }
 
@@ -190,8 +207,12 @@ impl<'q> Ladder<'q> {
         }
         let questions = self.questions;
         Ok(Selection {
-            made: filtered(all.iter().copied(), |node| questions.is(self.realized, node))?,
-            origins: filtered(all, |node| Ok(self.is_design(node)? || questions.is(self.planned, node)?))?,
+            made: filtered(all.iter().copied(), |node| {
+                questions.is(self.realized, node)
+            })?,
+            origins: filtered(all, |node| {
+                Ok(self.is_design(node)? || questions.is(self.planned, node)?)
+            })?,
             notes: Box::default(),
         })
     }
@@ -202,7 +223,8 @@ impl<'q> Ladder<'q> {
             return questions.is(design, node);
         }
         // A product is a design only where no version of it says more exactly what was meant.
-        let is_linked = |attribute, nodes: &[Node]| Ok(!questions.referring(attribute, nodes)?.is_empty());
+        let is_linked =
+            |attribute, nodes: &[Node]| Ok(!questions.referring(attribute, nodes)?.is_empty());
         Ok(is_linked(t.individual_from_version, &[node])?
             || is_linked(t.individual_from_product, &[node])?
                 && !is_linked(t.individual_from_version, &questions.versions_of(node)?)?)
@@ -215,19 +237,36 @@ impl<'q> Ladder<'q> {
             steps.extend(questions.across(node, rung.earlier, rung.later)?);
         }
         if self.design.is_none() {
-            for Step { via, to } in questions.across(node, t.individual_from_product, t.individual_product_to)? {
-                steps.extend(questions.versions_of(to)?.into_iter().map(|to| Step { via, to }));
+            for Step { via, to } in
+                questions.across(node, t.individual_from_product, t.individual_product_to)?
+            {
+                steps.extend(
+                    questions
+                        .versions_of(to)?
+                        .into_iter()
+                        .map(|to| Step { via, to }),
+                );
             }
         }
         Ok(steps)
     }
 
     /// The earlier ends of the links of `rung` that lead to `node`.
-    fn earlier(&self, node: Node, rung: Rung, links: &mut Vec<TraceLink>, notes: &mut Vec<Note>) -> Result<Nodes> {
+    fn earlier(
+        &self,
+        node: Node,
+        rung: Rung,
+        links: &mut Vec<TraceLink>,
+        notes: &mut Vec<Note>,
+    ) -> Result<Nodes> {
         let (questions, mut found) = (self.questions, Nodes::new());
         for link in questions.arm.inverse(rung.later, node)? {
             if let Some(from) = questions.the_one(rung.earlier, link, notes)? {
-                links.push(TraceLink { instance: questions.id(link)?, from: questions.id(from)?, to: questions.id(node)? });
+                links.push(TraceLink {
+                    instance: questions.id(link)?,
+                    from: questions.id(from)?,
+                    to: questions.id(node)?,
+                });
                 found.push(from);
             }
         }
@@ -244,7 +283,13 @@ impl<'q> Ladder<'q> {
                 designs.extend(self.earlier(plan, self.design_to_plan, &mut links, &mut notes)?);
             }
             match self.design {
-                Some(_) => notes.extend(questions.arm.findings(self.realized, node)?.into_iter().map(Note::finding)),
+                Some(_) => notes.extend(
+                    questions
+                        .arm
+                        .findings(self.realized, node)?
+                        .into_iter()
+                        .map(Note::finding),
+                ),
                 None => self.add_design_products(node, &mut designs, &mut links)?,
             }
             let (designs, (id, product)) = (questions.ids(&sorted(designs))?, self.words(node)?);
@@ -253,20 +298,48 @@ impl<'q> Ladder<'q> {
                 1 => TraceStatus::Traced,
                 _ => TraceStatus::Conflict,
             };
-            let listed = Realized { instance: questions.id(node)?, id, product, planned: questions.ids(&plans)?, designs, status };
-            Ok(Entry { listed, links: links.into(), notes: notes.into() })
+            let listed = Realized {
+                instance: questions.id(node)?,
+                id,
+                product,
+                planned: questions.ids(&plans)?,
+                designs,
+                status,
+            };
+            Ok(Entry {
+                listed,
+                links: links.into(),
+                notes: notes.into(),
+            })
         })
     }
 
     /// Adds the products that an individual is made to, unless a version of them is there already.
-    fn add_design_products(&self, made: Node, designs: &mut Nodes, links: &mut Vec<TraceLink>) -> Result<()> {
+    fn add_design_products(
+        &self,
+        made: Node,
+        designs: &mut Nodes,
+        links: &mut Vec<TraceLink>,
+    ) -> Result<()> {
         let (questions, t) = (self.questions, &self.questions.terms);
         let Some(individual) = questions.arm.reference(t.of_product, made)? else {
             return Ok(());
         };
-        for Step { via, to } in questions.across(individual, t.individual_product_to, t.individual_from_product)? {
-            if !questions.versions_of(to)?.iter().any(|version| designs.contains(version)) {
-                links.push(TraceLink { instance: questions.id(via)?, from: questions.id(to)?, to: questions.id(made)? });
+        for Step { via, to } in questions.across(
+            individual,
+            t.individual_product_to,
+            t.individual_from_product,
+        )? {
+            if !questions
+                .versions_of(to)?
+                .iter()
+                .any(|version| designs.contains(version))
+            {
+                links.push(TraceLink {
+                    instance: questions.id(via)?,
+                    from: questions.id(to)?,
+                    to: questions.id(made)?,
+                });
                 designs.push(to);
             }
         }
@@ -276,24 +349,36 @@ impl<'q> Ladder<'q> {
     #[inline]
     fn origin(&self, node: Node) -> Result<&'q Entry<Vec<Unrealized>>> {
         self.memos.origins.get(node, || {
-            let (questions, mut listed, mut links, mut notes) = (self.questions, Vec::new(), Vec::new(), Vec::new());
+            let (questions, mut listed, mut links, mut notes) =
+                (self.questions, Vec::new(), Vec::new(), Vec::new());
             if !self.leads_to_made(node)? {
                 let (instance, (id, product)) = (questions.id(node)?, self.words(node)?);
-                let entry = |stage| Unrealized { instance, id: id.clone(), product: product.clone(), stage };
+                let entry = |stage| Unrealized {
+                    instance,
+                    id: id.clone(),
+                    product: product.clone(),
+                    stage,
+                };
                 listed.extend(self.is_design(node)?.then(|| entry(Stage::Design)));
                 if questions.is(self.planned, node)? {
                     listed.push(entry(Stage::Planned));
                     self.earlier(node, self.design_to_plan, &mut links, &mut notes)?;
                 }
             }
-            Ok(Entry { listed, links: links.into(), notes: notes.into() })
+            Ok(Entry {
+                listed,
+                links: links.into(),
+                notes: notes.into(),
+            })
         })
     }
 
     fn leads_to_made(&self, node: Node) -> Result<bool> {
         let (questions, rung) = (self.questions, self.plan_to_made);
         for Step { to, .. } in self.later(node)? {
-            if questions.is(self.realized, to)? || !questions.across(to, rung.earlier, rung.later)?.is_empty() {
+            if questions.is(self.realized, to)?
+                || !questions.across(to, rung.earlier, rung.later)?.is_empty()
+            {
                 return Ok(true);
             }
         }
@@ -308,6 +393,9 @@ impl<'q> Ladder<'q> {
             return Ok((id.clone(), id));
         }
         let product = questions.arm.reference(t.of_product, node)?;
-        Ok((questions.text(t.version_id, node)?, questions.product_words(product)?.0))
+        Ok((
+            questions.text(t.version_id, node)?,
+            questions.product_words(product)?.0,
+        ))
     }
 }

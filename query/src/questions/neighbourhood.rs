@@ -5,10 +5,16 @@ use stepgraph_model::Result;
 use stepgraph_storage::Node;
 
 use super::Questions;
-use super::answers::{Neighbour, Neighbourhood, NeighbourhoodOptions, Note, NoteKind, Reference, Text};
+use super::answers::{
+    Neighbour, Neighbourhood, NeighbourhoodOptions, Note, NoteKind, Reference, Text,
+};
 
 impl Questions {
-    pub fn neighbourhood(&self, item: &str, options: &NeighbourhoodOptions) -> Result<Neighbourhood> {
+    pub fn neighbourhood(
+        &self,
+        item: &str,
+        options: &NeighbourhoodOptions,
+    ) -> Result<Neighbourhood> {
         let (model, centre) = (self.model(), self.resolve(item)?);
         let (mut found, mut nodes) = (vec![(centre, 0)], Vec::new());
         let mut distances = FxHashMap::from_iter([(centre, 0)]);
@@ -28,7 +34,13 @@ impl Questions {
                 }
             }
             let entity = model.instance(node)?.shape().name().as_str().into();
-            nodes.push(Neighbour { instance: self.id(node)?, entity, label: self.first_text(node)?, distance, omitted });
+            nodes.push(Neighbour {
+                instance: self.id(node)?,
+                entity,
+                label: self.first_text(node)?,
+                distance,
+                omitted,
+            });
         }
         let mut edges = Vec::new();
         for &(node, _) in &found {
@@ -36,28 +48,44 @@ impl Questions {
             for (slot, attribute) in instance.shape().attributes().iter().enumerate() {
                 let mut targets = crate::arm::Nodes::new();
                 if let Some(value) = instance.resolved(slot) {
-                    value.for_each_ref(|target| targets.extend(distances.contains_key(&target).then_some(target)));
+                    value.for_each_ref(|target| {
+                        targets.extend(distances.contains_key(&target).then_some(target))
+                    });
                 }
                 for target in super::sorted(targets) {
                     let attribute: Text = match attribute {
                         Some(attribute) => model.schema().attribute_name(*attribute).into(),
                         None => (slot + 1).to_string().as_str().into(),
                     };
-                    edges.push(Reference { from: instance.id(), to: self.id(target)?, attribute });
+                    edges.push(Reference {
+                        from: instance.id(),
+                        to: self.id(target)?,
+                        attribute,
+                    });
                 }
             }
         }
-        let cut: Vec<_> = nodes.iter().filter(|node| node.omitted > 0).map(|node| node.instance).collect();
+        let cut: Vec<_> = nodes
+            .iter()
+            .filter(|node| node.omitted > 0)
+            .map(|node| node.instance)
+            .collect();
         let message = format!("only the nearest {} instances are given", nodes.len());
         let notes = (!cut.is_empty()).then(|| Note::new(NoteKind::Cut, message, cut));
-        Ok(Neighbourhood { nodes, edges, notes: notes.into_iter().collect() })
+        Ok(Neighbourhood {
+            nodes,
+            edges,
+            notes: notes.into_iter().collect(),
+        })
     }
 
     /// What it refers to, then its referrers with the rarest entities first, so that a cut
     /// keeps the unusual ones.
     fn neighbours(&self, node: Node) -> Result<Vec<Node>> {
         let (model, mut all) = (self.model(), Vec::new());
-        model.instance(node)?.for_each_ref(|target| all.push(target));
+        model
+            .instance(node)?
+            .for_each_ref(|target| all.push(target));
         let mut referrers = model.referrers(node)?;
         referrers.sort_by_key(|edge| model.shape(edge.shape).count());
         all.extend(referrers.iter().map(|edge| edge.source));

@@ -13,23 +13,43 @@ const MOST_LISTED: usize = 8;
 
 impl Note {
     pub(super) fn new(kind: NoteKind, message: String, instances: Vec<InstanceId>) -> Self {
-        Self { kind, message, instances }
+        Self {
+            kind,
+            message,
+            instances,
+        }
     }
 
     /// `members` contain each other in turn, by the relationships `links`.
     pub(super) fn cycle(what: &str, members: &[&Item], links: Vec<InstanceId>) -> Self {
-        let mut names: Vec<String> = members.iter().take(MOST_LISTED).map(|item| item.describe()).collect();
+        let mut names: Vec<String> = members
+            .iter()
+            .take(MOST_LISTED)
+            .map(|item| item.describe())
+            .collect();
         if members.len() > MOST_LISTED {
             names.push(format!("{} more", members.len() - MOST_LISTED));
         }
         names.extend(names.first().cloned());
-        let message = format!("{what} cycle: {}, by {}", names.join(" contains "), listed(&links));
-        let instances = members.iter().map(|item| item.instance).chain(links).collect();
+        let message = format!(
+            "{what} cycle: {}, by {}",
+            names.join(" contains "),
+            listed(&links)
+        );
+        let instances = members
+            .iter()
+            .map(|item| item.instance)
+            .chain(links)
+            .collect();
         Self::new(NoteKind::Cycle, message, instances)
     }
 
     pub(super) fn finding(finding: Finding) -> Self {
-        let object = finding.instances.first().map(InstanceId::to_string).unwrap_or_default();
+        let object = finding
+            .instances
+            .first()
+            .map(InstanceId::to_string)
+            .unwrap_or_default();
         let message = match finding.message.contains(&object) {
             true => finding.message,
             false => format!("{object} {}: {}", finding.rule, finding.message),
@@ -40,7 +60,11 @@ impl Note {
 
 /// The first few, with a count of the others.
 pub(super) fn listed(all: &[impl ToString]) -> String {
-    let first: Vec<String> = all.iter().take(MOST_LISTED).map(ToString::to_string).collect();
+    let first: Vec<String> = all
+        .iter()
+        .take(MOST_LISTED)
+        .map(ToString::to_string)
+        .collect();
     match all.len() - first.len() {
         0 => first.join(", "),
         more => format!("{} and {more} more", first.join(", ")),
@@ -66,7 +90,11 @@ impl Notes {
                 continue;
             }
             // A flood of findings must not push out the news of a cycle.
-            let room = if note.kind == NoteKind::Finding { MOST_NOTES } else { 2 * MOST_NOTES };
+            let room = if note.kind == NoteKind::Finding {
+                MOST_NOTES
+            } else {
+                2 * MOST_NOTES
+            };
             if self.kept.len() < room {
                 self.kept.push(note.clone());
             } else {
@@ -78,7 +106,8 @@ impl Notes {
     pub fn finish(mut self) -> Vec<Note> {
         if self.is_cut {
             let message = format!("only the first {} notes are given", self.kept.len());
-            self.kept.push(Note::new(NoteKind::Cut, message, Vec::new()));
+            self.kept
+                .push(Note::new(NoteKind::Cut, message, Vec::new()));
         }
         self.kept
     }
@@ -111,7 +140,11 @@ impl Topic {
             Self::Zones => &["In_zone", "Zone_element_usage", "Zone_element_definition"],
             Self::Interfaces => &["Interface_connector_occurrence", "Interface_connection"],
             Self::Lifecycle => &["Product_version", "Product_design_version_to_individual"],
-            Self::Requirements => &["Requirement_assignment", "Product_view_definition", "Component_feature"],
+            Self::Requirements => &[
+                "Requirement_assignment",
+                "Product_view_definition",
+                "Component_feature",
+            ],
             Self::Software => &["Software_definition"],
         }
     }
@@ -127,7 +160,11 @@ impl Questions {
         self.model().checkpoint()?;
         let mut notes = Notes::default();
         for &topic in topics {
-            notes.add_all(self.hiding.0[topic as usize].get(|| self.hiding_note(topic))?.as_slice());
+            notes.add_all(
+                self.hiding.0[topic as usize]
+                    .get(|| self.hiding_note(topic))?
+                    .as_slice(),
+            );
         }
         Ok(notes)
     }
@@ -150,7 +187,12 @@ impl Questions {
     }
 
     /// The values of an attribute that should have one, with the findings if it has not.
-    pub(super) fn expect_one(&self, attribute: ArmAttribute, node: Node, notes: &mut Vec<Note>) -> Result<Nodes> {
+    pub(super) fn expect_one(
+        &self,
+        attribute: ArmAttribute,
+        node: Node,
+        notes: &mut Vec<Note>,
+    ) -> Result<Nodes> {
         let values = self.arm.references(attribute, node)?;
         if values.len() != 1 {
             notes.extend(self.findings(attribute, node)?);
@@ -159,7 +201,12 @@ impl Questions {
     }
 
     /// As [`expect_one`](Self::expect_one), where several values are no use.
-    pub(super) fn the_one(&self, attribute: ArmAttribute, node: Node, notes: &mut Vec<Note>) -> Result<Option<Node>> {
+    pub(super) fn the_one(
+        &self,
+        attribute: ArmAttribute,
+        node: Node,
+        notes: &mut Vec<Note>,
+    ) -> Result<Option<Node>> {
         Ok(match self.expect_one(attribute, node, notes)?[..] {
             [value] => Some(value),
             _ => None,
@@ -167,7 +214,12 @@ impl Questions {
     }
 
     /// The findings of the objects whose `attribute` may or may not be `target`.
-    pub(super) fn doubts(&self, attribute: ArmAttribute, target: Node, notes: &mut Vec<Note>) -> Result<()> {
+    pub(super) fn doubts(
+        &self,
+        attribute: ArmAttribute,
+        target: Node,
+        notes: &mut Vec<Note>,
+    ) -> Result<()> {
         for object in self.arm.inverse_candidates(attribute, target)? {
             notes.extend(self.findings(attribute, object)?);
         }

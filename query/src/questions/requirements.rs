@@ -13,13 +13,20 @@ impl Questions {
         let _span = tracing::debug_span!("requirements", item).entered();
         let (t, mut notes) = (&self.terms, self.notes_on(&[Topic::Requirements])?);
         let (assignments, matings) = match item {
-            None => (self.arm.objects(t.assignment)?.into(), self.arm.objects(t.mating)?.into()),
+            None => (
+                self.arm.objects(t.assignment)?.into(),
+                self.arm.objects(t.mating)?.into(),
+            ),
             Some(item) => {
                 let mut subjects = self.with_views(self.resolve_part(item)?)?;
                 let mut next = 0;
                 let mut seen: rustc_hash::FxHashSet<Node> = subjects.iter().copied().collect();
                 while let Some(&subject) = subjects.get(next) {
-                    subjects.extend(self.aspects(subject)?.into_iter().filter(|&aspect| seen.insert(aspect)));
+                    subjects.extend(
+                        self.aspects(subject)?
+                            .into_iter()
+                            .filter(|&aspect| seen.insert(aspect)),
+                    );
                     next += 1;
                 }
                 let mut found = subjects.clone();
@@ -34,20 +41,43 @@ impl Questions {
         for assignment in assignments {
             self.model().checkpoint()?;
             allocations.push(self.allocation(assignment)?);
-            findings.extend(self.arm.findings(t.assignment, assignment)?.into_iter().map(Note::finding));
+            findings.extend(
+                self.arm
+                    .findings(t.assignment, assignment)?
+                    .into_iter()
+                    .map(Note::finding),
+            );
         }
         for link in matings {
-            let mut end = |attribute| self.the_one(attribute, link, &mut findings)?.map(|end| self.id(end)).transpose();
-            mating.push(Mating { instance: self.id(link)?, solution: end(t.mating_solution)?, requirement: end(t.mating_requirement)? });
+            let mut end = |attribute| {
+                self.the_one(attribute, link, &mut findings)?
+                    .map(|end| self.id(end))
+                    .transpose()
+            };
+            mating.push(Mating {
+                instance: self.id(link)?,
+                solution: end(t.mating_solution)?,
+                requirement: end(t.mating_requirement)?,
+            });
         }
         notes.add_all(&findings);
-        Ok(Requirements { allocations, mating, notes: notes.finish() })
+        Ok(Requirements {
+            allocations,
+            mating,
+            notes: notes.finish(),
+        })
     }
 
     /// The attributes by which an allocation or a mating is about something.
     pub(super) fn allocation_ends(&self) -> [ArmAttribute; 5] {
         let t = &self.terms;
-        [t.assigned_to, t.disjoint, t.assigned_requirement, t.mating_solution, t.mating_requirement]
+        [
+            t.assigned_to,
+            t.disjoint,
+            t.assigned_requirement,
+            t.mating_solution,
+            t.mating_requirement,
+        ]
     }
 
     /// What is directly part of `node` and can have requirements of its own: the usages and
@@ -55,7 +85,13 @@ impl Questions {
     pub(super) fn aspects(&self, node: Node) -> Result<Nodes> {
         let (t, mut aspects) = (&self.terms, Nodes::new());
         aspects.extend(self.parents(node)?.iter().map(|&Step { via, .. }| via));
-        for attribute in [t.derived_from, t.component_usages, t.feature_component, t.joint_first, t.joint_second] {
+        for attribute in [
+            t.derived_from,
+            t.component_usages,
+            t.feature_component,
+            t.joint_first,
+            t.joint_second,
+        ] {
             aspects.extend(self.arm.inverse(attribute, node)?);
         }
         Ok(aspects)
@@ -66,21 +102,27 @@ impl Questions {
         let mut types = self.arm.most_specific_under(t.assignment, node)?;
         for ty in self.arm.types().filter(|&ty| ty != t.assignment) {
             let name = self.arm.type_name(ty);
-            if name.ends_with("_requirement_allocation") && !types.contains(&ty) && self.is(ty, node)? {
+            if name.ends_with("_requirement_allocation")
+                && !types.contains(&ty)
+                && self.is(ty, node)?
+            {
                 types.push(ty);
             }
         }
         types.extend((!types.contains(&t.assignment)).then_some(t.assignment));
-        let requirements = self.arm.resolve(t.assigned_requirement, node)?.nodes();
+        let requirements = self.arm.resolve(t.assigned_requirement, node)?.nodes;
         let (requirement, candidates) = match requirements[..] {
             [only] => (Some(only), Vec::new()),
             _ => (None, self.ids(&requirements)?),
         };
-        let assigned_to = self.ids(&self.arm.resolve(t.assigned_to, node)?.nodes())?;
+        let assigned_to = self.ids(&self.arm.resolve(t.assigned_to, node)?.nodes)?;
         let (mut disjoint, mut distance) = (Vec::new(), None);
         if self.is(t.separation, node)? {
             disjoint = self.ids(&self.arm.references(t.disjoint, node)?)?;
-            distance = requirement.map(|view| self.required_length(view)).transpose()?.flatten();
+            distance = requirement
+                .map(|view| self.required_length(view))
+                .transpose()?
+                .flatten();
         }
         // With several candidates for the one item, no pair is certain.
         let pairs = match assigned_to[..] {
@@ -90,7 +132,10 @@ impl Questions {
         Ok(Allocation {
             instance: self.id(node)?,
             id: self.text(t.assignment_id, node)?,
-            types: types.into_iter().map(|ty| self.arm.type_name(ty).into()).collect(),
+            types: types
+                .into_iter()
+                .map(|ty| self.arm.type_name(ty).into())
+                .collect(),
             requirement: requirement.map(|view| self.id(view)).transpose()?,
             candidates,
             assigned_to,
@@ -106,7 +151,7 @@ impl Questions {
         if !self.is(t.predefined, requirement)? {
             return Ok(None);
         }
-        match self.arm.resolve(t.characteristic, requirement)?.nodes()[..] {
+        match self.arm.resolve(t.characteristic, requirement)?.nodes[..] {
             [item] if self.is(t.length, item)? => self.measure(item),
             _ => Ok(None),
         }

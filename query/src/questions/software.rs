@@ -16,10 +16,20 @@ impl Questions {
             self.model().checkpoint()?;
             let Item { instance, id, name } = self.read_label(product)?;
             let versions = self.versions_of(product)?.into_iter();
-            let versions = versions.map(|version| self.software_version(version, &mut notes)).collect::<Result<_>>()?;
-            software.push(SoftwareProduct { instance, id, name, versions });
+            let versions = versions
+                .map(|version| self.software_version(version, &mut notes))
+                .collect::<Result<_>>()?;
+            software.push(SoftwareProduct {
+                instance,
+                id,
+                name,
+                versions,
+            });
         }
-        Ok(Software { software, notes: notes.finish() })
+        Ok(Software {
+            software,
+            notes: notes.finish(),
+        })
     }
 
     fn software_version(&self, version: Node, notes: &mut Notes) -> Result<SoftwareVersion> {

@@ -22,7 +22,8 @@ const SYMBOLS: &[(&str, &str)] = &[
 
 /// Names of units that only say that things are counted.
 const COUNTING: &[&str] = &[
-    "each", "ea", "piece", "pieces", "pc", "pcs", "part", "parts", "count", "item", "items", "unit", "units",
+    "each", "ea", "piece", "pieces", "pc", "pcs", "part", "parts", "count", "item", "items",
+    "unit", "units",
 ];
 
 pub(super) struct Units {
@@ -44,7 +45,11 @@ impl Units {
                 Field::named(model, "context_dependent_unit.name"),
             ],
             elements: Field::named(model, "derived_unit.elements"),
-            element_unit: Field::by_level(model, "derived_unit_element.unit", "derived_unit_element.base_unit"),
+            element_unit: Field::by_level(
+                model,
+                "derived_unit_element.unit",
+                "derived_unit_element.base_unit",
+            ),
             exponent: Field::named(model, "derived_unit_element.exponent"),
         }
     }
@@ -55,7 +60,11 @@ impl Units {
             return Ok(Some(format!("{prefix}{name}")));
         }
         for field in &self.names {
-            if let Some(name) = field.text(model, unit)?.map(str::trim).filter(|name| !name.is_empty()) {
+            if let Some(name) = field
+                .text(model, unit)?
+                .map(str::trim)
+                .filter(|name| !name.is_empty())
+            {
                 return Ok(Some(name.to_owned()));
             }
         }
@@ -69,14 +78,29 @@ impl Units {
                 Some(base) => self.named(model, base)?,
                 None => None,
             };
-            let exponent = self.exponent.value(model, element)?.and_then(ValueRef::as_number);
+            let exponent = self
+                .exponent
+                .value(model, element)?
+                .and_then(ValueRef::as_number);
             let (Some(name), Some(exponent)) = (name, exponent) else {
                 return Ok(None);
             };
-            let side = if exponent < 0.0 { &mut below } else { &mut above };
-            side.push(if exponent.abs() == 1.0 { name } else { format!("{name}^{}", exponent.abs()) });
+            let side = if exponent < 0.0 {
+                &mut below
+            } else {
+                &mut above
+            };
+            side.push(if exponent.abs() == 1.0 {
+                name
+            } else {
+                format!("{name}^{}", exponent.abs())
+            });
         }
-        let numerator = if above.is_empty() { "1".to_owned() } else { above.join("*") };
+        let numerator = if above.is_empty() {
+            "1".to_owned()
+        } else {
+            above.join("*")
+        };
         Ok(match &below[..] {
             [] => (!above.is_empty()).then_some(numerator),
             [one] => Some(format!("{numerator}/{one}")),
@@ -89,7 +113,12 @@ fn symbol(value: Option<ValueRef<'_>>) -> Option<&str> {
     let Some(ValueRef::Enum(word)) = value else {
         return None;
     };
-    Some(SYMBOLS.iter().find(|(name, _)| *name == word).map_or(word, |(_, symbol)| symbol))
+    Some(
+        SYMBOLS
+            .iter()
+            .find(|(name, _)| *name == word)
+            .map_or(word, |(_, symbol)| symbol),
+    )
 }
 
 pub(super) fn is_counting(unit: &str) -> bool {
@@ -119,6 +148,8 @@ impl Questions {
     pub(super) fn measure(&self, measure: Node) -> Result<Option<Measure>> {
         let value = self.arm.number(self.terms.measure_value, measure)?;
         let unit = self.unit_of(measure)?;
-        Ok(value.filter(|value| value.is_finite()).map(|value| Measure { value, unit }))
+        Ok(value
+            .filter(|value| value.is_finite())
+            .map(|value| Measure { value, unit }))
     }
 }

@@ -77,24 +77,42 @@ impl Questions {
         for version in self.arm.objects(t.zone_breakdown_version)? {
             let (id, name) = self.product_words(self.arm.reference(t.of_product, version)?)?;
             let members = ends(&self.across(version, t.context_breakdown, t.context_zone)?);
-            found.extend(self.arm.findings(t.zone_breakdown_version, version)?.into_iter().map(Note::finding));
+            found.extend(
+                self.arm
+                    .findings(t.zone_breakdown_version, version)?
+                    .into_iter()
+                    .map(Note::finding),
+            );
             breakdowns.push(Breakdown {
                 instance: self.id(version)?,
                 id,
                 name,
                 version: self.text(t.version_id, version)?,
-                of: self.labelled(ends(&self.across(version, t.breakdown_of, t.breakdown_target)?))?,
+                of: self.labelled(ends(&self.across(
+                    version,
+                    t.breakdown_of,
+                    t.breakdown_target,
+                )?))?,
                 roots: self.hierarchy(&members, &mut notes)?,
             });
         }
         notes.add_all(&found);
-        Ok(Zones { roots, breakdowns, notes: notes.finish() })
+        Ok(Zones {
+            roots,
+            breakdowns,
+            notes: notes.finish(),
+        })
     }
 
     fn hierarchy(&self, zones: &[Node], notes: &mut Notes) -> Result<Forest<ZoneNode>> {
         let within: FxHashSet<Node> = zones.iter().copied().collect();
         let graph = Hierarchy(self, Some(&within));
-        let is_top = |zone| Ok(self.enclosing(zone)?.iter().all(|step| !within.contains(&step.to)));
+        let is_top = |zone| {
+            Ok(self
+                .enclosing(zone)?
+                .iter()
+                .all(|step| !within.contains(&step.to)))
+        };
         let mut roots = filtered(zones.iter().copied(), is_top)?;
         // A cycle that hangs from no root is entered at one of its zones, or they would be lost.
         let all = self.zones_below(&graph, roots.iter().chain(zones).copied(), notes)?;
@@ -106,22 +124,47 @@ impl Questions {
             }
             while let Some(zone) = pending.pop() {
                 if shown.insert(zone) {
-                    pending.extend(graph.edges(zone)?.iter().filter_map(|step| graph.target(zone, step)));
+                    pending.extend(
+                        graph
+                            .edges(zone)?
+                            .iter()
+                            .filter_map(|step| graph.target(zone, step)),
+                    );
                 }
             }
         }
         let bounds = (usize::MAX, TreeOptions::DEFAULT_LIMIT);
-        let occurrences = unfold(self.model(), &graph, roots, bounds, "`zone` and `zones --of` work at any size")?;
+        let occurrences = unfold(
+            self.model(),
+            &graph,
+            roots,
+            bounds,
+            "`zone` and `zones --of` work at any size",
+        )?;
         Forest::from_preorder(&occurrences, |found| {
             let Item { instance, id, name } = self.label(found.vertex)?.clone();
             let realized_by = self.read_zone(found.vertex)?.realized_by.clone();
-            Ok((found.depth, ZoneNode { instance, id, name, realized_by, cycle: found.repeats }))
+            Ok((
+                found.depth,
+                ZoneNode {
+                    instance,
+                    id,
+                    name,
+                    realized_by,
+                    cycle: found.repeats,
+                },
+            ))
         })
     }
 
     /// Each zone at or below `tops`, after its subzones.
     #[inline]
-    fn zones_below(&self, graph: &Hierarchy<'_>, tops: impl Iterator<Item = Node>, notes: &mut Notes) -> Result<Vec<Node>> {
+    fn zones_below(
+        &self,
+        graph: &Hierarchy<'_>,
+        tops: impl Iterator<Item = Node>,
+        notes: &mut Notes,
+    ) -> Result<Vec<Node>> {
         let found = survey(self.model(), graph, tops)?;
         for cycle in found.cycles {
             notes.add(self.zone_cycle(cycle.iter().map(|&(zone, step)| (zone, step.via)))?);
@@ -131,7 +174,10 @@ impl Questions {
 
     fn zone_cycle(&self, cycle: impl Iterator<Item = (Node, Node)>) -> Result<Note> {
         let (zones, usages): (Vec<_>, Vec<_>) = cycle.unzip();
-        let zones = zones.iter().map(|&zone| self.label(zone)).collect::<Result<Vec<_>>>()?;
+        let zones = zones
+            .iter()
+            .map(|&zone| self.label(zone))
+            .collect::<Result<Vec<_>>>()?;
         Ok(Note::cycle("zone", &zones, self.ids(&usages)?))
     }
 
@@ -148,7 +194,11 @@ impl Questions {
             true => tops.to_vec(),
             false => self.zones_below(&Hierarchy(self, None), tops.iter().copied(), &mut notes)?,
         };
-        let contents = zones.iter().rev().map(|&zone| self.contents(zone)).collect::<Result<Vec<_>>>()?;
+        let contents = zones
+            .iter()
+            .rev()
+            .map(|&zone| self.contents(zone))
+            .collect::<Result<Vec<_>>>()?;
         let mut items = Vec::with_capacity(contents.iter().map(|found| found.members.len()).sum());
         for found in contents {
             self.model().checkpoint()?;
@@ -162,14 +212,23 @@ impl Questions {
         for zone in tops {
             realized_by.extend_from_slice(&self.read_zone(zone)?.realized_by);
         }
-        Ok(ZoneMembers { items, realized_by, notes: notes.finish() })
+        Ok(ZoneMembers {
+            items,
+            realized_by,
+            notes: notes.finish(),
+        })
     }
 
     fn zones_named(&self, node: Node) -> Result<Nodes> {
         filtered(self.views_of(node)?, |view| self.is(self.terms.zone, view))
     }
 
-    fn add_parts(&self, contents: &Contents, items: &mut Vec<ZoneMember>, notes: &mut Notes) -> Result<()> {
+    fn add_parts(
+        &self,
+        contents: &Contents,
+        items: &mut Vec<ZoneMember>,
+        notes: &mut Notes,
+    ) -> Result<()> {
         notes.add_all(&self.downwards(contents.nodes.iter().copied())?.1);
         let mut seen: FxHashSet<Node> = contents.nodes.iter().copied().collect();
         for (&located, member) in contents.nodes.iter().zip(&contents.members) {
@@ -178,10 +237,20 @@ impl Questions {
                 pending.extend(self.arm.reference(self.terms.child, located)?);
             }
             while let Some(view) = pending.pop() {
-                let parts = self.view(view)?.usages.iter().filter_map(|usage| usage.child);
+                let parts = self
+                    .view(view)?
+                    .usages
+                    .iter()
+                    .filter_map(|usage| usage.child);
                 for part in parts.filter(|&part| seen.insert(part)) {
                     let Item { instance, id, name } = self.view(part)?.item.clone();
-                    items.push(ZoneMember { instance, id, name, zone: member.zone, within: Some(member.instance) });
+                    items.push(ZoneMember {
+                        instance,
+                        id,
+                        name,
+                        zone: member.zone,
+                        within: Some(member.instance),
+                    });
                     pending.push(part);
                 }
             }
@@ -196,7 +265,12 @@ impl Questions {
         let mut located = own.to_vec();
         if options.parts {
             let (assemblies, cycles) = self.upwards(own.iter().copied())?;
-            located.extend(assemblies.into_iter().rev().filter(|view| !own.contains(view)));
+            located.extend(
+                assemblies
+                    .into_iter()
+                    .rev()
+                    .filter(|view| !own.contains(view)),
+            );
             notes.add_all(&cycles);
         }
         let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
@@ -208,15 +282,31 @@ impl Questions {
         }
         if !options.direct {
             // A zone that is the item itself lies in the zones around it.
-            let starts: Vec<Node> = found.iter().map(|&(zone, _)| zone).chain(own.iter().copied()).collect();
+            let starts: Vec<Node> = found
+                .iter()
+                .map(|&(zone, _)| zone)
+                .chain(own.iter().copied())
+                .collect();
             let around = self.zones_around(starts, &mut notes)?.into_iter().rev();
-            found.extend(around.filter(|zone| !own.contains(zone) && seen.insert(*zone)).map(|zone| (zone, false)));
+            found.extend(
+                around
+                    .filter(|zone| !own.contains(zone) && seen.insert(*zone))
+                    .map(|zone| (zone, false)),
+            );
         }
         let entry = |(zone, direct)| {
             let Item { instance, id, name } = self.label(zone)?.clone();
-            Ok(EnclosingZone { instance, id, name, direct })
+            Ok(EnclosingZone {
+                instance,
+                id,
+                name,
+                direct,
+            })
         };
-        Ok(ZonesOf { zones: found.into_iter().map(entry).collect::<Result<_>>()?, notes: notes.finish() })
+        Ok(ZonesOf {
+            zones: found.into_iter().map(entry).collect::<Result<_>>()?,
+            notes: notes.finish(),
+        })
     }
 
     /// `zones` and those that enclose them, each after those around it.
@@ -237,7 +327,10 @@ impl Questions {
             subzones.sort_by_key(|step| step.to);
             subzones.dedup_by_key(|step| step.to);
             let realizing = self.across(zone, t.realized_element, t.realizing_product)?;
-            Ok(Zone { subzones: subzones.into(), realized_by: self.labelled(ends(&realizing))? })
+            Ok(Zone {
+                subzones: subzones.into(),
+                realized_by: self.labelled(ends(&realizing))?,
+            })
         })
     }
 
@@ -254,14 +347,28 @@ impl Questions {
             let (nodes, zone) = (super::sorted(nodes), self.id(zone)?);
             let member = |&node| {
                 let Item { instance, id, name } = self.read_label(node)?;
-                Ok(ZoneMember { instance, id, name, zone, within: None })
+                Ok(ZoneMember {
+                    instance,
+                    id,
+                    name,
+                    zone,
+                    within: None,
+                })
             };
-            Ok(Contents { members: nodes.iter().map(member).collect::<Result<_>>()?, nodes, notes: notes.into() })
+            Ok(Contents {
+                members: nodes.iter().map(member).collect::<Result<_>>()?,
+                nodes,
+                notes: notes.into(),
+            })
         })
     }
 
     pub(super) fn enclosing(&self, zone: Node) -> Result<&[Step]> {
-        let read = || Ok(self.across(zone, self.terms.child_zone, self.terms.parent_zone)?.into());
+        let read = || {
+            Ok(self
+                .across(zone, self.terms.child_zone, self.terms.parent_zone)?
+                .into())
+        };
         Ok(self.zones.enclosing.get(zone, read)?)
     }
 
@@ -270,10 +377,16 @@ impl Questions {
         self.zones.locations.get(item, || {
             let (mut zones, mut notes) = (Vec::new(), Vec::new());
             for via in self.arm.inverse(t.located_item, item)? {
-                zones.extend(self.the_one(t.located_in, via, &mut notes)?.map(|to| Step { via, to }));
+                zones.extend(
+                    self.the_one(t.located_in, via, &mut notes)?
+                        .map(|to| Step { via, to }),
+                );
             }
             self.doubts(t.located_item, item, &mut notes)?;
-            Ok(Locations { zones: zones.into(), notes: notes.into() })
+            Ok(Locations {
+                zones: zones.into(),
+                notes: notes.into(),
+            })
         })
     }
 }

@@ -21,11 +21,18 @@ struct Entry<T> {
 
 impl<T> Forest<T> {
     /// Builds it from sources in which every node precedes its children. `make` gives the depth too.
-    pub(crate) fn from_preorder<S>(sources: &[S], mut make: impl FnMut(&S) -> Result<(u32, T)>) -> Result<Self> {
+    pub(crate) fn from_preorder<S>(
+        sources: &[S],
+        mut make: impl FnMut(&S) -> Result<(u32, T)>,
+    ) -> Result<Self> {
         let mut entries = Vec::with_capacity(sources.len());
         for source in sources {
             let (depth, node) = make(source)?;
-            entries.push(Entry { node, depth, descendants: 0 });
+            entries.push(Entry {
+                node,
+                depth,
+                descendants: 0,
+            });
         }
         for at in (0..entries.len()).rev() {
             let depth = entries[at].depth;

@@ -15,11 +15,20 @@ impl Family {
         let _span = tracing::debug_span!("bom", item).entered();
         let (roots, mut notes) = self.starts(item)?;
         match (item, &roots[..]) {
-            (None, _) => self.all_cycles()?.first().map_or(Ok(()), |cycle| Err(endless(cycle)))?,
+            (None, _) => self
+                .all_cycles()?
+                .first()
+                .map_or(Ok(()), |cycle| Err(endless(cycle)))?,
             // Adding up two versions of one product would describe neither.
             (Some(item), [first, _, ..]) => {
-                let views: Vec<_> = roots.iter().filter(|root| first.with(root.node) == **root).map(|root| root.node).collect();
-                return Err(self.at(*first).ambiguous(&format!("the views of `{item}` are"), &views)?);
+                let views: Vec<_> = roots
+                    .iter()
+                    .filter(|root| first.with(root.node) == **root)
+                    .map(|root| root.node)
+                    .collect();
+                return Err(self
+                    .at(*first)
+                    .ambiguous(&format!("the views of `{item}` are"), &views)?);
             }
             _ => {}
         }
@@ -38,13 +47,20 @@ impl Family {
             self.remark(place, view, &mut notes)?;
             for &(unit, quantity) in &own[0] {
                 if !quantity.as_f64().is_finite() {
-                    let message = format!("the quantity of {} is too large for a number", view.item.describe());
+                    let message = format!(
+                        "the quantity of {} is too large for a number",
+                        view.item.describe()
+                    );
                     return Err(Error::new(ErrorKind::Limit, message).about([view.item.instance]));
                 }
                 for usage in &view.usages {
                     if let Some(child) = self.target(place, usage) {
                         let amount = quantity.times(usage.quantity);
-                        add(&mut below[found.rank[&child] as usize], usage.unit.as_ref(), amount);
+                        add(
+                            &mut below[found.rank[&child] as usize],
+                            usage.unit.as_ref(),
+                            amount,
+                        );
                     }
                 }
                 if view.usages.is_empty() {
@@ -60,7 +76,10 @@ impl Family {
             }
         }
         items.reverse();
-        Ok(Bom { items, notes: notes.finish() })
+        Ok(Bom {
+            items,
+            notes: notes.finish(),
+        })
     }
 }
 
@@ -73,7 +92,10 @@ fn add<'f>(amounts: &mut Amounts<'f>, unit: Option<&'f Text>, quantity: Quantity
 }
 
 fn endless(cycle: &Note) -> Error {
-    Error::new(ErrorKind::Invalid, format!("there is no bill of materials, because of an {cycle}"))
-        .with_help("remove one of those usages, or ask for a subassembly outside the cycle".to_owned())
-        .about(cycle.instances.iter().copied())
+    Error::new(
+        ErrorKind::Invalid,
+        format!("there is no bill of materials, because of an {cycle}"),
+    )
+    .with_help("remove one of those usages, or ask for a subassembly outside the cycle".to_owned())
+    .about(cycle.instances.iter().copied())
 }

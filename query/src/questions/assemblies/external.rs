@@ -7,7 +7,9 @@ use stepgraph_storage::{Model, Node, ValueRef};
 
 use crate::questions::field::Field;
 
-const STEP_ENDINGS: [&str; 8] = [".stp", ".step", ".p21", ".stpz", ".210", ".stp.gz", ".step.gz", ".ste"];
+const STEP_ENDINGS: [&str; 8] = [
+    ".stp", ".step", ".p21", ".stpz", ".210", ".stp.gz", ".step.gz", ".ste",
+];
 
 /// A reference to another Part 21 file.
 pub struct ExternalFile {
@@ -43,11 +45,16 @@ fn by_documents(model: &Model) -> Result<Vec<ExternalFile>> {
     for document in documents {
         model.checkpoint()?;
         if let Some(reference) = fields.step_file(model, document)? {
-            files.extend(fields.users(model, document)?.into_iter().map(|view| ExternalFile {
-                is_uri: reference.contains("://"),
-                reference: reference.clone(),
-                holder: Holder::View(view),
-            }));
+            files.extend(
+                fields
+                    .users(model, document)?
+                    .into_iter()
+                    .map(|view| ExternalFile {
+                        is_uri: reference.contains("://"),
+                        reference: reference.clone(),
+                        holder: Holder::View(view),
+                    }),
+            );
         }
     }
     Ok(files)
@@ -92,14 +99,32 @@ impl Documents {
     fn step_file(&self, model: &Model, document: Node) -> Result<Option<String>> {
         let own = self.id.text(model, document)?.unwrap_or_default().trim();
         for identification in self.identified.referrers(model, document)? {
-            let assigned = self.assigned_id.text(model, identification)?.unwrap_or_default().trim();
+            let assigned = self
+                .assigned_id
+                .text(model, identification)?
+                .unwrap_or_default()
+                .trim();
             let source = match self.source.node(model, identification)? {
-                Some(source) => self.source_id.text(model, source)?.unwrap_or_default().trim(),
+                Some(source) => self
+                    .source_id
+                    .text(model, source)?
+                    .unwrap_or_default()
+                    .trim(),
                 None => "",
             };
-            match [assigned, source, own].into_iter().find(|name| is_step(name)) {
-                Some(name) if source.is_empty() || is_step(source) => return Ok(Some(name.to_owned())),
-                Some(name) => return Ok(Some(format!("{}/{name}", source.trim_end_matches(['/', '\\'])))),
+            match [assigned, source, own]
+                .into_iter()
+                .find(|name| is_step(name))
+            {
+                Some(name) if source.is_empty() || is_step(source) => {
+                    return Ok(Some(name.to_owned()));
+                }
+                Some(name) => {
+                    return Ok(Some(format!(
+                        "{}/{name}",
+                        source.trim_end_matches(['/', '\\'])
+                    )));
+                }
                 None => {}
             }
         }
@@ -112,14 +137,26 @@ impl Documents {
         for view in self.associated.referrers(model, file)? {
             let before = documents.len();
             let version = self.formation.node(model, view)?;
-            let product = version.map(|version| self.of_product.node(model, version)).transpose()?;
-            for level in [Some(view), version, product.flatten()].into_iter().flatten() {
-                documents.extend(self.equivalent.across(model, level, &self.equivalent_document)?);
+            let product = version
+                .map(|version| self.of_product.node(model, version))
+                .transpose()?;
+            for level in [Some(view), version, product.flatten()]
+                .into_iter()
+                .flatten()
+            {
+                documents.extend(self.equivalent.across(
+                    model,
+                    level,
+                    &self.equivalent_document,
+                )?);
             }
             users.extend((documents.len() == before).then_some(view));
         }
         for document in documents {
-            for user in self.assigned_document.across(model, document, &self.users)? {
+            for user in self
+                .assigned_document
+                .across(model, document, &self.users)?
+            {
                 users.extend(self.formation.node(model, user)?.map(|_| user));
             }
         }
@@ -136,10 +173,17 @@ fn is_step(name: &str) -> bool {
 
 fn by_reference_section(model: &Model) -> Result<Vec<ExternalFile>> {
     let (mut files, mut by_id) = (Vec::new(), BTreeMap::new());
-    let file = |reference: &str, holder| ExternalFile { reference: reference.to_owned(), is_uri: true, holder };
+    let file = |reference: &str, holder| ExternalFile {
+        reference: reference.to_owned(),
+        is_uri: true,
+        holder,
+    };
     let references = model.preamble()?.references;
     for reference in &references {
-        let (path, anchor) = reference.uri.split_once('#').unwrap_or((&reference.uri, ""));
+        let (path, anchor) = reference
+            .uri
+            .split_once('#')
+            .unwrap_or((&reference.uri, ""));
         if !path.is_empty() {
             files.push(file(path, Holder::Other));
             by_id.extend(reference.instance().map(|id| (id, (path, anchor))));
@@ -150,7 +194,10 @@ fn by_reference_section(model: &Model) -> Result<Vec<ExternalFile>> {
     }
     let (entity, child) = match model.schema().is_arm_level() {
         true => ("next_assembly_usage", "related_view"),
-        false => ("next_assembly_usage_occurrence", "related_product_definition"),
+        false => (
+            "next_assembly_usage_occurrence",
+            "related_product_definition",
+        ),
     };
     let child = Field::named(model, &format!("{entity}.{child}"));
     for usage in model.extent(&model.types(entity))? {

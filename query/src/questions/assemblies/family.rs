@@ -11,7 +11,7 @@ use super::external::{ExternalFile, Holder, external_files};
 use super::{Usage, View};
 use crate::arm::Nodes;
 use crate::questions::answers::{Note, NoteKind, Text};
-use crate::questions::graph::{Cycle, Graph, survey};
+use crate::questions::graph::{Graph, survey};
 use crate::questions::memo::Lazy;
 use crate::questions::notes::{Notes, Topic, listed};
 use crate::questions::{Questions, filtered};
@@ -32,7 +32,7 @@ pub struct Family {
 
 /// An instance of one of the members.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Place {
+pub(in crate::questions) struct Place {
     member: u32,
     pub node: Node,
 }
@@ -47,7 +47,10 @@ impl Place {
 pub(super) type Places = SmallVec<[Place; 2]>;
 
 impl Family {
-    pub fn new(asked: Arc<Questions>, open: &dyn Fn(&str) -> Result<Arc<Questions>>) -> Result<Self> {
+    pub fn new(
+        asked: Arc<Questions>,
+        open: &dyn Fn(&str) -> Result<Arc<Questions>>,
+    ) -> Result<Self> {
         let mut numbers = FxHashMap::from_iter([(asked.model().name().to_owned(), 0)]);
         let mut members = vec![asked];
         let mut next = 0;
@@ -74,7 +77,10 @@ impl Family {
         for member in 0..family.members.len() as u32 {
             let model = family.members[member as usize].model().clone();
             for file in external_files(&model)? {
-                let target = model.links().get(&file.reference).and_then(|name| numbers.get(name));
+                let target = model
+                    .links()
+                    .get(&file.reference)
+                    .and_then(|name| numbers.get(name));
                 family.join(member, &file, target.copied())?;
             }
         }
@@ -100,7 +106,10 @@ impl Family {
                     _ => counterparts(source, node, linked)?,
                 };
                 match views[..] {
-                    [node] if *self.leads_to.entry(place).or_insert(Place { member, node }) == (Place { member, node }) => {
+                    [node]
+                        if *self.leads_to.entry(place).or_insert(Place { member, node })
+                            == (Place { member, node }) =>
+                    {
                         return Ok(());
                     }
                     [_] => "and also in another file, which is the one that is shown",
@@ -110,8 +119,15 @@ impl Family {
             }
         };
         let (label, file) = (source.label(node)?, &file.reference);
-        let message = format!("{} of {} is in {file}, {problem}", label.describe(), source.model().name());
-        self.loose.insert(place, Note::new(NoteKind::External, message, vec![label.instance]));
+        let message = format!(
+            "{} of {} is in {file}, {problem}",
+            label.describe(),
+            source.model().name()
+        );
+        self.loose.insert(
+            place,
+            Note::new(NoteKind::External, message, vec![label.instance]),
+        );
         Ok(())
     }
 
@@ -120,13 +136,17 @@ impl Family {
         let steps = std::mem::take(&mut self.leads_to);
         for &start in steps.keys() {
             let way = std::iter::successors(Some(start), |place| steps.get(place).copied());
-            let end = way.take(self.members.len() + 2).find(|place| !steps.contains_key(place));
+            let end = way
+                .take(self.members.len() + 2)
+                .find(|place| !steps.contains_key(place));
             if let Some(end) = end {
                 self.leads_to.insert(start, end);
                 self.led_from.entry(end).or_default().push(start);
             }
         }
-        self.led_from.values_mut().for_each(|starts| starts.sort_unstable());
+        self.led_from
+            .values_mut()
+            .for_each(|starts| starts.sort_unstable());
     }
 
     #[inline]
@@ -168,13 +188,21 @@ impl Family {
     pub(super) fn resolve(&self, item: &str) -> Result<Place> {
         let missing = match self.asked().resolve_part(item) {
             Err(error) if error.kind() == ErrorKind::NotFound && !item.starts_with('#') => error,
-            found => return Ok(Place { member: 0, node: found? }),
+            found => {
+                return Ok(Place {
+                    member: 0,
+                    node: found?,
+                });
+            }
         };
         let mut found: Vec<(Places, Place)> = Vec::new();
         for (member, questions) in (0..).zip(&self.members).skip(1) {
             let place = match questions.resolve_part(item) {
                 Err(error) if error.kind() == ErrorKind::NotFound => continue,
-                node => Place { member, node: node? },
+                node => Place {
+                    member,
+                    node: node?,
+                },
             };
             let views = self.tops_of(place)?;
             if found.iter().all(|(known, _)| *known != views) {
@@ -185,16 +213,23 @@ impl Family {
             [] => Err(missing),
             [(_, place)] => Ok(place),
             _ => {
-                let models: Vec<_> = found.iter().map(|(_, place)| self.at(*place).model().name()).collect();
+                let models: Vec<_> = found
+                    .iter()
+                    .map(|(_, place)| self.at(*place).model().name())
+                    .collect();
                 let message = format!("`{item}` names different products in {}", listed(&models));
-                Err(Error::new(ErrorKind::Ambiguous, message).with_help("choose one with --model".to_owned()))
+                Err(Error::new(ErrorKind::Ambiguous, message)
+                    .with_help("choose one with --model".to_owned()))
             }
         }
     }
 
     fn tops_of(&self, place: Place) -> Result<Places> {
         let views = self.at(place).tops_of(place.node)?;
-        Ok(views.into_iter().map(|view| self.real(place.with(view))).collect())
+        Ok(views
+            .into_iter()
+            .map(|view| self.real(place.with(view)))
+            .collect())
     }
 
     /// The views at which a question about `item`, or about the whole model, starts.
@@ -204,14 +239,23 @@ impl Family {
             let place = self.resolve(item)?;
             let views = self.tops_of(place)?;
             if views.is_empty() {
-                return Err(self.at(place).unfit(place.node, "a product with a view, a view or a usage")?);
+                return Err(self
+                    .at(place)
+                    .unfit(place.node, "a product with a view, a view or a usage")?);
             }
             return Ok((views, notes));
         }
         let outline = self.asked().outline()?;
         notes.add_all(&outline.notes);
         notes.add_all(self.all_cycles()?);
-        Ok((outline.roots.iter().map(|&node| self.real(Place { member: 0, node })).collect(), notes))
+        Ok((
+            outline
+                .roots
+                .iter()
+                .map(|&node| self.real(Place { member: 0, node }))
+                .collect(),
+            notes,
+        ))
     }
 
     /// Those that no root leads to are among them.
@@ -219,15 +263,27 @@ impl Family {
         Ok(self.cycles.get(|| {
             let outline = self.asked().outline()?;
             let views = outline.roots.iter().chain(&outline.assemblies);
-            let found = survey(self.model(), &self, views.map(|&node| Place { member: 0, node }))?;
-            found.cycles.iter().map(|cycle| self.cycle_note(cycle)).collect()
+            let found = survey(
+                self.model(),
+                &self,
+                views.map(|&node| Place { member: 0, node }),
+            )?;
+            found
+                .cycles
+                .iter()
+                .map(|cycle| self.cycle_note(cycle))
+                .collect()
         })?)
     }
 
-    pub(super) fn cycle_note(&self, cycle: &Cycle<'_, &Self>) -> Result<Note> {
+    pub(super) fn cycle_note(&self, cycle: &[(Place, &Usage)]) -> Result<Note> {
         let views = cycle.iter().map(|&(place, _)| Ok(&self.view(place)?.item));
         let usages = cycle.iter().map(|(_, usage)| usage.instance).collect();
-        Ok(Note::cycle("assembly", &views.collect::<Result<Vec<_>>>()?, usages))
+        Ok(Note::cycle(
+            "assembly",
+            &views.collect::<Result<Vec<_>>>()?,
+            usages,
+        ))
     }
 
     /// Adds what there is to say about a view and its usages.
@@ -237,7 +293,11 @@ impl Family {
         if let Some(note) = self.loose.get(&place) {
             notes.add(note.clone());
         }
-        for usage in view.usages.iter().filter(|usage| self.target(place, usage).is_none()) {
+        for usage in view
+            .usages
+            .iter()
+            .filter(|usage| self.target(place, usage).is_none())
+        {
             let questions = self.at(place);
             match self.loose.get(&place.with(usage.node)) {
                 Some(note) => notes.add(note.clone()),
@@ -268,7 +328,11 @@ impl<'f> Graph<'f> for &'f Family {
 
 fn anchored(linked: &Questions, anchor: &str) -> Result<Nodes> {
     let anchors = linked.model().preamble()?.anchors;
-    let id = match anchors.iter().find(|found| found.name == anchor).map(|found| &found.value) {
+    let id = match anchors
+        .iter()
+        .find(|found| found.name == anchor)
+        .map(|found| &found.value)
+    {
         Some(Value::Ref(id)) => Some(*id),
         // A file with no anchors can still be pointed into by instance number.
         _ => format!("#{anchor}").parse().ok(),
@@ -288,5 +352,9 @@ fn counterparts(source: &Questions, stub: Node, linked: &Questions) -> Result<No
     if views.is_empty() {
         views = filtered(linked.arm.objects(linked.terms.view)?, is_same)?;
     }
-    Ok(if views.is_empty() { roots[..].into() } else { views })
+    Ok(if views.is_empty() {
+        roots[..].into()
+    } else {
+        views
+    })
 }

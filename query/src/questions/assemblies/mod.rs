@@ -61,7 +61,9 @@ impl Questions {
             let usages = self.arm.inverse(self.terms.parent, view)?.into_iter();
             Ok(View {
                 item: self.read_label(view)?,
-                usages: usages.map(|usage| self.read_usage(usage, &mut notes)).collect::<Result<_>>()?,
+                usages: usages
+                    .map(|usage| self.read_usage(usage, &mut notes))
+                    .collect::<Result<_>>()?,
                 notes: notes.into(),
             })
         })
@@ -99,13 +101,18 @@ impl Questions {
     /// The usages of `view`, each with the assembly that it is in.
     #[inline]
     pub(super) fn parents(&self, view: Node) -> Result<&[Step]> {
-        let read = || Ok(self.across(view, self.terms.child, self.terms.parent)?.into());
+        let read = || {
+            Ok(self
+                .across(view, self.terms.child, self.terms.parent)?
+                .into())
+        };
         Ok(self.structure.parents.get(view, read)?)
     }
 
     pub(super) fn outline(&self) -> Result<&Outline> {
         self.structure.outline.get(|| {
-            let (mut assemblies, mut used, mut notes) = (Vec::new(), FxHashSet::default(), Vec::new());
+            let (mut assemblies, mut used, mut notes) =
+                (Vec::new(), FxHashSet::default(), Vec::new());
             for usage in self.arm.objects(self.terms.usage)? {
                 self.model().checkpoint()?;
                 if let Some(parent) = self.the_one(self.terms.parent, usage, &mut notes)? {
@@ -117,9 +124,17 @@ impl Questions {
             assemblies.dedup();
             let roots = match assemblies.is_empty() {
                 true => self.lone_parts()?.into_vec(),
-                false => assemblies.iter().copied().filter(|view| !used.contains(view)).collect(),
+                false => assemblies
+                    .iter()
+                    .copied()
+                    .filter(|view| !used.contains(view))
+                    .collect(),
             };
-            Ok(Outline { roots, assemblies, notes })
+            Ok(Outline {
+                roots,
+                assemblies,
+                notes,
+            })
         })
     }
 
@@ -133,8 +148,10 @@ impl Questions {
         let views = filtered(self.arm.objects(t.view)?, |view| {
             self.model().checkpoint()?;
             let other_products = [t.breakdown, t.element, t.requirement, t.connector_product];
-            Ok(!self.is_any(&[t.zone, t.connector, t.specification, t.component], view)?
-                && !product_is(&other_products, view)?)
+            Ok(
+                !self.is_any(&[t.zone, t.connector, t.specification, t.component], view)?
+                    && !product_is(&other_products, view)?,
+            )
         })?;
         let is_marked = |view| Ok(self.is(t.part_view, view)? || product_is(&[t.part], view)?);
         let marked = filtered(views.iter().copied(), is_marked)?;
@@ -151,9 +168,16 @@ impl Questions {
         if views.len() < 2 {
             return Ok(views);
         }
-        let assemblies = filtered(views.iter().copied(), |view| Ok(!self.view(view)?.usages.is_empty()))?;
-        let parts = filtered(views.iter().copied(), |view| Ok(!self.is(t.component, view)?))?;
-        Ok([assemblies, parts].into_iter().find(|found| !found.is_empty()).unwrap_or(views))
+        let assemblies = filtered(views.iter().copied(), |view| {
+            Ok(!self.view(view)?.usages.is_empty())
+        })?;
+        let parts = filtered(views.iter().copied(), |view| {
+            Ok(!self.is(t.component, view)?)
+        })?;
+        Ok([assemblies, parts]
+            .into_iter()
+            .find(|found| !found.is_empty())
+            .unwrap_or(views))
     }
 
     /// The usages by which `node` is in an assembly, with those assemblies.
@@ -168,29 +192,46 @@ impl Questions {
         };
         let mut steps = self.parents(node)?.to_vec();
         for via in usages {
-            steps.extend(self.arm.reference(t.parent, via)?.map(|to| Step { via, to }));
+            steps.extend(
+                self.arm
+                    .reference(t.parent, via)?
+                    .map(|to| Step { via, to }),
+            );
         }
         Ok(steps)
     }
 
     /// `views` and the assemblies above them in this model, each after those above it.
-    pub(super) fn upwards(&self, views: impl IntoIterator<Item = Node>) -> Result<(Vec<Node>, Vec<Note>)> {
+    pub(super) fn upwards(
+        &self,
+        views: impl IntoIterator<Item = Node>,
+    ) -> Result<(Vec<Node>, Vec<Note>)> {
         let graph = Steps(|view| self.parents(view));
         let found = survey(self.model(), &graph, views)?;
         let mut notes = Vec::new();
         for cycle in &found.cycles {
-            let downwards: Vec<_> = cycle.iter().rev().map(|(_, step)| (step.to, step.via)).collect();
+            let downwards: Vec<_> = cycle
+                .iter()
+                .rev()
+                .map(|(_, step)| (step.to, step.via))
+                .collect();
             notes.push(self.assembly_cycle(&downwards)?);
         }
         Ok((found.order, notes))
     }
 
     /// `views` and their components in this model, each after those below it.
-    pub(super) fn downwards(&self, views: impl IntoIterator<Item = Node>) -> Result<(Vec<Node>, Vec<Note>)> {
+    pub(super) fn downwards(
+        &self,
+        views: impl IntoIterator<Item = Node>,
+    ) -> Result<(Vec<Node>, Vec<Note>)> {
         let found = survey(self.model(), &Components(self), views)?;
         let mut notes = Vec::new();
         for cycle in &found.cycles {
-            let steps: Vec<_> = cycle.iter().map(|(view, usage)| (*view, usage.node)).collect();
+            let steps: Vec<_> = cycle
+                .iter()
+                .map(|(view, usage)| (*view, usage.node))
+                .collect();
             notes.push(self.assembly_cycle(&steps)?);
         }
         Ok((found.order, notes))
@@ -198,8 +239,14 @@ impl Questions {
 
     /// The cycle of these views, each with the usage that leads to the next.
     fn assembly_cycle(&self, cycle: &[(Node, Node)]) -> Result<Note> {
-        let views = cycle.iter().map(|&(view, _)| self.label(view)).collect::<Result<Vec<_>>>()?;
-        let usages = cycle.iter().map(|&(_, usage)| self.id(usage)).collect::<Result<_>>()?;
+        let views = cycle
+            .iter()
+            .map(|&(view, _)| self.label(view))
+            .collect::<Result<Vec<_>>>()?;
+        let usages = cycle
+            .iter()
+            .map(|&(_, usage)| self.id(usage))
+            .collect::<Result<_>>()?;
         Ok(Note::cycle("assembly", &views, usages))
     }
 }

@@ -21,10 +21,21 @@ impl Family {
         self.grow(item, options, true)
     }
 
-    fn grow(&self, item: Option<&str>, options: &TreeOptions, with_connectors: bool) -> Result<Tree> {
+    fn grow(
+        &self,
+        item: Option<&str>,
+        options: &TreeOptions,
+        with_connectors: bool,
+    ) -> Result<Tree> {
         let (roots, mut notes) = self.starts(item)?;
         let bounds = (options.depth, options.limit);
-        let occurrences = unfold(self.model(), &self, roots.iter().copied(), bounds, TOO_LARGE)?;
+        let occurrences = unfold(
+            self.model(),
+            &self,
+            roots.iter().copied(),
+            bounds,
+            TOO_LARGE,
+        )?;
         if item.is_some() && occurrences.iter().any(|found| found.repeats) {
             for cycle in survey(self.model(), &self, roots)?.cycles {
                 notes.add(self.cycle_note(&cycle)?);
@@ -37,18 +48,31 @@ impl Family {
             }
         }
         let roots = Forest::from_preorder(&occurrences, |found| {
-            Ok((found.depth, self.tree_node(found, with_connectors, &mut notes)?))
+            Ok((
+                found.depth,
+                self.tree_node(found, with_connectors, &mut notes)?,
+            ))
         })?;
-        Ok(Tree { roots, notes: notes.finish() })
+        Ok(Tree {
+            roots,
+            notes: notes.finish(),
+        })
     }
 
     #[inline]
-    fn tree_node(&self, found: &Occurrence<'_, &Self>, with_connectors: bool, notes: &mut Notes) -> Result<TreeNode> {
+    fn tree_node<'f>(
+        &'f self,
+        found: &Occurrence<'f, &'f Self>,
+        with_connectors: bool,
+        notes: &mut Notes,
+    ) -> Result<TreeNode> {
         self.model().checkpoint()?;
         let view = self.view(found.vertex)?;
         self.remark(found.vertex, view, notes)?;
         let usage = found.from.map(|(_, usage)| usage);
-        let connectors = with_connectors.then(|| self.connectors_at(found, notes)).transpose()?;
+        let connectors = with_connectors
+            .then(|| self.connectors_at(found, notes))
+            .transpose()?;
         Ok(TreeNode {
             instance: view.item.instance,
             id: view.item.id.clone(),
@@ -64,7 +88,11 @@ impl Family {
         })
     }
 
-    fn connectors_at(&self, found: &Occurrence<'_, &Self>, notes: &mut Notes) -> Result<Vec<Connector>> {
+    fn connectors_at<'f>(
+        &'f self,
+        found: &Occurrence<'f, &'f Self>,
+        notes: &mut Notes,
+    ) -> Result<Vec<Connector>> {
         let mut carried = |place: Place| -> Result<&[Connector]> {
             let carrier = self.at(place).carrier(place.node)?;
             notes.add_all(&carrier.notes);

@@ -5,10 +5,10 @@ use stepgraph_model::Result;
 use stepgraph_storage::Node;
 
 use super::family::{Family, Place};
+use crate::questions::Step;
 use crate::questions::answers::{Note, UsedIn, WhereUsed};
 use crate::questions::graph::{Graph, survey};
 use crate::questions::notes::Topic;
-use crate::questions::Step;
 
 impl Family {
     pub fn where_used(&self, item: &str) -> Result<WhereUsed> {
@@ -20,7 +20,10 @@ impl Family {
         for view in questions.views_of(start.node)? {
             level.push(self.real(start.with(view)));
         }
-        let is_product = questions.is_any(&[questions.terms.product, questions.terms.version], start.node)?;
+        let is_product = questions.is_any(
+            &[questions.terms.product, questions.terms.version],
+            start.node,
+        )?;
         if level.is_empty() && !is_product {
             if !questions.is(questions.terms.usage, start.node)? {
                 return Err(questions.unfit(start.node, "a product, a view or a usage")?);
@@ -36,7 +39,12 @@ impl Family {
             for place in std::mem::take(&mut level) {
                 self.model().checkpoint()?;
                 let holders = self.holders(place, depth == 1)?;
-                level.extend(holders.iter().map(|&(_, parent)| parent).filter(|&parent| seen.insert(parent)));
+                level.extend(
+                    holders
+                        .iter()
+                        .map(|&(_, parent)| parent)
+                        .filter(|&parent| seen.insert(parent)),
+                );
                 above.0.insert(place, holders);
             }
             for &place in &level {
@@ -57,20 +65,42 @@ impl Family {
             let views = downwards().map(|(_, parent)| Ok(&self.view(parent)?.item));
             let usages = downwards().map(|(usage, parent)| self.at(parent).id(usage));
             let views = views.collect::<Result<Vec<_>>>()?;
-            notes.add(Note::cycle("assembly", &views, usages.collect::<Result<_>>()?));
+            notes.add(Note::cycle(
+                "assembly",
+                &views,
+                usages.collect::<Result<_>>()?,
+            ));
         }
-        Ok(WhereUsed { assemblies, notes: notes.finish() })
+        Ok(WhereUsed {
+            assemblies,
+            notes: notes.finish(),
+        })
     }
 
     /// The usages of `place` in any member, each with its assembly.
     fn holders(&self, place: Place, may_be_usage: bool) -> Result<Vec<(Node, Place)>> {
         let at = |place: Place| move |step: &Step| (step.via, place.with(step.to));
         let mut holders: Vec<_> = match may_be_usage {
-            true => self.at(place).placements(place.node)?.iter().map(at(place)).collect(),
-            false => self.at(place).parents(place.node)?.iter().map(at(place)).collect(),
+            true => self
+                .at(place)
+                .placements(place.node)?
+                .iter()
+                .map(at(place))
+                .collect(),
+            false => self
+                .at(place)
+                .parents(place.node)?
+                .iter()
+                .map(at(place))
+                .collect(),
         };
         for &stand_in in self.stand_ins(place) {
-            holders.extend(self.at(stand_in).placements(stand_in.node)?.iter().map(at(stand_in)));
+            holders.extend(
+                self.at(stand_in)
+                    .placements(stand_in.node)?
+                    .iter()
+                    .map(at(stand_in)),
+            );
         }
         Ok(holders)
     }

@@ -26,7 +26,9 @@ impl Questions {
                 let ends = self.with_connectors(item)?;
                 let mut found = self.referring(t.definition_connecting, &ends)?;
                 found.extend(self.referring(t.definition_connected, &ends)?);
-                found.extend(filtered(ends, |node| self.is(t.definition_connection, node))?);
+                found.extend(filtered(ends, |node| {
+                    self.is(t.definition_connection, node)
+                })?);
                 sorted(found)
             }
         };
@@ -34,7 +36,9 @@ impl Questions {
         for connection in found {
             self.model().checkpoint()?;
             let mut end = |attribute| -> Result<Option<Item>> {
-                Ok(self.labelled(self.the_one(attribute, connection, &mut findings)?)?.pop())
+                Ok(self
+                    .labelled(self.the_one(attribute, connection, &mut findings)?)?
+                    .pop())
             };
             connections.push(DefinitionConnection {
                 instance: self.id(connection)?,
@@ -45,13 +49,19 @@ impl Questions {
             });
         }
         notes.add_all(&findings);
-        Ok(DefinitionConnections { connections, notes: notes.finish() })
+        Ok(DefinitionConnections {
+            connections,
+            notes: notes.finish(),
+        })
     }
 
     pub fn conformance(&self, item: Option<&str>) -> Result<Conformance> {
         let (t, mut notes) = (&self.terms, self.notes_on(&[Topic::Interfaces])?);
         let (views, links) = match item {
-            None => (self.arm.objects(t.specification)?.into(), self.arm.objects(t.conformance)?.into()),
+            None => (
+                self.arm.objects(t.specification)?.into(),
+                self.arm.objects(t.conformance)?.into(),
+            ),
             Some(item) => self.conformance_of(self.with_connectors(item)?)?,
         };
         let mut by_view: std::collections::BTreeMap<Node, Vec<Conforming>> =
@@ -62,18 +72,38 @@ impl Questions {
             let components = self.expect_one(t.conforming, link, &mut findings)?;
             if let Some(view) = self.the_one(t.conforms_to, link, &mut findings)? {
                 let via = self.id(link)?;
-                let entry = |Item { instance, id, name }| Conforming { instance, id, name, via };
-                by_view.entry(view).or_default().extend(self.labelled(components)?.into_iter().map(entry));
+                let entry = |Item { instance, id, name }| Conforming {
+                    instance,
+                    id,
+                    name,
+                    via,
+                };
+                by_view
+                    .entry(view)
+                    .or_default()
+                    .extend(self.labelled(components)?.into_iter().map(entry));
             }
         }
         let mut specifications = Vec::new();
         for (view, components) in by_view {
             let Item { instance, id, name } = self.label(view)?.clone();
-            let version = self.labelled(self.versions_of(view)?)?.pop().map(|version| version.id);
-            specifications.push(Specification { instance, id, name, version: version.unwrap_or_default(), components });
+            let version = self
+                .labelled(self.versions_of(view)?)?
+                .pop()
+                .map(|version| version.id);
+            specifications.push(Specification {
+                instance,
+                id,
+                name,
+                version: version.unwrap_or_default(),
+                components,
+            });
         }
         notes.add_all(&findings);
-        Ok(Conformance { specifications, notes: notes.finish() })
+        Ok(Conformance {
+            specifications,
+            notes: notes.finish(),
+        })
     }
 
     /// The specifications among `nodes`, and the links of those and of the components among them.
@@ -81,7 +111,11 @@ impl Questions {
         let t = &self.terms;
         let views = filtered(nodes.iter().copied(), |node| self.is(t.specification, node))?;
         let usages = self.referring(t.child, &nodes)?;
-        for (attribute, targets) in [(t.occurrence_of, nodes.clone()), (t.occurrence_on, nodes.clone()), (t.occurrence_on, usages)] {
+        for (attribute, targets) in [
+            (t.occurrence_of, nodes.clone()),
+            (t.occurrence_on, nodes.clone()),
+            (t.occurrence_on, usages),
+        ] {
             nodes.extend(self.referring(attribute, &targets)?);
         }
         let mut links = self.referring(t.conforms_to, &views)?;

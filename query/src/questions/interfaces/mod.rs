@@ -33,8 +33,12 @@ pub(super) struct Carrier {
 
 impl Carrier {
     fn occurrences_of(&self, connector: Node) -> &[(Node, Node)] {
-        let from = self.by_connector.partition_point(|&(found, _)| found < connector);
-        let to = self.by_connector.partition_point(|&(found, _)| found <= connector);
+        let from = self
+            .by_connector
+            .partition_point(|&(found, _)| found < connector);
+        let to = self
+            .by_connector
+            .partition_point(|&(found, _)| found <= connector);
         &self.by_connector[from..to]
     }
 }
@@ -44,7 +48,8 @@ impl Questions {
     pub(super) fn carrier(&self, node: Node) -> Result<&Carrier> {
         let t = &self.terms;
         self.interfaces.carriers.get(node, || {
-            let (mut connectors, mut by_connector, mut notes) = (Vec::new(), Vec::new(), Vec::new());
+            let (mut connectors, mut by_connector, mut notes) =
+                (Vec::new(), Vec::new(), Vec::new());
             for occurrence in self.arm.inverse(t.occurrence_on, node)? {
                 let connector = self.the_one(t.occurrence_of, occurrence, &mut notes)?;
                 by_connector.extend(connector.map(|connector| (connector, occurrence)));
@@ -56,7 +61,10 @@ impl Questions {
             }
             self.doubts(t.occurrence_on, node, &mut notes)?;
             by_connector.sort_unstable();
-            for repeated in by_connector.chunk_by(|a, b| a.0 == b.0).filter(|run| run.len() > 1) {
+            for repeated in by_connector
+                .chunk_by(|a, b| a.0 == b.0)
+                .filter(|run| run.len() > 1)
+            {
                 let occurrences = repeated.iter().map(|&(_, occurrence)| self.id(occurrence));
                 let occurrences = occurrences.collect::<Result<Vec<_>>>()?;
                 let message = format!(
@@ -68,7 +76,11 @@ impl Questions {
                 );
                 notes.push(Note::new(NoteKind::Finding, message, occurrences));
             }
-            Ok(Carrier { connectors: connectors.into(), by_connector: by_connector.into(), notes: notes.into() })
+            Ok(Carrier {
+                connectors: connectors.into(),
+                by_connector: by_connector.into(),
+                notes: notes.into(),
+            })
         })
     }
 
@@ -96,7 +108,10 @@ impl Questions {
     /// The connections of either kind that end at `end`, each with its other end.
     pub(super) fn peers(&self, end: Node) -> Result<Vec<super::Step>> {
         let (t, mut steps) = (&self.terms, Vec::new());
-        for (a, b) in [(t.connecting, t.connected), (t.definition_connecting, t.definition_connected)] {
+        for (a, b) in [
+            (t.connecting, t.connected),
+            (t.definition_connecting, t.definition_connected),
+        ] {
             steps.extend(self.across(end, a, b)?);
             steps.extend(self.across(end, b, a)?);
         }
@@ -105,7 +120,9 @@ impl Questions {
 
     /// The connector definitions on `views`, and the pins on those.
     pub(super) fn connectors_on(&self, views: &[Node]) -> Result<Vec<Node>> {
-        let mut found = self.referring(self.terms.connector_owner, views)?.into_vec();
+        let mut found = self
+            .referring(self.terms.connector_owner, views)?
+            .into_vec();
         let mut seen: rustc_hash::FxHashSet<Node> = found.iter().copied().collect();
         let mut next = 0;
         while let Some(&plug) = found.get(next) {

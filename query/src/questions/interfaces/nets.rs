@@ -19,19 +19,32 @@ impl Questions {
             None => search.ports_of_connections(&self.arm.objects(self.terms.connection)?, None)?,
             Some(item) => {
                 let node = self.resolve_part(item)?;
-                let assemblies = filtered(self.views_of(node)?, |view| Ok(!self.view(view)?.usages.is_empty()))?;
+                let assemblies = filtered(self.views_of(node)?, |view| {
+                    Ok(!self.view(view)?.usages.is_empty())
+                })?;
                 match assemblies.is_empty() {
                     true => self.ports_of(node, &mut search)?,
                     false => search.ports_inside(&assemblies)?,
                 }
             }
         };
-        let nets = search.nets(ports)?.into_iter().map(|(net, _)| net).collect();
-        Ok(Nets { nets, notes: search.notes.finish() })
+        let nets = search
+            .nets(ports)?
+            .into_iter()
+            .map(|(net, _)| net)
+            .collect();
+        Ok(Nets {
+            nets,
+            notes: search.notes.finish(),
+        })
     }
 
     /// The nets with a port on `node`, each with the occurrence and the connection at that port.
-    pub(in crate::questions) fn nets_touching(&self, node: Node, notes: &mut Notes) -> Result<Vec<(Net, Step)>> {
+    pub(in crate::questions) fn nets_touching(
+        &self,
+        node: Node,
+        notes: &mut Notes,
+    ) -> Result<Vec<(Net, Step)>> {
         let mut search = Search::new(self, Notes::default());
         let ports = search.ports_of(node)?.unwrap_or_default();
         let nets = search.nets(ports)?;
@@ -51,9 +64,9 @@ impl Questions {
         let mut search = Search::new(self, self.notes_on(&[Topic::Interfaces])?);
         let starts = match self.resolve_part(port) {
             Ok(node) => self.ports_of(node, &mut search)?,
-            Err(error) if error.kind() == ErrorKind::NotFound => {
-                Some(search.ports_named(port)?).filter(|ports| !ports.is_empty()).ok_or(error)?
-            }
+            Err(error) if error.kind() == ErrorKind::NotFound => Some(search.ports_named(port)?)
+                .filter(|ports| !ports.is_empty())
+                .ok_or(error)?,
             Err(error) => return Err(error),
         };
         let mut ports = Vec::new();
@@ -61,14 +74,25 @@ impl Questions {
             let reach = search.reach(start)?;
             let mut reaches: Vec<Route> = Vec::new();
             for (&port, &(before, connection)) in reach.ports[1..].iter().zip(&reach.came_by) {
-                let so_far = before.checked_sub(1).map_or(&[][..], |before| &reaches[before].route);
+                let so_far = before
+                    .checked_sub(1)
+                    .map_or(&[][..], |before| &reaches[before].route);
                 search.spend(so_far.len())?;
                 let route = [so_far, &[self.id(connection)?]].concat();
-                reaches.push(Route { port: search.describe(port)?, route });
+                reaches.push(Route {
+                    port: search.describe(port)?,
+                    route,
+                });
             }
-            ports.push(PortRoutes { port: search.describe(start)?, reaches });
+            ports.push(PortRoutes {
+                port: search.describe(start)?,
+                reaches,
+            });
         }
-        Ok(Connected { ports, notes: search.notes.finish() })
+        Ok(Connected {
+            ports,
+            notes: search.notes.finish(),
+        })
     }
 }
 
@@ -82,8 +106,18 @@ impl Search<'_> {
             let reach = self.reach(start)?;
             seen.extend(reach.ports.iter().copied());
             if let Some(entry) = reach.entry.filter(|_| reach.ports.len() > 1) {
-                let ports = reach.ports.iter().map(|&port| self.describe(port)).collect::<Result<_>>()?;
-                nets.push((Net { ports, wires: reach.wires }, entry));
+                let ports = reach
+                    .ports
+                    .iter()
+                    .map(|&port| self.describe(port))
+                    .collect::<Result<_>>()?;
+                nets.push((
+                    Net {
+                        ports,
+                        wires: reach.wires,
+                    },
+                    entry,
+                ));
             }
         }
         Ok(nets)

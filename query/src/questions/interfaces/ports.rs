@@ -54,11 +54,19 @@ pub(super) struct Search<'q> {
 
 impl<'q> Search<'q> {
     pub fn new(questions: &'q Questions, notes: Notes) -> Self {
-        Self { questions, notes, links: Vec::new(), numbers: FxHashMap::default(), steps: 0 }
+        Self {
+            questions,
+            notes,
+            links: Vec::new(),
+            numbers: FxHashMap::default(),
+            steps: 0,
+        }
     }
 
     fn number(&mut self, link: Link) -> Chain {
-        let key = link.above.map_or((None, link.view), |(chain, usage)| (Some(chain), usage));
+        let key = link
+            .above
+            .map_or((None, link.view), |(chain, usage)| (Some(chain), usage));
         *self.numbers.entry(key).or_insert_with(|| {
             self.links.push(link);
             self.links.len() as Chain - 1
@@ -70,24 +78,39 @@ impl<'q> Search<'q> {
     }
 
     pub fn extend(&mut self, chain: Chain, path: &[Step]) -> Chain {
-        path.iter().fold(chain, |chain, step| self.number(Link { above: Some((chain, step.via)), view: step.to }))
+        path.iter().fold(chain, |chain, step| {
+            self.number(Link {
+                above: Some((chain, step.via)),
+                view: step.to,
+            })
+        })
     }
 
     pub fn port(&mut self, top: Chain, end: &End) -> PortKey {
-        PortKey { chain: self.extend(top, &end.path), connector: end.connector, tag: end.tag }
+        PortKey {
+            chain: self.extend(top, &end.path),
+            connector: end.connector,
+            tag: end.tag,
+        }
     }
 
     pub fn spend(&mut self, steps: usize) -> Result<()> {
         self.steps += steps;
         if self.steps > MOST_STEPS {
-            let message = format!("the paths of the ports have more than {MOST_STEPS} steps, which is the limit");
+            let message = format!(
+                "the paths of the ports have more than {MOST_STEPS} steps, which is the limit"
+            );
             return Err(Error::new(ErrorKind::Limit, message).with_help(TOO_LARGE.to_owned()));
         }
         self.questions.model().checkpoint()
     }
 
     /// The chains that end at each of `views`: from `roots`, or else from wherever they can start.
-    pub fn chains_to(&mut self, views: &[Node], roots: Option<&[Node]>) -> Result<FxHashMap<Node, Vec<Chain>>> {
+    pub fn chains_to(
+        &mut self,
+        views: &[Node],
+        roots: Option<&[Node]>,
+    ) -> Result<FxHashMap<Node, Vec<Chain>>> {
         let questions = self.questions;
         let (above, cycles) = questions.upwards(views.iter().copied())?;
         self.notes.add_all(&cycles);
@@ -96,18 +119,36 @@ impl<'q> Search<'q> {
             let parents = questions.parents(view)?;
             tops.extend(parents.is_empty().then_some(view));
             for parent in parents {
-                towards.entry(parent.to).or_default().push(Step { via: parent.via, to: view });
+                towards.entry(parent.to).or_default().push(Step {
+                    via: parent.via,
+                    to: view,
+                });
             }
         }
-        towards.values_mut().for_each(|steps| steps.sort_unstable_by_key(|step| step.via));
+        towards
+            .values_mut()
+            .for_each(|steps| steps.sort_unstable_by_key(|step| step.via));
         let graph = Steps(|view| Ok(towards.get(&view).map_or(&[][..], Vec::as_slice)));
         let roots = roots.unwrap_or(&tops).iter().copied();
-        let mut chains: FxHashMap<Node, Vec<Chain>> = views.iter().map(|&view| (view, Vec::new())).collect();
+        let mut chains: FxHashMap<Node, Vec<Chain>> =
+            views.iter().map(|&view| (view, Vec::new())).collect();
         let mut open: Vec<Chain> = Vec::new();
-        for found in unfold(questions.model(), &graph, roots, (usize::MAX, MOST_CHAINS), TOO_LARGE)? {
+        for found in unfold(
+            questions.model(),
+            &graph,
+            roots,
+            (usize::MAX, MOST_CHAINS),
+            TOO_LARGE,
+        )? {
             open.truncate(found.depth as usize);
-            let above = open.last().zip(found.from).map(|(&chain, (_, step))| (chain, step.via));
-            let chain = self.number(Link { above, view: found.vertex });
+            let above = open
+                .last()
+                .zip(found.from)
+                .map(|(&chain, (_, step))| (chain, step.via));
+            let chain = self.number(Link {
+                above,
+                view: found.vertex,
+            });
             open.push(chain);
             if let Some(known) = chains.get_mut(&found.vertex).filter(|_| !found.repeats) {
                 known.push(chain);
@@ -120,27 +161,40 @@ impl<'q> Search<'q> {
     fn base(&self, port: PortKey, end: &End) -> Option<Chain> {
         let mut chain = port.chain;
         for step in end.path.iter().rev() {
-            chain = self.links[chain as usize].above.filter(|&(_, usage)| usage == step.via)?.0;
+            chain = self.links[chain as usize]
+                .above
+                .filter(|&(_, usage)| usage == step.via)?
+                .0;
         }
-        let is_same = (port.connector, port.tag, self.links[chain as usize].view) == (end.connector, end.tag, end.top);
+        let is_same = (port.connector, port.tag, self.links[chain as usize].view)
+            == (end.connector, end.tag, end.top);
         is_same.then_some(chain)
     }
 
     /// Whether `path` leads from `chain` back into a view on it, as it can in a cycle.
     fn loops(&self, chain: Chain, path: &[Step]) -> bool {
-        let mut links = std::iter::successors(Some(chain), |&at| Some(self.links[at as usize].above?.0));
-        links.any(|at| path.iter().any(|step| step.to == self.links[at as usize].view))
+        let mut links =
+            std::iter::successors(Some(chain), |&at| Some(self.links[at as usize].above?.0));
+        links.any(|at| {
+            path.iter()
+                .any(|step| step.to == self.links[at as usize].view)
+        })
     }
 
     /// The occurrences and the definition that could name `port`.
     fn sources(&self, port: PortKey) -> Result<SmallVec<[Node; 4]>> {
         let (questions, link) = (self.questions, self.links[port.chain as usize]);
         let t = &questions.terms;
-        if let Some(tag) = port.tag && questions.is(t.occurrence, tag)? {
+        if let Some(tag) = port.tag
+            && questions.is(t.occurrence, tag)?
+        {
             return Ok(smallvec::smallvec![tag]);
         }
         let mut carriers: SmallVec<[Node; 4]> = smallvec::smallvec![link.view];
-        carriers.extend(port.tag.or(questions.arm.reference(t.connector_owner, port.connector)?));
+        carriers.extend(
+            port.tag
+                .or(questions.arm.reference(t.connector_owner, port.connector)?),
+        );
         if let Some((_, usage)) = link.above {
             carriers.extend(questions.aliases_of_usage(usage)?);
         }
@@ -154,7 +208,12 @@ impl<'q> Search<'q> {
 
     pub fn reach(&mut self, start: PortKey) -> Result<Reach> {
         let questions = self.questions;
-        let mut reach = Reach { ports: vec![start], came_by: Vec::new(), wires: Vec::new(), entry: None };
+        let mut reach = Reach {
+            ports: vec![start],
+            came_by: Vec::new(),
+            wires: Vec::new(),
+            entry: None,
+        };
         let mut positions = FxHashMap::from_iter([(start, 0)]);
         let mut wired = FxHashSet::default();
         let mut at = 0;
@@ -166,8 +225,14 @@ impl<'q> Search<'q> {
                     self.notes.add_all(&wiring.notes);
                     let Some(ends) = &wiring.ends else { continue };
                     for (near, far) in [(0, 1), (1, 0)] {
-                        let Some(base) = self.base(port, &ends[near]) else { continue };
-                        let top = if ends[0].top == ends[1].top { base } else { self.root(ends[far].top) };
+                        let Some(base) = self.base(port, &ends[near]) else {
+                            continue;
+                        };
+                        let top = if ends[0].top == ends[1].top {
+                            base
+                        } else {
+                            self.root(ends[far].top)
+                        };
                         if self.loops(top, &ends[far].path) {
                             continue;
                         }
@@ -177,11 +242,22 @@ impl<'q> Search<'q> {
                             reach.came_by.push((at, connection));
                             reach.ports.len() - 1
                         });
-                        let (connecting, connected) = if near == 0 { (at, position) } else { (position, at) };
+                        let (connecting, connected) = if near == 0 {
+                            (at, position)
+                        } else {
+                            (position, at)
+                        };
                         if wired.insert((connection, connecting)) {
-                            reach.wires.push(Wire { connection: questions.id(connection)?, connecting, connected });
+                            reach.wires.push(Wire {
+                                connection: questions.id(connection)?,
+                                connecting,
+                                connected,
+                            });
                         }
-                        reach.entry.get_or_insert(Step { via: source, to: connection });
+                        reach.entry.get_or_insert(Step {
+                            via: source,
+                            to: connection,
+                        });
                     }
                 }
             }
@@ -192,7 +268,10 @@ impl<'q> Search<'q> {
 
     pub fn describe(&mut self, port: PortKey) -> Result<Port> {
         let questions = self.questions;
-        let (mut usages, mut link) = (SmallVec::<[Node; 8]>::new(), self.links[port.chain as usize]);
+        let (mut usages, mut link) = (
+            SmallVec::<[Node; 8]>::new(),
+            self.links[port.chain as usize],
+        );
         while let Some((chain, usage)) = link.above {
             usages.push(usage);
             link = self.links[chain as usize];
@@ -201,7 +280,10 @@ impl<'q> Search<'q> {
         self.spend(usages.len())?;
         let mut name = String::with_capacity(12 * (usages.len() + 2));
         for &usage in &usages {
-            name.extend([if name.is_empty() { "" } else { "/" }, questions.port_step(usage)?]);
+            name.extend([
+                if name.is_empty() { "" } else { "/" },
+                questions.port_step(usage)?,
+            ]);
         }
         if usages.is_empty() {
             name.push_str(&questions.short_name(link.view)?);
@@ -229,7 +311,10 @@ impl Questions {
     }
 
     pub(super) fn port_step(&self, usage: Node) -> Result<&str> {
-        Ok(self.interfaces.usage_names.get(usage, || self.usage_name(usage))?)
+        Ok(self
+            .interfaces
+            .usage_names
+            .get(usage, || self.usage_name(usage))?)
     }
 
     pub(super) fn short_name(&self, view: Node) -> Result<Text> {

@@ -25,7 +25,11 @@ impl Search<'_> {
     }
 
     /// One end of each place of each connection.
-    pub fn ports_of_connections(&mut self, connections: &[Node], roots: Option<&[Node]>) -> Result<Vec<PortKey>> {
+    pub fn ports_of_connections(
+        &mut self,
+        connections: &[Node],
+        roots: Option<&[Node]>,
+    ) -> Result<Vec<PortKey>> {
         let mut ends = Vec::new();
         for &connection in connections {
             self.spend(0)?;
@@ -55,7 +59,11 @@ impl Search<'_> {
     }
 
     /// The occurrences and connector definitions on the views and the usages.
-    fn sources_on(&mut self, views: &[Node], usages: impl Iterator<Item = Node>) -> Result<Vec<Node>> {
+    fn sources_on(
+        &mut self,
+        views: &[Node],
+        usages: impl Iterator<Item = Node>,
+    ) -> Result<Vec<Node>> {
         let questions = self.questions;
         let mut sources = questions.connectors_on(views)?;
         let mut carriers = [views, &sources].concat();
@@ -66,7 +74,12 @@ impl Search<'_> {
             self.spend(0)?;
             let carrier = questions.carrier(carrier)?;
             self.notes.add_all(&carrier.notes);
-            sources.extend(carrier.by_connector.iter().map(|&(_, occurrence)| occurrence));
+            sources.extend(
+                carrier
+                    .by_connector
+                    .iter()
+                    .map(|&(_, occurrence)| occurrence),
+            );
         }
         Ok(sources)
     }
@@ -93,7 +106,13 @@ impl Search<'_> {
             for Step { via, to: parent } in questions.placements(node)? {
                 if let Some(to) = questions.arm.reference(t.child, via)? {
                     let sources = self.sources_on(&[to], [via].into_iter())?;
-                    let here = |end: End| if end.top == to { end.below(parent, &[Step { via, to }]) } else { end };
+                    let here = |end: End| {
+                        if end.top == to {
+                            end.below(parent, &[Step { via, to }])
+                        } else {
+                            end
+                        }
+                    };
                     ends.extend(self.ends(&sources)?.into_iter().map(here));
                 }
             }
@@ -105,7 +124,9 @@ impl Search<'_> {
             let usages = questions.referring(t.child, &views)?;
             let mut sources = self.sources_on(&views, usages.into_iter())?;
             sources.extend(questions.referring(t.occurrence_of, &views)?);
-            sources.extend(crate::questions::filtered(views, |view| questions.is(t.connector, view))?);
+            sources.extend(crate::questions::filtered(views, |view| {
+                questions.is(t.connector, view)
+            })?);
             ends = self.ends(&sources)?;
         }
         self.places(&ends, None).map(Some)
@@ -127,16 +148,29 @@ impl Search<'_> {
             if rest.starts_with('.') {
                 let sources = self.sources_on(&[view], usage.into_iter())?;
                 for End { connector, tag, .. } in self.ends(&sources)? {
-                    let port = PortKey { chain, connector, tag };
+                    let port = PortKey {
+                        chain,
+                        connector,
+                        tag,
+                    };
                     if !ports.contains(&port) && self.describe(port)?.name == name {
                         ports.push(port);
                     }
                 }
             }
             for usage in &questions.view(view)?.usages {
-                let rest = rest.strip_prefix('/').unwrap_or(rest).strip_prefix(questions.port_step(usage.node)?);
+                let rest = rest
+                    .strip_prefix('/')
+                    .unwrap_or(rest)
+                    .strip_prefix(questions.port_step(usage.node)?);
                 if let (Some(to), Some(rest)) = (usage.child, rest) {
-                    let longer = self.extend(chain, &[Step { via: usage.node, to }]);
+                    let longer = self.extend(
+                        chain,
+                        &[Step {
+                            via: usage.node,
+                            to,
+                        }],
+                    );
                     pending.push((longer, to, Some(usage.node), rest));
                 }
             }

@@ -22,8 +22,6 @@ pub(super) struct End {
     pub connector: Node,
     /// Tells apart the ports of one connector at one place.
     pub tag: Option<Node>,
-    /// The occurrence or the connector definition that names it.
-    pub source: Node,
 }
 
 impl End {
@@ -99,13 +97,21 @@ impl Questions {
         let (t, mut tag) = (&self.terms, None);
         let (connector, mut on) = if self.is(t.occurrence, source)? {
             let connector = self.the_one(t.occurrence_of, source, notes)?;
-            let (Some(connector), Some(on)) = (connector, self.the_one(t.occurrence_on, source, notes)?) else {
+            let (Some(connector), Some(on)) =
+                (connector, self.the_one(t.occurrence_on, source, notes)?)
+            else {
                 return Ok(None);
             };
             let carrier = self.carrier(on)?;
             if carrier.occurrences_of(connector).len() > 1 {
                 let id = self.id(source)?;
-                notes.extend(carrier.notes.iter().find(|note| note.instances.contains(&id)).cloned());
+                notes.extend(
+                    carrier
+                        .notes
+                        .iter()
+                        .find(|note| note.instances.contains(&id))
+                        .cloned(),
+                );
                 tag = Some(source);
             }
             (connector, on)
@@ -129,7 +135,12 @@ impl Questions {
                 false => break,
             }
         }
-        Ok(self.place_of(on)?.map(|(top, path)| End { top, path, connector, tag, source }))
+        Ok(self.place_of(on)?.map(|(top, path)| End {
+            top,
+            path,
+            connector,
+            tag,
+        }))
     }
 
     /// A connector definition has its owner's place, unless it is a component in its own right.
@@ -139,7 +150,9 @@ impl Questions {
 
     fn place_of(&self, mut on: Node) -> Result<Option<(Node, Path)>> {
         let t = &self.terms;
-        if self.is(t.component, on)? && let [usage] = self.arm.references(t.component_usages, on)?[..] {
+        if self.is(t.component, on)?
+            && let [usage] = self.arm.references(t.component_usages, on)?[..]
+        {
             on = usage;
         }
         if self.is(t.view, on)? {
@@ -147,7 +160,10 @@ impl Questions {
         }
         let mut usages = SmallVec::<[Option<Node>; 2]>::new();
         let mut upper = Some(on);
-        while let Some(deep) = upper && usages.len() < DEEPEST_NESTING && self.is(t.deep_usage, deep)? {
+        while let Some(deep) = upper
+            && usages.len() < DEEPEST_NESTING
+            && self.is(t.deep_usage, deep)?
+        {
             usages.push(self.arm.reference(t.lower_usage, deep)?);
             upper = self.arm.reference(t.upper_usage, deep)?;
         }
@@ -158,7 +174,10 @@ impl Questions {
             if !self.is(t.usage, via)? {
                 return Ok(None);
             }
-            let (parent, child) = (self.arm.reference(t.parent, via)?, self.arm.reference(t.child, via)?);
+            let (parent, child) = (
+                self.arm.reference(t.parent, via)?,
+                self.arm.reference(t.child, via)?,
+            );
             match (parent, child) {
                 (Some(parent), Some(to)) if path.last().is_none_or(|above| above.to == parent) => {
                     top.get_or_insert(parent);
@@ -182,10 +201,17 @@ impl Questions {
         if let Some(inner) = nest(&b, &a, &above_a) {
             return Ok(inner.map(|a| [a, b]));
         }
-        let is_common = |view: &Node| above_a.above.contains_key(view) && above_b.above.contains_key(view);
+        let is_common =
+            |view: &Node| above_a.above.contains_key(view) && above_b.above.contains_key(view);
         let mut lowest = Vec::new();
         for &view in above_a.above.keys().filter(|view| is_common(view)) {
-            if !self.view(view)?.usages.iter().filter_map(|usage| usage.child).any(|child| is_common(&child)) {
+            if !self
+                .view(view)?
+                .usages
+                .iter()
+                .filter_map(|usage| usage.child)
+                .any(|child| is_common(&child))
+            {
                 lowest.push(view);
             }
         }
@@ -195,7 +221,10 @@ impl Questions {
             _ => None,
         };
         Ok(tops.and_then(|(top_a, top_b)| {
-            Some([a.below(top_a, &above_a.path_from(top_a)?), b.below(top_b, &above_b.path_from(top_b)?)])
+            Some([
+                a.below(top_a, &above_a.path_from(top_a)?),
+                b.below(top_b, &above_b.path_from(top_b)?),
+            ])
         }))
     }
 
@@ -210,8 +239,12 @@ impl Questions {
         for lower in self.upwards([view])?.0.into_iter().rev() {
             let is_once = above.get(&lower).is_some_and(|&(is_once, _)| is_once);
             for parent in self.parents(lower)? {
-                let step = Step { via: parent.via, to: lower };
-                (above.entry(parent.to).and_modify(|(once, _)| *once = false)).or_insert((is_once, Some(step)));
+                let step = Step {
+                    via: parent.via,
+                    to: lower,
+                };
+                (above.entry(parent.to).and_modify(|(once, _)| *once = false))
+                    .or_insert((is_once, Some(step)));
             }
         }
         Ok(Ancestry { view, above })
@@ -220,8 +253,17 @@ impl Questions {
 
 /// If `inner` lies inside something on the way to `outer`, its one place there, if it has one.
 fn nest(outer: &End, inner: &End, above_inner: &Ancestry) -> Option<Option<End>> {
-    let view_at = |length: usize| length.checked_sub(1).map_or(outer.top, |last| outer.path[last].to);
-    let length = (0..=outer.path.len()).rfind(|&length| above_inner.above.contains_key(&view_at(length)))?;
+    let view_at = |length: usize| {
+        length
+            .checked_sub(1)
+            .map_or(outer.top, |last| outer.path[last].to)
+    };
+    let length =
+        (0..=outer.path.len()).rfind(|&length| above_inner.above.contains_key(&view_at(length)))?;
     let rest = above_inner.path_from(view_at(length));
-    Some(rest.map(|rest| inner.clone().below(outer.top, &[&outer.path[..length], &rest].concat())))
+    Some(rest.map(|rest| {
+        inner
+            .clone()
+            .below(outer.top, &[&outer.path[..length], &rest].concat())
+    }))
 }
