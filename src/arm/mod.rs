@@ -15,6 +15,7 @@
 mod describe;
 mod mappings;
 mod objects;
+mod writer;
 
 use std::sync::Arc;
 
@@ -23,6 +24,8 @@ pub use mappings::Mappings;
 pub use objects::{Object, ObjectOptions, Objects};
 use stepgraph_query::arm::{Arm, Reading};
 pub use stepgraph_query::arm::{Finding, FindingKind, MappingProblem};
+
+pub use writer::ObjectWriter;
 
 use crate::{Model, Result};
 

@@ -10,6 +10,7 @@ mod membership;
 mod reader;
 mod resolvers;
 mod values;
+mod write;
 
 use std::sync::{Arc, OnceLock};
 
@@ -22,6 +23,7 @@ pub use findings::{Finding, FindingKind};
 pub use mappings::{AttributeDef, Clause, MappingProblem, Mappings, Purpose, TypeDef};
 use reader::Reader;
 pub use values::Resolution;
+pub use write::Writer;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reading {

@@ -183,7 +183,7 @@ impl ArmScope<'_> {
         self.ops(&merged(sections))
     }
 
-    fn type_test(&self, declared: &str) -> Option<Step> {
+    pub(super) fn type_test(&self, declared: &str) -> Option<Step> {
         let mappings = &self.arm.mappings;
         let template = |ty: usize| {
             let name = Name {

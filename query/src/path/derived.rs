@@ -5,31 +5,44 @@ use stepgraph_model::schema::{AttributeId, Schema};
 /// An entity that holds the value of another's derived attribute (G1).
 #[derive(Clone, Copy)]
 pub struct Carrier {
+    /// What the long forms call to read it, and what the built-in schema calls.
+    functions: [&'static str; 2],
     pub entity: &'static str,
     /// The attribute that refers to the owner.
     pub owner: &'static str,
     pub value: &'static str,
 }
 
-/// By the function that the long forms call, and the one that the built-in schema calls.
-const CARRIERS: [([&str; 2], [&str; 3]); 4] = [
-    (
-        ["get_id_value", "carried_id"],
-        ["id_attribute", "identified_item", "attribute_value"],
-    ),
-    (
-        ["get_name_value", "carried_name"],
-        ["name_attribute", "named_item", "attribute_value"],
-    ),
-    (
-        ["get_description_value", "carried_description"],
-        ["description_attribute", "described_item", "attribute_value"],
-    ),
-    (
-        ["get_role", "carried_role"],
-        ["role_association", "item_with_role", "role"],
-    ),
+const CARRIERS: [Carrier; 4] = [
+    Carrier {
+        functions: ["get_id_value", "carried_id"],
+        entity: "id_attribute",
+        owner: "identified_item",
+        value: "attribute_value",
+    },
+    Carrier {
+        functions: ["get_name_value", "carried_name"],
+        entity: "name_attribute",
+        owner: "named_item",
+        value: "attribute_value",
+    },
+    Carrier {
+        functions: ["get_description_value", "carried_description"],
+        entity: "description_attribute",
+        owner: "described_item",
+        value: "attribute_value",
+    },
+    Carrier {
+        functions: ["get_role", "carried_role"],
+        entity: "role_association",
+        owner: "item_with_role",
+        value: "role",
+    },
 ];
+
+pub fn carriers() -> &'static [Carrier] {
+    &CARRIERS
+}
 
 pub enum Derivation {
     Carried(Carrier),
@@ -44,14 +57,9 @@ pub fn derivation(schema: &Schema, attribute: AttributeId) -> Option<Derivation>
     let text = schema.source().text(declared.derivation()?);
     let text = text.replace(char::is_whitespace, "").to_ascii_lowercase();
     if let Some(function) = text.strip_suffix("(self)")
-        && let Some((_, names)) = CARRIERS.iter().find(|it| it.0.contains(&function))
+        && let Some(carrier) = CARRIERS.iter().find(|it| it.functions.contains(&function))
     {
-        let [entity, owner, value] = *names;
-        return Some(Derivation::Carried(Carrier {
-            entity,
-            owner,
-            value,
-        }));
+        return Some(Derivation::Carried(*carrier));
     }
     let (entity, name) = match text
         .strip_prefix("self\\")

@@ -20,6 +20,8 @@ mod run;
 
 pub(crate) use compile::{Compiler, Scope};
 pub use datum::Datum;
+pub(crate) use datum::abbreviated;
+pub(crate) use derived::{Derivation, carriers, derivation};
 pub(crate) use memo::Memo;
 pub(crate) use op::{Op, Test};
 pub use parser::Path;

@@ -1,0 +1,394 @@
+//! Walks routes and notes the instances that they call for. Nothing is written yet.
+
+use stepgraph_model::schema::{AttributeId, EntityId, Named, Schema, Type};
+use stepgraph_model::{Result, Value};
+use stepgraph_storage::{Node, ValueRef};
+
+use super::invalid;
+use super::request::Request;
+use super::route::{self, is_hop};
+use crate::arm::{Arm, ArmAttribute, ArmType};
+use crate::path::ast::{AttributeRef, Step, TemplateKind};
+use crate::path::{MAX_DEPTH, abbreviated};
+
+pub const OBJECT: usize = 0;
+
+/// An instance to be, or the changes to one that exists.
+#[derive(Clone, Default)]
+pub struct Draft {
+    pub existing: Option<Node>,
+    pub entities: Vec<EntityId>,
+    pub values: Vec<(AttributeId, Content)>,
+    pub sharing: Sharing,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Sharing {
+    /// It is made for this object.
+    #[default]
+    Own,
+    /// An instance with the same values serves, as a context or a role does.
+    Equal,
+    /// The object is added to this aggregate of such an instance, as to a category.
+    Joined(AttributeId),
+}
+
+#[derive(Clone)]
+pub enum Content {
+    Value(Value),
+    Draft(usize),
+}
+
+impl Draft {
+    pub fn get(&self, attribute: AttributeId) -> Option<&Content> {
+        self.values
+            .iter()
+            .find(|(it, _)| *it == attribute)
+            .map(|(_, content)| content)
+    }
+
+    fn set(&mut self, attribute: AttributeId, content: Content) {
+        self.values.retain(|(it, _)| *it != attribute);
+        self.values.push((attribute, content));
+    }
+}
+
+pub struct Sketch<'a> {
+    pub arm: &'a Arm,
+    schema: &'a Schema,
+    /// The object first.
+    pub drafts: Vec<Draft>,
+    templates: usize,
+}
+
+impl<'a> Sketch<'a> {
+    pub fn new(arm: &'a Arm) -> Self {
+        Self {
+            arm,
+            schema: arm.model.schema(),
+            drafts: vec![Draft::default()],
+            templates: 0,
+        }
+    }
+
+    pub fn over(arm: &'a Arm, object: Node) -> Result<Self> {
+        let mut sketch = Self::new(arm);
+        sketch.drafts[OBJECT].existing = Some(object);
+        sketch.drafts[OBJECT].entities = arm.model.instance(object)?.shape().ancestors().to_vec();
+        Ok(sketch)
+    }
+
+    /// The attributes come before the type's constraints, which only fill what they left open.
+    pub fn describe(&mut self, ty: ArmType, request: &Request) -> Result<()> {
+        let route = route::of_type(self.arm, ty)?;
+        let entities: Vec<_> = route
+            .iter()
+            .filter(|it| matches!(it, Step::Is(..)))
+            .cloned()
+            .collect();
+        for step in &entities {
+            if let Step::Is(name, _) = step {
+                route::entity(self.schema, &name.text)?;
+            }
+        }
+        self.walk(OBJECT, &entities, None)?;
+        self.add_attributes(request)?;
+        self.walk(OBJECT, &route, None)
+    }
+
+    pub fn change(&mut self, types: &[ArmType], request: &Request) -> Result<()> {
+        self.add_attributes(request)?;
+        // A new context may need the type's marker.
+        for route in types
+            .iter()
+            .filter_map(|&ty| route::of_type(self.arm, ty).ok())
+        {
+            for step in &route {
+                if let Step::Where {
+                    steps,
+                    negated: false,
+                } = step
+                    && let Some(Step::Forward(first)) = steps.iter().find(|it| is_hop(it))
+                    && self.drafts[OBJECT]
+                        .get(route::bind(self.schema, first)?.1)
+                        .is_some()
+                {
+                    self.constrain(OBJECT, steps)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn add_attributes(&mut self, request: &Request) -> Result<()> {
+        for (attribute, values) in &request.values {
+            let mut routes = route::of_attribute(self.arm, *attribute);
+            let entities = &self.drafts[OBJECT].entities;
+            let is_foreign = |it: EntityId| !entities.iter().any(|&own| self.schema.is_a(own, it));
+            routes.sort_by_key(|(route, _)| {
+                route::opening_entity(self.schema, route).is_some_and(is_foreign)
+            });
+            if values.is_empty() {
+                routes.iter().for_each(|(route, _)| self.clear(route));
+            }
+            for value in values {
+                let route = self.choose(*attribute, &routes, value)?;
+                self.walk(OBJECT, route, Some(value))?;
+            }
+        }
+        self.fill_free_end(request)
+    }
+
+    fn choose<'r>(
+        &self,
+        attribute: ArmAttribute,
+        routes: &'r [(route::Route, Option<String>)],
+        value: &Value,
+    ) -> Result<&'r [Step]> {
+        for candidate in routes.iter().filter(|(route, _)| route.iter().any(is_hop)) {
+            if route::admits(self.arm, candidate, value)? {
+                return Ok(&candidate.0);
+            }
+        }
+        let name = self.arm.attribute_name(attribute);
+        Err(invalid(format!(
+            "no mapping of {}.{name} can lead to {value}",
+            self.arm.type_name(attribute.ty)
+        )))
+    }
+
+    /// Unsets the object's own slot, if that is all the route reads.
+    fn clear(&mut self, route: &[Step]) {
+        let mut hops = route.iter().filter(|it| is_hop(it));
+        if let (Some(Step::Forward(attribute)), None) = (hops.next(), hops.next())
+            && let Ok((entity, attribute)) = route::bind(self.schema, attribute)
+            && self.drafts[OBJECT]
+                .entities
+                .iter()
+                .any(|&own| self.schema.is_a(own, entity))
+            && self.drafts[OBJECT].get(attribute).is_none()
+        {
+            self.drafts[OBJECT].set(attribute, Content::Value(Value::Null));
+        }
+    }
+
+    /// I7: the related end is mandatory, also when the component is a group and cannot stand there.
+    fn fill_free_end(&mut self, request: &Request) -> Result<()> {
+        let (arm, model) = (self.arm, self.arm.model());
+        let given = |name| {
+            let mut values = request
+                .values
+                .iter()
+                .filter(|(it, _)| arm.type_name(it.ty) == "Interface_definition_for");
+            values
+                .find(|(it, _)| arm.attribute_name(*it) == name)?
+                .1
+                .first()
+        };
+        let relationship = self.schema.entity_id("product_definition_relationship");
+        let related =
+            relationship.and_then(|it| self.schema.attribute_id(it, "related_product_definition"));
+        if let (Some(related), Some(Value::Ref(component)), Some(interface)) =
+            (related, given("interface_component"), given("interface"))
+            && self.drafts[OBJECT].get(related).is_none()
+        {
+            let occurrence_of =
+                arm.attribute_named("Interface_connector_occurrence.occurrence_of")?;
+            let component = model.get(*component)?.node();
+            let filler = match arm.is_a(occurrence_of.ty, component)? {
+                true => arm
+                    .reference(occurrence_of, component)?
+                    .map(|it| model.id(it))
+                    .transpose()?,
+                false => None,
+            };
+            self.drafts[OBJECT].set(
+                related,
+                Content::Value(filler.map_or(interface.clone(), Value::Ref)),
+            );
+        }
+        Ok(())
+    }
+
+    fn add_entity(&mut self, draft: usize, entity: EntityId) {
+        if !self.drafts[draft].entities.contains(&entity) {
+            self.drafts[draft].entities.push(entity);
+        }
+    }
+
+    fn add_draft(&mut self, draft: Draft) -> usize {
+        self.drafts.push(draft);
+        self.drafts.len() - 1
+    }
+
+    fn constrain(&mut self, draft: usize, steps: &[Step]) -> Result<()> {
+        let first = route::routes(self.schema, steps).into_iter().next();
+        self.walk(draft, &first.unwrap_or_default(), None)
+    }
+
+    /// An attribute's route ends at `value`; a constraint's has none.
+    fn walk(&mut self, mut at: usize, route: &[Step], value: Option<&Value>) -> Result<()> {
+        for (index, step) in route.iter().enumerate() {
+            let rest = &route[index + 1..];
+            match step {
+                Step::Is(name, _) => self
+                    .schema
+                    .entity_id(&name.text)
+                    .into_iter()
+                    .for_each(|it| self.add_entity(at, it)),
+                Step::Template(template)
+                    if template.kind != TemplateKind::Exactly && self.templates < MAX_DEPTH =>
+                {
+                    self.templates += 1;
+                    let route =
+                        route::of_type(self.arm, self.arm.type_named(&template.name.text)?)?;
+                    self.walk(at, &route, None)?;
+                }
+                Step::Where {
+                    steps,
+                    negated: false,
+                } => self.constrain(at, steps)?,
+                Step::Backward(attribute) => {
+                    let (entity, attribute) = route::bind(self.schema, attribute)?;
+                    let is_joined = value.is_none() && route::is_aggregate(self.schema, attribute);
+                    at = self.add_draft(Draft {
+                        existing: None,
+                        entities: vec![entity],
+                        values: vec![(attribute, Content::Draft(at))],
+                        sharing: if is_joined {
+                            Sharing::Joined(attribute)
+                        } else {
+                            Sharing::Own
+                        },
+                    });
+                }
+                Step::Forward(attribute) => match self.forward(at, attribute, rest, value)? {
+                    Some(next) => at = next,
+                    None => break,
+                },
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// The draft that the route goes on from, if it does.
+    fn forward(
+        &mut self,
+        at: usize,
+        step: &AttributeRef,
+        rest: &[Step],
+        value: Option<&Value>,
+    ) -> Result<Option<usize>> {
+        let (entity, attribute) = route::bind(self.schema, step)?;
+        self.add_entity(at, entity);
+        let is_last = !rest.iter().any(is_hop);
+        if let Some(value) = value.filter(|_| is_last) {
+            self.refuse_grouped_group(step, value)?;
+            self.drafts[at].set(attribute, Content::Value(value.clone()));
+            return Ok(None);
+        }
+        let literal = rest.iter().filter(|_| is_last).find_map(|step| match step {
+            Step::Equals {
+                value: Value::Enum(item),
+                negated: false,
+            } => Some(Value::Enum(abbreviated(item).to_owned())),
+            Step::Equals {
+                value,
+                negated: false,
+            } => Some(value.clone()),
+            _ => None,
+        });
+        let target = match element_type(self.schema, attribute) {
+            Type::Named(Named::Entity(entity)) => Some(*entity),
+            _ => None,
+        };
+        let next = match (self.drafts[at].get(attribute), literal, target) {
+            (Some(Content::Draft(next)), ..) => return Ok(Some(*next)),
+            (Some(Content::Value(Value::Ref(id))), ..) if value.is_none() => {
+                return self.claim(*id, rest).map(|()| None);
+            }
+            (Some(Content::Value(given)), ..) if *given != Value::Null => return Ok(None),
+            (_, Some(literal), None) => {
+                self.drafts[at].set(attribute, Content::Value(literal));
+                return Ok(None);
+            }
+            (_, literal, target) => {
+                // G3: an entity that is compared with a string has it as its name.
+                let name = target.and_then(|it| self.schema.attribute_id(it, "name"));
+                Draft {
+                    existing: None,
+                    entities: target.into_iter().collect(),
+                    values: name.zip(literal.map(Content::Value)).into_iter().collect(),
+                    sharing: Sharing::Equal,
+                }
+            }
+        };
+        let next = self.add_draft(next);
+        self.drafts[at].set(attribute, Content::Draft(next));
+        Ok(Some(next))
+    }
+
+    /// A context that the caller made has no marker (B1). The first view that uses it gives it one.
+    fn claim(&mut self, id: stepgraph_model::InstanceId, constraint: &[Step]) -> Result<()> {
+        let (model, instance) = (self.arm.model(), self.arm.model().get(id)?);
+        let is_marker = |step: &Step| !is_hop(step) && !matches!(step, Step::Template(_));
+        if !constraint.iter().all(is_marker)
+            || !route::follow(self.arm, constraint, instance.node())?.is_empty()
+        {
+            return Ok(());
+        }
+        let draft = self.add_draft(Draft {
+            existing: Some(instance.node()),
+            ..Draft::default()
+        });
+        self.walk(draft, constraint, None)?;
+        self.drafts[draft].entities = instance.shape().ancestors().to_vec();
+        let is_unused = model.referrers(instance.node())?.is_empty();
+        for (attribute, content) in &self.drafts[draft].values {
+            let present = instance
+                .shape()
+                .slot_of(*attribute)
+                .and_then(|slot| instance.value(slot));
+            if let (false, Content::Value(marker)) = (
+                is_unused && matches!(present, Some(ValueRef::Text(""))),
+                content,
+            ) {
+                let message = format!(
+                    "{id} would need the {} {marker}, and it serves another purpose",
+                    self.schema.attribute_name(*attribute)
+                );
+                return Err(invalid(message)
+                    .about([id])
+                    .with_help("give a new one, or leave it out".to_owned()));
+            }
+        }
+        Ok(())
+    }
+
+    /// Z12: `groupable_item` forbids it, so only ARM-level files can say this.
+    fn refuse_grouped_group(&self, step: &AttributeRef, value: &Value) -> Result<()> {
+        if let (Value::Ref(id), "applied_group_assignment") = (value, step.entity.text.as_str())
+            && self
+                .arm
+                .model
+                .get(*id)?
+                .shape()
+                .is_a(route::entity(self.schema, "group")?)
+        {
+            return Err(invalid(format!(
+                "{id} is a group, which the MIM does not allow as an item of another"
+            ))
+            .about([*id]));
+        }
+        Ok(())
+    }
+}
+
+/// The attribute's type, or that of its members.
+pub fn element_type(schema: &Schema, attribute: AttributeId) -> &Type {
+    match schema.resolved(&schema.attribute(attribute).ty) {
+        Type::Aggregate(aggregate) => schema.resolved(&aggregate.element),
+        ty => ty,
+    }
+}

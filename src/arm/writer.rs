@@ -1,0 +1,79 @@
+use std::fmt;
+
+use stepgraph_query::arm::Writer;
+
+use super::Mappings;
+use crate::{InstanceId, Result, Transaction, Value};
+
+/// Creates, changes and removes the ARM objects of one model, within a [`Transaction`].
+///
+/// It writes the instances that the mappings call for and reads each change back. A call that
+/// fails has changed nothing.
+///
+/// ```
+/// use stepgraph::Database;
+///
+/// let db = Database::in_memory()?;
+/// let mut tx = db.write()?;
+/// tx.create_model("rig", "AP242_MANAGED_MODEL_BASED_3D_ENGINEERING_MIM_LF")?;
+/// let mut objects = tx.objects("rig");
+/// let software = objects.create("Software", &[("id", "FW".into()), ("name", "Firmware".into())])?;
+/// objects.create("Software_version", &[("id", "1.0".into()), ("of_product", software.into())])?;
+/// tx.commit()?;
+///
+/// let versions = db.read()?.model("rig")?.objects("Software_version")?;
+/// assert_eq!(versions.objects[0].reference("of_product"), Some(software));
+/// # Ok::<(), stepgraph::Error>(())
+/// ```
+pub struct ObjectWriter<'t>(Writer<'t>);
+
+impl Transaction {
+    /// Edits a model in ARM terms.
+    pub fn objects(&mut self, model: &str) -> ObjectWriter<'_> {
+        ObjectWriter(Writer {
+            transaction: self.stored(),
+            model: model.to_owned(),
+            mappings: Mappings::builtin().0,
+        })
+    }
+}
+
+impl ObjectWriter<'_> {
+    /// Goes by `mappings`, so that the types of added modules can be written too.
+    pub fn with_mappings(mut self, mappings: &Mappings) -> Self {
+        self.0.mappings = mappings.clone().0;
+        self
+    }
+
+    /// Adds an object and gives the id of its instance.
+    ///
+    /// Every mandatory attribute has to be given, but for a view's `initial_context`.
+    /// Other objects are given by their ids, and a set as a list.
+    pub fn create(&mut self, arm_type: &str, attributes: &[(&str, Value)]) -> Result<InstanceId> {
+        self.0.create(arm_type, attributes)
+    }
+
+    /// Changes the attributes named, and keeps the others. [`Value::Null`] unsets an optional one.
+    pub fn update(
+        &mut self,
+        arm_type: &str,
+        id: InstanceId,
+        attributes: &[(&str, Value)],
+    ) -> Result<()> {
+        self.0.update(arm_type, id, attributes)
+    }
+
+    /// Removes objects, which may refer to each other, and lists every instance that went.
+    ///
+    /// Helper instances that nothing needs any more go too. If anything else uses one of the
+    /// objects, the error is [`Referenced`](crate::ErrorKind::Referenced) and lists the users.
+    pub fn remove(&mut self, ids: &[InstanceId]) -> Result<Vec<InstanceId>> {
+        self.0.remove(ids)
+    }
+}
+
+impl fmt::Debug for ObjectWriter<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("ObjectWriter").field(&self.0.model).finish()
+    }
+}
