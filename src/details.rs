@@ -1,9 +1,12 @@
 //! An instance and its referrers as plain data.
 
+use std::collections::BTreeSet;
+
 use serde::{Serialize, Serializer};
+use stepgraph_query::validate::derived_value;
 use stepgraph_storage as storage;
 
-use crate::{Instance, InstanceId, Record, Result, Value};
+use crate::{ErrorKind, Instance, InstanceId, Record, Result, Value};
 
 /// All that there is to say of one instance.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -13,13 +16,13 @@ pub struct InstanceDetails {
     pub instance: InstanceId,
     /// Its values as written, one record for each part.
     pub records: Vec<Record>,
-    /// The explicit attributes that the schema names, in Part 21 order. A name that occurs
-    /// twice has the declaring entity in front: `group.name`.
+    /// The attributes that the schema names: the explicit ones in Part 21 order, then those
+    /// of `derived`. A name that occurs twice has its entity in front: `group.name`.
     #[serde(serialize_with = "as_map")]
     pub attributes: Vec<(String, Value)>,
-    /// The attributes that the schema derives, as far as they have a value.
-    #[serde(serialize_with = "as_map")]
-    pub derived: Vec<(String, Value)>,
+    /// The names of the attributes whose values the schema derives. One that has no value
+    /// and no place in the record is left out.
+    pub derived: Vec<String>,
 }
 
 fn as_map<S: Serializer>(pairs: &[(String, Value)], serializer: S) -> Result<S::Ok, S::Error> {
@@ -49,12 +52,61 @@ impl Instance<'_> {
                 attributes.push((name, model.to_value(value)?));
             }
         }
+        let mut derived = Vec::new();
+        for (name, value) in self.derived()? {
+            match attributes
+                .iter_mut()
+                .find(|(explicit, _)| *explicit == name)
+            {
+                Some((_, written @ Value::Derived)) => *written = value,
+                Some(_) => {}
+                None => attributes.push((name.clone(), value)),
+            }
+            derived.push(name);
+        }
         Ok(InstanceDetails {
             instance: self.id(),
             records: self.records()?,
             attributes,
-            derived: Vec::new(),
+            derived,
         })
+    }
+
+    fn derived(&self) -> Result<Vec<(String, Value)>> {
+        let (model, shape) = (self.0.model(), self.0.shape());
+        let schema = model.schema();
+        let declared = shape
+            .ancestors()
+            .iter()
+            .flat_map(|&entity| schema.own_declarations(entity));
+        let attributes: BTreeSet<_> = declared
+            .filter(|declared| declared.derivation().is_some())
+            .map(|declared| declared.id)
+            .collect();
+        let mut derived = Vec::new();
+        for attribute in attributes {
+            let mut name = schema.attribute_name(attribute).to_owned();
+            if schema.attributes_named(shape.ancestors(), &name).len() > 1 {
+                name = format!(
+                    "{}.{name}",
+                    schema.entity_name(schema.declaring_entity(attribute))
+                );
+            }
+            match derived_value(model, self.0.node(), attribute) {
+                Ok(Value::Null) => {}
+                Ok(value) => derived.push((name, value)),
+                Err(error)
+                    if matches!(
+                        error.kind(),
+                        ErrorKind::Invalid | ErrorKind::Limit | ErrorKind::Syntax
+                    ) =>
+                {
+                    tracing::debug!(%error, name, "cannot derive");
+                }
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(derived)
     }
 
     /// All that refers to it, in id order, derived self-references included.

@@ -1,11 +1,12 @@
-use std::any::{Any, TypeId};
+use std::any::Any;
 use std::collections::BTreeMap;
 use std::fmt;
-use std::sync::{Arc, Mutex, PoisonError, RwLock};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use stepgraph_model::did_you_mean;
 use stepgraph_storage::{Node, Shape, TypeSet};
 
+use crate::memo::Memo;
 use crate::{
     CancelToken, Error, ErrorKind, Instance, InstanceId, Record, Result, Schema, Snapshot,
 };
@@ -22,7 +23,7 @@ pub struct Model {
     snapshot: Snapshot,
     /// Choices that outlive a change of schema or token, such as the user's mappings.
     settings: Vec<Shared>,
-    cache: Arc<RwLock<Vec<(TypeId, Shared)>>>,
+    cache: Arc<Memo>,
 }
 
 impl Model {
@@ -154,20 +155,15 @@ impl Model {
         &self,
         make: impl FnOnce() -> Result<T>,
     ) -> Result<Arc<T>> {
-        let find = |cache: &[(TypeId, Shared)]| {
-            let entry = cache.iter().find(|(key, _)| *key == TypeId::of::<T>())?;
-            entry.1.clone().downcast().ok()
-        };
-        if let Some(value) = find(&self.cache.read().unwrap_or_else(PoisonError::into_inner)) {
-            return Ok(value);
-        }
-        // No lock is held here, as `make` may want other cached values.
-        let value = Arc::new(make()?);
-        let mut cache = self.cache.write().unwrap_or_else(PoisonError::into_inner);
-        Ok(find(&cache).unwrap_or_else(|| {
-            cache.push((TypeId::of::<T>(), value.clone()));
-            value
-        }))
+        self.cached_ref(make).cloned()
+    }
+
+    /// As [`cached`](Self::cached), without touching a count that threads share.
+    pub(crate) fn cached_ref<T: Send + Sync + 'static>(
+        &self,
+        make: impl FnOnce() -> Result<T>,
+    ) -> Result<&Arc<T>> {
+        self.cache.get_or_make(make)
     }
 
     /// Another model of the same snapshot, with this one's settings and token.

@@ -24,8 +24,10 @@ impl Schema {
 
     /// Compiles EXPRESS text.
     pub fn from_text(text: &str) -> Result<Self> {
+        let compiled = Compiled::compile(text)?;
+        compiled.check_bodies()?;
         Ok(Self {
-            compiled: Arc::new(Compiled::compile(text)?),
+            compiled: Arc::new(compiled),
             text: text.into(),
         })
     }

@@ -3,6 +3,7 @@
 //! It is internal to `stepgraph` and has no stable API of its own.
 
 pub mod arm;
+pub mod diff;
 pub mod path;
 pub mod questions;
 pub mod validate;

@@ -200,3 +200,14 @@ fn warm_reads_allocate_nothing() {
     assert_eq!(read_all(), (20_000, 5000));
     assert_eq!(ALLOCATIONS.get(), before);
 }
+
+#[test]
+fn details_give_derived_attributes_beside_the_explicit_ones() {
+    let model = model_of("#1=IN_ZONE('bay',$); #2=ID_ATTRIBUTE('Z-7',#1);");
+    let details = serde_json::to_value(model.instance(1).unwrap().details().unwrap()).unwrap();
+    assert_eq!(
+        details["attributes"],
+        serde_json::json!({"name": "bay", "description": null, "id": "Z-7"})
+    );
+    assert_eq!(details["derived"], serde_json::json!(["id"]));
+}

@@ -22,7 +22,11 @@ pub fn leading(bytes: &[u8]) -> Option<(Number, usize)> {
         1..=18 => {
             let add = |sum: i64, digit: &u8| 10 * sum + i64::from(digit - b'0');
             let magnitude = bytes[sign..end].iter().fold(0, add);
-            if bytes[0] == b'-' { -magnitude } else { magnitude }
+            if bytes[0] == b'-' {
+                -magnitude
+            } else {
+                magnitude
+            }
         }
         _ => str::from_utf8(&bytes[..end]).ok()?.parse().ok()?,
     };
