@@ -10,7 +10,7 @@ use stepgraph::{Database, ImportOptions, Record, Result, Value};
 use crate::{assert_sound, child, child_folder, content, repeats, star};
 
 /// The log has an entry for each step done, and every fourth step replaces the bulk model.
-fn do_step(database: &Database, step: u64) -> Result<()> {
+pub fn do_step(database: &Database, step: u64) -> Result<()> {
     let mut transaction = database.write()?;
     if step == 1 {
         transaction.create_model("log", "LOG")?;
@@ -34,7 +34,7 @@ fn steps_done(database: &Database) -> u64 {
         .map_or(0, |log| log.len())
 }
 
-fn work_until_failure(folder: &Path, may_compact: bool) -> Result<()> {
+pub fn work_until_failure(folder: &Path, may_compact: bool) -> Result<()> {
     let database = Database::create(folder)?;
     for step in steps_done(&database) + 1.. {
         println!("phase {}", if step % 4 == 1 { "import" } else { "commit" });
@@ -49,7 +49,7 @@ fn work_until_failure(folder: &Path, may_compact: bool) -> Result<()> {
 }
 
 /// Reopens after a child that said `lines`, and gives the step that the database is at.
-fn verify(folder: &Path, before: u64, lines: &[String]) -> u64 {
+pub fn verify(folder: &Path, before: u64, lines: &[String]) -> u64 {
     let last = lines
         .iter()
         .rev()
@@ -76,6 +76,33 @@ fn verify(folder: &Path, before: u64, lines: &[String]) -> u64 {
     done
 }
 
+/// Kills it at a random moment of a phase that changes with `round`, and gives what it said.
+pub fn kill_a_worker(folder: &Path, round: u64, rng: &mut fastrand::Rng) -> Vec<String> {
+    let mut worker = child(folder).stdout(Stdio::piped()).spawn().unwrap();
+    let mut output = BufReader::new(worker.stdout.take().unwrap())
+        .lines()
+        .map(Result::unwrap);
+    let awaited = [
+        "running",
+        "phase import",
+        "phase commit",
+        "phase compaction",
+    ][(round + 1) as usize % 4];
+    let mut lines = Vec::new();
+    while !lines
+        .last()
+        .is_some_and(|line: &String| line.starts_with(awaited))
+    {
+        lines.push(output.next().expect("the worker runs until it is killed"));
+    }
+    let longest = rng.choice([1_000, 8_000, 60_000]).unwrap();
+    std::thread::sleep(Duration::from_micros(rng.u64(0..longest)));
+    worker.kill().unwrap();
+    worker.wait().unwrap();
+    lines.extend(output);
+    lines
+}
+
 #[test]
 fn a_killed_process_leaves_the_last_commit_or_the_one_in_flight() {
     if let Some(folder) = child_folder() {
@@ -88,28 +115,7 @@ fn a_killed_process_leaves_the_last_commit_or_the_one_in_flight() {
         if round % 24 == 23 {
             (folder, done) = (tempfile::tempdir().unwrap(), 0);
         }
-        let mut worker = child(folder.path()).stdout(Stdio::piped()).spawn().unwrap();
-        let mut output = BufReader::new(worker.stdout.take().unwrap())
-            .lines()
-            .map(Result::unwrap);
-        let awaited = [
-            "running",
-            "phase import",
-            "phase commit",
-            "phase compaction",
-        ][(round + 1) as usize % 4];
-        let mut lines = Vec::new();
-        while !lines
-            .last()
-            .is_some_and(|line: &String| line.starts_with(awaited))
-        {
-            lines.push(output.next().expect("the worker runs until it is killed"));
-        }
-        let longest = rng.choice([1_000, 8_000, 60_000]).unwrap();
-        std::thread::sleep(Duration::from_micros(rng.u64(0..longest)));
-        worker.kill().unwrap();
-        worker.wait().unwrap();
-        lines.extend(output);
+        let lines = kill_a_worker(folder.path(), round, &mut rng);
         let phase = lines
             .iter()
             .rev()

@@ -13,6 +13,8 @@ mod edits;
 mod export;
 mod formats;
 mod importing;
+#[cfg(target_os = "linux")]
+mod mounts;
 mod random_edits;
 mod upkeep;
 
@@ -90,7 +92,13 @@ fn child(folder: &Path) -> Command {
     let mut command = Command::new(std::env::current_exe().unwrap());
     let test = std::thread::current().name().unwrap().to_owned();
     command
-        .args([&test, "--exact", "--nocapture", "--test-threads=2"])
+        .args([
+            &test,
+            "--exact",
+            "--nocapture",
+            "--include-ignored",
+            "--test-threads=2",
+        ])
         .env(CHILD_FOLDER, folder);
     command
 }

@@ -46,6 +46,11 @@ impl Transaction {
         })
     }
 
+    /// The commit that this transaction builds on.
+    pub fn base(&self) -> &Snapshot {
+        &self.base
+    }
+
     pub fn directory(&self) -> Option<&std::path::Path> {
         self.turn.store.directory()
     }
