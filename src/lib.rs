@@ -26,6 +26,7 @@ pub mod answers;
 pub mod arm;
 mod attribute;
 mod database;
+mod describe;
 mod details;
 pub mod diff;
 mod export;
@@ -43,6 +44,7 @@ mod value;
 
 pub use attribute::Attribute;
 pub use database::Database;
+pub use describe::{AttributeDescription, EntityDescription};
 pub use details::{InstanceDetails, Referrer};
 pub use import::{ImportOptions, ImportReport, Phase, Progress};
 pub use instance::{Instance, Reference};

@@ -1,1 +1,69 @@
-fn main() {}
+//! The `stepgraph` command: a thin layer that prints what the library answers.
+
+#![forbid(unsafe_code)]
+
+mod actions;
+mod args;
+mod demo;
+mod failure;
+mod import;
+mod output;
+mod picture;
+mod present;
+mod process;
+mod questions;
+mod repl;
+mod source;
+mod text;
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{ArgMatches, FromArgMatches, Subcommand};
+
+use args::{Action, Options, Standalone};
+use failure::{Failure, Result};
+use output::Printer;
+
+const FOUND_SOMETHING: u8 = 1;
+const FAILED: u8 = 2;
+
+fn main() -> ExitCode {
+    process::silence_sled_panics();
+    let matches = args::grammar().get_matches();
+    let options = Options::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    process::start_tracing(options.verbose);
+    let mut printer = Printer::new(&options);
+    match run(&matches, options, &mut printer) {
+        Err(failure) if !failure.is_closed_pipe => {
+            match process::INTERRUPT.check() {
+                Ok(()) => failure.print(),
+                Err(cancelled) => Failure::from(cancelled).print(),
+            }
+            ExitCode::from(FAILED)
+        }
+        _ if printer.has_findings => ExitCode::from(FOUND_SOMETHING),
+        _ => ExitCode::SUCCESS,
+    }
+}
+
+fn run(matches: &ArgMatches, options: Options, printer: &mut Printer) -> Result<()> {
+    if let Some((name, arguments)) = matches.subcommand()
+        && Action::has_subcommand(name)
+        && let Some(source) = arguments.get_one::<PathBuf>(args::SOURCE)
+    {
+        let action = Action::from_arg_matches(matches).unwrap_or_else(|error| error.exit());
+        return actions::run_once(name, source, action, &options, printer);
+    }
+    match Standalone::from_arg_matches(matches).unwrap_or_else(|error| error.exit()) {
+        Standalone::Repl { source, serve } => repl::run(source.as_deref(), serve, options),
+        Standalone::Demo => demo::run(&options, printer),
+        Standalone::Completions { shell } => {
+            // The generator panics when a write fails, as into a closed pipe.
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut args::grammar(), "stepgraph", &mut script);
+            Ok(std::io::stdout().write_all(&script)?)
+        }
+    }
+}

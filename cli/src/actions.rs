@@ -1,0 +1,237 @@
+//! Runs a command on a source, for the command line and the REPL alike.
+
+use std::io;
+use std::path::Path;
+
+use stepgraph::Database;
+
+use crate::args::{Action, Options, Question, is_standard_stream};
+use crate::failure::{Failure, Result, warn};
+use crate::import::Importer;
+use crate::output::Printer;
+use crate::present::{Done, Info};
+use crate::process::catch_interrupts;
+use crate::questions;
+use crate::source::{Source, Unnamed, is_same_file};
+use crate::text::counted;
+
+/// Opens the source at `path` in the way that the action needs, and runs the action.
+pub fn run_once(
+    name: &str,
+    path: &Path,
+    mut action: Action,
+    options: &Options,
+    printer: &mut Printer,
+) -> Result<()> {
+    ensure_it_can_run(name, &action, options)?;
+    let mut options = options.clone();
+    let mut source = match &mut action {
+        Action::Ask(Question::Query(query)) if query.syntax_only => {
+            let first_word = path.to_string_lossy();
+            return Ok(stepgraph::path::check_syntax(
+                query.path.as_ref().map_or(&first_word, |path| path),
+            )?);
+        }
+        Action::Ask(Question::Describe { name: name @ None }) if is_a_name(path) => {
+            *name = Some(path.to_string_lossy().into_owned());
+            let mut source = Source::in_memory()?;
+            let model = options.model.as_deref().unwrap_or("built-in");
+            source
+                .change(|transaction| Ok(transaction.create_model(model, "AUTOMOTIVE_DESIGN")?))?;
+            source
+        }
+        Action::Import { files, replace } => {
+            catch_interrupts();
+            let imported = Importer::new(files, *replace, &options)?.import_at(path)?;
+            return printer.print(&imported, None);
+        }
+        Action::Backup { destination } => {
+            Database::backup(path, &*destination)?;
+            return printer.print(&backed_up(destination), None);
+        }
+        Action::Check if path.is_dir() => Source::open(path, &options)?,
+        Action::Check | Action::Drop | Action::Compact => {
+            Source::of(Database::open(path)?, Some(path))
+        }
+        Action::Diff { old_model, .. } => Source::open(path, &naming(old_model, &options))?,
+        _ => Source::open(path, &options)?,
+    };
+    if source.file.is_some() && !matches!(action, Action::Diff { .. }) {
+        // The import has stored it with the model.
+        options.schema = None;
+    }
+    if matches!(action, Action::Export { .. }) {
+        catch_interrupts();
+    }
+    run(&mut source, action, &options, printer)
+}
+
+/// Whether the one word after `describe` is what to describe, and not where.
+fn is_a_name(word: &Path) -> bool {
+    let is_identifier = |text: &str| {
+        text.chars()
+            .all(|it| it.is_ascii_alphanumeric() || it == '_')
+    };
+    word.to_str().is_some_and(is_identifier) && !word.exists()
+}
+
+/// Finds what is wrong with the options before any work is done.
+pub fn ensure_it_can_run(name: &str, action: &Action, options: &Options) -> Result<()> {
+    match action {
+        Action::Export { .. } if options.output.is_none() => {
+            let failure = Failure::new("export needs a file to write");
+            Err(failure.help("add -o FILE, or -o - for standard output"))
+        }
+        Action::Drop if options.model.is_none() => {
+            let failure = Failure::new("drop needs the name of the model to remove");
+            Err(failure.help("add --model NAME; `info` lists the models"))
+        }
+        _ if options.format().is_picture() && !action.is_graph_shaped() => {
+            let failure = Failure::new(format!("the answer of `{name}` is not a graph to draw"));
+            Err(failure.help("use --format table, json or csv"))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub fn run(
+    source: &mut Source,
+    action: Action,
+    options: &Options,
+    printer: &mut Printer,
+) -> Result<()> {
+    if let (Some((input, _)), Some(output)) = (&source.file, &options.output)
+        && is_same_file(input, output)
+        && !matches!(action, Action::Export { .. })
+    {
+        return Err(Failure::new(format!(
+            "the result would overwrite its source {}",
+            input.display()
+        )));
+    }
+    match action {
+        Action::Import { files, replace } => {
+            // Of several files, those before a faulty one would stay in an open transaction.
+            source.ensure_no_transaction()?;
+            printer.print(
+                &Importer::new(&files, replace, options)?.import_into(source)?,
+                None,
+            )
+        }
+        Action::Info { types } => {
+            let info = Info::of(&source.snapshot()?, options.model.as_deref(), types)?;
+            printer.print(&info, None)
+        }
+        Action::Ask(question) => {
+            let model = source.model(options, questions::unnamed_model(&question))?;
+            if !options.mapping.is_empty() {
+                model.mapping_problems().iter().for_each(warn);
+            }
+            questions::answer(&model, question, printer)
+        }
+        Action::Export { items } => export(source, &items, options, printer),
+        Action::Diff {
+            new,
+            old_model,
+            new_model,
+        } => {
+            let old = source.model(&naming(&old_model, options), Unnamed::Only)?;
+            let options = naming(&new_model, options);
+            let new = match new.filter(|path| !source.is_at(path)) {
+                Some(path) => Source::open(&path, &options)?.model(&options, Unnamed::Only)?,
+                None => source.model(&options, Unnamed::Only)?,
+            };
+            printer.print(&old.diff(&new)?, None)
+        }
+        Action::Check => printer.print(&source.snapshot()?.check()?, None),
+        Action::Drop => {
+            let name = options.model.clone().unwrap_or_default();
+            source.change(|transaction| Ok(transaction.drop_model(&name)?))?;
+            let sentence = format!("Dropped {name}; `compact` gives its space back.");
+            printer.print(&Done::new(sentence, [("dropped", name.into())]), None)
+        }
+        Action::Backup { destination } => {
+            source.ensure_no_transaction()?;
+            source.snapshot()?.backup(&destination)?;
+            printer.print(&backed_up(&destination), None)
+        }
+        Action::Compact => {
+            source.ensure_no_transaction()?;
+            source.database.compact()?;
+            printer.print(
+                &Done::new("Compacted.".into(), [("compacted", true.into())]),
+                None,
+            )
+        }
+    }
+}
+
+/// The options with `model` in place of theirs, if it is given.
+fn naming(model: &Option<String>, options: &Options) -> Options {
+    Options {
+        model: model.clone().or_else(|| options.model.clone()),
+        ..options.clone()
+    }
+}
+
+fn backed_up(destination: &Path) -> Done {
+    let destination = destination.display().to_string();
+    Done::new(
+        format!("Backed up to {destination}."),
+        [("backup", destination.into())],
+    )
+}
+
+fn export(
+    source: &mut Source,
+    items: &[String],
+    options: &Options,
+    printer: &mut Printer,
+) -> Result<()> {
+    let model = source.model(options, Unnamed::Only)?;
+    let items = questions::find_all(&model, items)?;
+    let Some(file) = options
+        .output
+        .as_ref()
+        .filter(|file| !is_standard_stream(file))
+    else {
+        let mut out = Watched(io::stdout().lock(), None);
+        let written = model.export(&mut out, &items);
+        return match out.1 {
+            Some(kind) => Err(io::Error::from(kind).into()),
+            None => Ok(written.map(drop)?),
+        };
+    };
+    let instances = model.export_file(file, &items)?;
+    let file = file.display().to_string();
+    let sentence = format!(
+        "Wrote {} to {file}.",
+        counted(instances as usize, "instance")
+    );
+    printer.leave_file_alone();
+    printer.print(
+        &Done::new(
+            sentence,
+            [("file", file.into()), ("instances", instances.into())],
+        ),
+        None,
+    )
+}
+
+/// Remembers how a write failed, which the library's error only says in words.
+struct Watched<W>(W, Option<io::ErrorKind>);
+
+impl<W: io::Write> io::Write for Watched<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0
+            .write_all(bytes)
+            .inspect_err(|error| self.1 = Some(error.kind()))?;
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0
+            .flush()
+            .inspect_err(|error| self.1 = Some(error.kind()))
+    }
+}

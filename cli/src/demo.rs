@@ -1,0 +1,85 @@
+//! `stepgraph demo`: the three headline questions, put to the built-in aircraft.
+
+use serde::Serialize;
+use stepgraph::answers::{AIRCRAFT, Trace, Tree, TreeOptions, ZoneMembers, ZoneOptions};
+use stepgraph::{Database, ImportOptions};
+
+use crate::args::{Format, Options};
+use crate::failure::{Failure, Result};
+use crate::output::{Answer, Printer, Table};
+use crate::present::{About, Done};
+
+const ZONE: &str = "Z-500";
+const ASSEMBLY: &str = "WING";
+
+#[derive(Serialize)]
+struct Demo {
+    zone: About<'static, ZoneMembers>,
+    connectors: Tree,
+    trace: Trace,
+}
+
+pub fn run(options: &Options, printer: &mut Printer) -> Result<()> {
+    if let (Some(file), Format::Table) = (&options.output, printer.format) {
+        printer.write_text(AIRCRAFT)?;
+        if !printer.leave_file_alone() {
+            return Ok(());
+        }
+        let file = file.display();
+        return printer.print(
+            &Done::new(
+                format!("Saved the aircraft. Try: stepgraph tree {file}"),
+                [],
+            ),
+            None,
+        );
+    }
+    if !matches!(printer.format, Format::Table | Format::Json) {
+        let failure = Failure::new("the demo has three answers, so its format is table or json");
+        return Err(failure.help(
+            "save the aircraft with `stepgraph demo -o aircraft.stp`, and ask one question",
+        ));
+    }
+    let database = Database::in_memory()?;
+    database.import_reader("aircraft", AIRCRAFT.as_bytes(), &ImportOptions::new())?;
+    let model = database.read()?.only_model()?;
+    let demo = Demo {
+        zone: About(ZONE, model.zone(ZONE, &ZoneOptions::new())?),
+        connectors: model.connectors(Some(ASSEMBLY), &TreeOptions::new())?,
+        trace: model.trace(None)?,
+    };
+    printer.print(&demo, Some(&model))
+}
+
+impl Answer for Demo {
+    fn tables(&self) -> Vec<Table<'_>> {
+        let questions: [(_, &dyn Answer); 3] = [
+            (
+                format!("What is in the left wing? (zone {ZONE})"),
+                &self.zone,
+            ),
+            (
+                format!("Which connectors does the wing have, and where? (connectors {ASSEMBLY})"),
+                &self.connectors,
+            ),
+            (
+                "Was each connector made to its design? (trace)".to_owned(),
+                &self.trace,
+            ),
+        ];
+        let mut tables = Vec::new();
+        for (question, answer) in questions {
+            tables.extend(
+                answer
+                    .tables()
+                    .into_iter()
+                    .next()
+                    .map(|table| table.titled(question)),
+            );
+        }
+        tables.push(Table::lines([
+            "To go on: stepgraph demo -o aircraft.stp && stepgraph repl aircraft.stp",
+        ]));
+        tables
+    }
+}

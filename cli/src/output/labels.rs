@@ -1,0 +1,52 @@
+//! Words for the bare instance ids of an answer.
+
+use stepgraph::answers::Item;
+use stepgraph::{ErrorKind, Instance, InstanceId, Model};
+
+use crate::failure::Result;
+use crate::text::{both, joined};
+
+/// Looks instances up in the model that gave the answer, if one did.
+#[derive(Clone, Copy)]
+pub struct Labels<'m>(pub Option<&'m Model>);
+
+impl<'m> Labels<'m> {
+    /// `None` for a reference that leads nowhere.
+    fn instance(&self, id: InstanceId) -> Result<Option<Instance<'m>>> {
+        match self.0.map(|model| model.instance(id)).transpose() {
+            Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
+            found => Ok(found?),
+        }
+    }
+
+    pub fn item(&self, id: InstanceId) -> Result<Option<Item>> {
+        let model = self.instance(id)?.and(self.0);
+        Ok(model.map(|model| model.item(id)).transpose()?)
+    }
+
+    /// Its id and name, such as `WING-LH Left wing panel`.
+    pub fn words(&self, id: InstanceId) -> Result<String> {
+        let words = self.item(id)?.map(|item| both(&item.id, &item.name));
+        Ok(words.unwrap_or_default())
+    }
+
+    pub fn type_name(&self, id: InstanceId) -> Result<String> {
+        let name = self.instance(id)?.map(|instance| instance.type_name());
+        Ok(name.unwrap_or_default())
+    }
+
+    /// The instance as in Part 21, but with its text unescaped.
+    pub fn record(&self, id: InstanceId) -> Result<String> {
+        let records = self.instance(id)?.map(|instance| instance.records());
+        let records = records.transpose()?.unwrap_or_default();
+        Ok(records_text(&records))
+    }
+}
+
+pub fn records_text(records: &[stepgraph::Record]) -> String {
+    let text = joined(records.iter().map(|record| format!("{record:#}")), " ");
+    match records.len() {
+        0 | 1 => text,
+        _ => format!("({text})"),
+    }
+}

@@ -1,0 +1,144 @@
+//! A picture as a self-contained SVG image.
+
+use std::io::{self, Write};
+
+use super::layout::{Frame, Layout, PADDING, Point, text_width};
+use super::{Node, Picture, short};
+use crate::text::{both, clipped, markup};
+
+const MARGIN: f64 = 16.0;
+const HEADER: f64 = 66.0;
+const INK: &str = "#0f172a";
+const FAINT: &str = "#475569";
+
+pub fn write(out: &mut dyn Write, picture: &Picture<'_>) -> io::Result<()> {
+    let layout = Layout::of(picture);
+    let title = clipped(&picture.title, 120);
+    let footer = match picture.nodes.is_empty() {
+        true => Some("nothing to draw".to_owned()),
+        false => picture.omission(),
+    };
+    let (legend, legend_width) = legend(picture);
+    let footer_width = footer.as_deref().map_or(0.0, |text| text_width(text, 12.0));
+    let widths = [legend_width, footer_width, text_width(&title, 16.0)];
+    let width = (widths.into_iter().fold(layout.width, f64::max) + 2.0 * MARGIN).ceil();
+    let height = (HEADER + layout.height + MARGIN + footer.as_ref().map_or(0.0, |_| 24.0)).ceil();
+    let title = markup(&title);
+    writeln!(
+        out,
+        r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="Helvetica, Arial, sans-serif" font-size="12" fill="{INK}">
+<title>{title}</title>
+<defs><marker id="arrow" viewBox="0 0 8 8" refX="8" refY="4" markerWidth="7" markerHeight="7" orient="auto"><path d="M0 0L8 4L0 8z" fill="#64748b"/></marker></defs>
+<rect width="100%" height="100%" fill="#fff"/>
+<text x="{MARGIN}" y="27" font-size="15" font-weight="bold">{title}</text>
+<g transform="translate({MARGIN} 38)" font-size="11">{legend}</g>
+<g transform="translate({MARGIN} {HEADER})">
+<g fill="none" stroke="#94a3b8" stroke-width="1.2">"##
+    )?;
+    for (edge, route) in picture.edges.iter().zip(&layout.routes) {
+        let head = if edge.is_arrow {
+            r#" marker-end="url(#arrow)""#
+        } else {
+            ""
+        };
+        let path = if picture.is_tree {
+            elbow(&route.points)
+        } else {
+            curve(&route.points)
+        };
+        writeln!(out, r#"<path d="{path}"{head}/>"#)?;
+    }
+    writeln!(
+        out,
+        r#"</g><g font-size="10" text-anchor="middle" fill="{FAINT}">"#
+    )?;
+    for (edge, route) in picture.edges.iter().zip(&layout.routes) {
+        if !edge.label.is_empty() {
+            let (label, (x, y)) = (markup(&short(&edge.label)), route.label);
+            writeln!(out, r#"<text x="{x:.1}" y="{:.1}">{label}</text>"#, y - 4.0)?;
+        }
+    }
+    writeln!(out, "</g>")?;
+    for (index, (node, frame)) in picture.nodes.iter().zip(&layout.frames).enumerate() {
+        write_box(out, index, node, frame)?;
+    }
+    if let Some(footer) = footer {
+        let y = layout.height + 24.0;
+        writeln!(
+            out,
+            r#"<text y="{y:.1}" fill="{FAINT}">{}</text>"#,
+            markup(&footer)
+        )?;
+    }
+    writeln!(out, "</g>\n</svg>")
+}
+
+fn write_box(out: &mut dyn Write, index: usize, node: &Node, frame: &Frame) -> io::Result<()> {
+    let Frame {
+        x,
+        y,
+        width,
+        height,
+    } = frame;
+    let (fill, outline) = node.kind.colours;
+    let [title, badge, subtitle] = node.lines().map(|line| markup(&line));
+    let mut tooltip = markup(&clipped(&both(&node.title, &node.subtitle), 400));
+    for (name, value) in &node.details {
+        tooltip += &format!("&#10;{name}: {}", markup(&clipped(value, 400)));
+    }
+    write!(
+        out,
+        r#"<g class="node" data-node="{index}" transform="translate({x:.1} {y:.1})"><title>{tooltip}</title><rect width="{width}" height="{height}" rx="5" fill="{fill}" stroke="{outline}"/><text x="{PADDING}" y="16"><tspan font-weight="bold">{title}</tspan>"#
+    )?;
+    if !badge.is_empty() {
+        write!(
+            out,
+            r#"<tspan dx="6" font-size="11" fill="{FAINT}">{badge}</tspan>"#
+        )?;
+    }
+    write!(out, "</text>")?;
+    if !subtitle.is_empty() {
+        write!(
+            out,
+            r#"<text x="{PADDING}" y="30" font-size="11" fill="{FAINT}">{subtitle}</text>"#
+        )?;
+    }
+    writeln!(out, "</g>")
+}
+
+fn legend(picture: &Picture<'_>) -> (String, f64) {
+    let (mut markup, mut x) = (String::new(), 0.0);
+    for kind in picture.kinds() {
+        let ((fill, outline), name) = (kind.colours, kind.name);
+        markup += &format!(
+            r#"<rect x="{x}" width="11" height="11" rx="2" fill="{fill}" stroke="{outline}"/><text x="{}" y="9.5" fill="{FAINT}">{name}</text>"#,
+            x + 16.0
+        );
+        x += (text_width(name, 11.0) + 30.0).ceil();
+    }
+    (markup, x)
+}
+
+/// Passes through each point level, with an S bend to the next.
+fn curve(points: &[Point]) -> String {
+    let mut path = format!("M{:.1} {:.1}", points[0].0, points[0].1);
+    for pair in points.windows(2) {
+        let ((from_x, from_y), (x, y)) = (pair[0], pair[1]);
+        let middle = (from_x + x) / 2.0;
+        if (from_y - y).abs() > 0.1 {
+            path += &format!("C{middle:.1} {from_y:.1} {middle:.1} {y:.1} {x:.1} {y:.1}");
+        } else if (from_x - x).abs() > 0.1 {
+            path += &format!("H{x:.1}");
+        }
+    }
+    path
+}
+
+/// Leaves the parent, drops down a trunk that its children share, and turns to the child.
+fn elbow(points: &[Point]) -> String {
+    let ((from_x, from_y), (x, y)) = (points[0], points[points.len() - 1]);
+    format!(
+        "M{from_x:.1} {from_y:.1}H{:.1}V{y:.1}H{x:.1}",
+        (from_x + x) / 2.0
+    )
+}

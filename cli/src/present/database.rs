@@ -1,0 +1,134 @@
+//! Whole models and databases: what was imported, what there is, what differs, what is damaged.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+use serde_json::{Map, Value as Json};
+use stepgraph::{CheckReport, ImportReport, ModelInfo, Snapshot};
+
+use crate::failure::Result;
+use crate::output::{Answer, Audience, Cell, Table, cells};
+
+#[derive(Serialize)]
+pub struct Imported {
+    pub models: Vec<ImportReport>,
+}
+
+impl Answer for Imported {
+    fn tables(&self) -> Vec<Table<'_>> {
+        let rows = self
+            .models
+            .iter()
+            .map(|model| cells![&model.name, model.instances]);
+        vec![Table::new(&["name", "instances"], rows)]
+    }
+}
+
+#[derive(Serialize)]
+pub struct Info {
+    models: Vec<Described>,
+}
+
+#[derive(Serialize)]
+struct Described {
+    #[serde(flatten)]
+    model: ModelInfo,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    types: Option<BTreeMap<String, u64>>,
+}
+
+impl Info {
+    pub fn of(snapshot: &Snapshot, only: Option<&str>, counts_types: bool) -> Result<Self> {
+        let mut models = snapshot.models()?;
+        if let Some(name) = only {
+            let chosen = snapshot.model(name)?;
+            models.retain(|model| model.name == chosen.name());
+        }
+        let describe = |model: ModelInfo| {
+            let opened = counts_types
+                .then(|| snapshot.model(&model.name))
+                .transpose()?;
+            let types = opened.map(|model| model.type_counts());
+            Ok(Described { model, types })
+        };
+        let models = models.into_iter().map(describe).collect::<Result<_>>()?;
+        Ok(Self { models })
+    }
+}
+
+impl Answer for Info {
+    fn tables(&self) -> Vec<Table<'_>> {
+        let rows = (self.models.iter()).map(|Described { model, .. }| {
+            cells![&model.name, model.instances, model.schemas.join(", ")]
+        });
+        let models = Table::new(&["name", "instances", "schemas"], rows).if_empty("No models.");
+        let mut counts = Vec::new();
+        for Described { model, types } in &self.models {
+            counts.extend(
+                types
+                    .iter()
+                    .flatten()
+                    .map(|(entity, &count)| (&model.name, entity, count)),
+            );
+        }
+        if counts.is_empty() {
+            return vec![models];
+        }
+        counts.sort_by_key(|&(model, _, count)| (model, std::cmp::Reverse(count)));
+        let rows = counts
+            .into_iter()
+            .map(|(model, entity, count)| cells![model, count, entity]);
+        vec![
+            models.only_for(Audience::People),
+            Table::new(&["model", "instances", "type"], rows),
+        ]
+    }
+}
+
+impl Answer for CheckReport {
+    fn tables(&self) -> Vec<Table<'_>> {
+        let rows = self
+            .problems
+            .iter()
+            .map(|problem| cells![problem.model.as_ref(), &problem.message]);
+        vec![Table::new(&["model", "message"], rows).if_empty("No problems.")]
+    }
+
+    fn has_findings(&self) -> bool {
+        !self.problems.is_empty()
+    }
+}
+
+/// The outcome of a command that has no other answer.
+#[derive(Serialize)]
+pub struct Done {
+    #[serde(skip)]
+    sentence: String,
+    #[serde(flatten)]
+    facts: Map<String, Json>,
+}
+
+impl Done {
+    pub fn new<const N: usize>(sentence: String, facts: [(&str, Json); N]) -> Self {
+        let facts = facts
+            .into_iter()
+            .map(|(name, value)| (name.to_owned(), value))
+            .collect();
+        Self { sentence, facts }
+    }
+}
+
+impl Answer for Done {
+    fn tables(&self) -> Vec<Table<'_>> {
+        let columns: Vec<_> = self.facts.keys().map(String::as_str).collect();
+        let row = self.facts.values().map(|value| match value {
+            Json::String(text) => text.into(),
+            other => Cell::from(other.to_string()),
+        });
+        let facts = Table::new(&columns, std::iter::once(row.collect()));
+        vec![
+            Table::lines([&self.sentence]),
+            facts.only_for(Audience::Programs),
+        ]
+    }
+}

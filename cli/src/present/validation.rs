@@ -1,0 +1,92 @@
+//! Findings, grouped by rule for people.
+
+use serde::Serialize;
+use stepgraph::validation::{Finding, Validation};
+
+use crate::output::{Answer, Audience, Table, cells};
+use crate::text::{counted, joined};
+
+/// A rule that thousands of instances break would bury the others.
+pub const FINDINGS_SHOWN: usize = 10;
+
+#[derive(Serialize)]
+pub struct Findings {
+    #[serde(flatten)]
+    pub validation: Validation,
+    /// How many of each rule's findings people see.
+    #[serde(skip)]
+    pub shown: usize,
+}
+
+fn sentence(finding: &Finding) -> String {
+    match finding.values.is_empty() {
+        true => finding.message.clone(),
+        false => format!("{} ({})", finding.message, joined(&finding.values, "; ")),
+    }
+}
+
+impl Answer for Findings {
+    fn tables(&self) -> Vec<Table<'_>> {
+        let validation = &self.validation;
+        let rows = (validation.findings.iter()).map(|it| {
+            cells![
+                it.severity.to_string(),
+                &it.rule,
+                it.instances.first().copied(),
+                &it.instances,
+                sentence(it)
+            ]
+        });
+        let all = Table::new(
+            &["severity", "rule", "instance", "instances", "message"],
+            rows,
+        );
+        let mut tables = vec![all.only_for(Audience::Programs)];
+        for (rule, findings) in validation.by_rule() {
+            let listed = &findings[..findings.len().min(self.shown)];
+            let mut rows = vec![cells!["rule", joined(rule.text.split_whitespace(), " ")]];
+            rows.extend(
+                listed
+                    .iter()
+                    .map(|it| cells![it.instances.first().copied(), sentence(it)]),
+            );
+            let rest = (rule.count as usize).saturating_sub(listed.len());
+            if rest > 0 {
+                rows.push(cells![
+                    "…",
+                    format!(
+                        "and {} (--max-rows 0 shows all)",
+                        counted(rest, "more finding")
+                    )
+                ]);
+            }
+            let title = format!(
+                "{}: {}",
+                rule.rule,
+                counted(rule.count as usize, &rule.severity.to_string())
+            );
+            tables.push(
+                Table::new(&["", ""], rows.into_iter())
+                    .titled(title)
+                    .only_for(Audience::People)
+                    .whole(),
+            );
+        }
+        tables.push(
+            Table::lines(validation.skipped.iter().map(ToString::to_string))
+                .titled("Skipped rules"),
+        );
+        tables.push(Table::lines([format!(
+            "{}, {}; {} evaluated, {} skipped.",
+            counted(validation.errors() as usize, "error"),
+            counted(validation.warnings() as usize, "warning"),
+            counted(validation.rules.evaluated as usize, "rule"),
+            validation.rules.skipped,
+        )]));
+        tables
+    }
+
+    fn has_findings(&self) -> bool {
+        !self.validation.is_valid()
+    }
+}

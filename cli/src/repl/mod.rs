@@ -1,0 +1,210 @@
+//! `stepgraph repl`: statements from a terminal or a pipe, against one open source.
+
+mod complete;
+mod edits;
+mod grammar;
+mod help;
+mod paths;
+mod results;
+mod session;
+mod words;
+
+use std::cell::RefCell;
+use std::io::{self, BufRead, IsTerminal};
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use rustyline::error::ReadlineError;
+use rustyline::history::FileHistory;
+use rustyline::{CompletionType, Config, Editor};
+
+use crate::args::Options;
+use crate::failure::{Failure, Result, remark};
+use crate::process::catch_interrupts;
+use crate::source::Source;
+use crate::text::{clipped, counted, printable};
+use complete::Assistant;
+use session::Session;
+
+const HISTORY_ENTRIES: usize = 2_000;
+
+pub fn run(path: Option<&Path>, serve: bool, options: Options) -> Result<()> {
+    path.map(session::ensure_is_no_stream).transpose()?;
+    let source = path.map_or_else(Source::in_memory, |path| Source::open(path, &options))?;
+    let _server = serve.then(|| source.database.serve()).transpose()?;
+    let mut session = Session::new(source, options, io::stdin().is_terminal());
+    if session.defaults.model.is_some() {
+        session.model(&session.defaults.clone())?;
+    }
+    match session.is_interactive {
+        true => converse(session)
+            .map_err(|error| Failure::new(format!("cannot use the terminal: {error}"))),
+        false => run_script(session),
+    }
+}
+
+/// Goes on after a statement that fails, and fails at the end.
+fn run_script(mut session: Session) -> Result<()> {
+    let (mut failures, mut statement) = (0, String::new());
+    let mut run = |session: &mut Session, statement: &mut String| match session
+        .run(&std::mem::take(statement))
+    {
+        Err(failure) if !failure.is_closed_pipe => {
+            failure.print();
+            failures += 1;
+            Ok(())
+        }
+        outcome => outcome,
+    };
+    for line in io::stdin().lock().split(b'\n') {
+        let unreadable = |cause: &dyn std::fmt::Display| {
+            Failure::new(format!("cannot read the script: {cause}"))
+        };
+        let line = String::from_utf8(line.map_err(|error| unreadable(&error))?)
+            .map_err(|error| unreadable(&error))?;
+        let line = line.trim_start_matches('\u{feff}').trim_end();
+        if is_comment(line) {
+            continue;
+        }
+        // A bracket left open by mistake must not swallow the commands that follow.
+        if !statement.is_empty()
+            && !statement.ends_with("\\\n")
+            && session.command_of(line).is_some()
+        {
+            run(&mut session, &mut statement)?;
+        }
+        statement += line;
+        match words::is_unfinished(&statement) {
+            true => statement.push('\n'),
+            false => run(&mut session, &mut statement)?,
+        }
+        if session.has_ended {
+            break;
+        }
+    }
+    run(&mut session, &mut statement)?;
+    session.end();
+    match failures {
+        0 => Ok(()),
+        _ => Err(Failure::new(format!(
+            "{} failed",
+            counted(failures, "statement")
+        ))),
+    }
+}
+
+fn is_comment(line: &str) -> bool {
+    let after_hash = line.trim_start().strip_prefix('#');
+    after_hash.is_some_and(|rest| !rest.starts_with(|it: char| it.is_ascii_digit()))
+}
+
+fn converse(mut session: Session) -> rustyline::Result<()> {
+    catch_interrupts();
+    remark(greeting(&mut session));
+    let config = Config::builder()
+        .completion_type(CompletionType::List)
+        .auto_add_history(true)
+        .max_history_size(HISTORY_ENTRIES)?;
+    let mut editor: Editor<Assistant, FileHistory> = Editor::with_config(config.build())?;
+    let shared = Rc::new(RefCell::new(session));
+    editor.set_helper(Some(Assistant(shared.clone())));
+    // History is a convenience, so a home that cannot hold it is no fault.
+    let history = history_file();
+    history
+        .iter()
+        .for_each(|file| drop(editor.load_history(file)));
+    while !shared.borrow().has_ended {
+        let prompt = prompt(&mut shared.borrow_mut());
+        let text = match editor.readline(&prompt) {
+            Ok(text) => text,
+            Err(ReadlineError::Interrupted) => continue,
+            Err(ReadlineError::Eof) => break,
+            Err(error) => return Err(error),
+        };
+        history
+            .iter()
+            .for_each(|file| drop(editor.append_history(file)));
+        let session = &mut *shared.borrow_mut();
+        for statement in pasted_statements(&text, session) {
+            match session.run(&statement) {
+                Ok(()) => {}
+                Err(failure) if failure.is_closed_pipe => session.has_ended = true,
+                Err(failure) => {
+                    failure.print();
+                    break;
+                }
+            }
+        }
+    }
+    shared.borrow_mut().end();
+    Ok(())
+}
+
+/// Pasted lines arrive together. Those of a path stay so, and each command starts anew.
+fn pasted_statements(text: &str, session: &Session) -> Vec<String> {
+    let mut statements: Vec<String> = Vec::new();
+    for line in text.lines().filter(|line| !is_comment(line)) {
+        let goes_on = |last: &&mut String| {
+            let is_path = |text| session.command_of(text).is_none();
+            words::is_unfinished(last) || is_path(last) && is_path(line)
+        };
+        match statements.last_mut().filter(goes_on) {
+            Some(last) => *last += &format!("\n{line}"),
+            None => statements.push(line.to_owned()),
+        }
+    }
+    statements
+}
+
+fn greeting(session: &mut Session) -> String {
+    let models = session
+        .source
+        .snapshot()
+        .and_then(|snapshot| Ok(snapshot.models()?));
+    let models = models.unwrap_or_default();
+    let instances = counted(
+        models.iter().map(|model| model.instances as usize).sum(),
+        "instance",
+    );
+    let content = match models.len() {
+        0 => "No models yet: `import FILE` or `open SRC`".to_owned(),
+        1 => instances,
+        count => format!(
+            "{instances} in {}; `use MODEL` chooses one",
+            counted(count, "model")
+        ),
+    };
+    let attached = if session.source.database.is_attached() {
+        ", attached read-only to a running host"
+    } else {
+        ""
+    };
+    format!("{content}{attached}. Type `help`, or press Tab.")
+}
+
+/// The model's name, with a star inside a transaction.
+fn prompt(session: &mut Session) -> String {
+    let model = session.model_name(&session.defaults.clone());
+    let star = if session.source.transaction.is_some() {
+        "*"
+    } else {
+        ""
+    };
+    format!(
+        "{}{star}> ",
+        printable(&clipped(model.as_deref().unwrap_or("stepgraph"), 24))
+    )
+}
+
+fn history_file() -> Option<PathBuf> {
+    let variable = |name| std::env::var_os(name).map(PathBuf::from);
+    if let Some(file) = variable("STEPGRAPH_HISTORY") {
+        return Some(file);
+    }
+    let state = variable("XDG_STATE_HOME").filter(|folder| folder.is_absolute());
+    let folder = state
+        .or_else(|| Some(std::env::home_dir()?.join(".local/state")))?
+        .join("stepgraph");
+    std::fs::create_dir_all(&folder).ok()?;
+    Some(folder.join("history"))
+}

@@ -1,0 +1,123 @@
+//! What commands work on: a database, or a file read into a throwaway one.
+
+use std::path::{Path, PathBuf};
+
+use stepgraph::arm::Mappings;
+use stepgraph::{Database, Model, Schema, Snapshot, Transaction};
+
+use crate::args::{Options, is_standard_stream};
+use crate::failure::{Failure, Result, warn};
+use crate::import::Importer;
+use crate::process::INTERRUPT;
+
+pub struct Source {
+    /// An open transaction of the REPL, whose changes its reads show. It is dropped first.
+    pub transaction: Option<Transaction>,
+    pub database: Database,
+    /// `None` for a throwaway database.
+    pub directory: Option<PathBuf>,
+    /// The Part 21 file that was read, and the model that it became.
+    pub file: Option<(PathBuf, String)>,
+}
+
+/// Which model to read when the user names none.
+#[derive(Clone, Copy)]
+pub enum Unnamed {
+    Only,
+    /// The only one, or the top of an assembly in several files.
+    Root,
+}
+
+impl Source {
+    pub fn open(path: &Path, options: &Options) -> Result<Self> {
+        if !is_standard_stream(path) && path.is_dir() {
+            if options.encoding.is_some() || options.follow {
+                warn("--encoding and --follow only apply while a file is read, not to a database");
+            }
+            return Ok(Self::of(Database::open_source(path)?, Some(path)));
+        }
+        let mut source = Self::in_memory()?;
+        let files = [path.to_owned()];
+        let imported = Importer::new(&files, false, options)?.import_into(&mut source)?;
+        source.file = (imported.models.into_iter().next()).map(|root| (path.into(), root.name));
+        Ok(source)
+    }
+
+    pub fn in_memory() -> Result<Self> {
+        Ok(Self::of(Database::in_memory()?, None))
+    }
+
+    pub fn of(database: Database, directory: Option<&Path>) -> Self {
+        Self {
+            transaction: None,
+            database,
+            directory: directory.map(Path::to_owned),
+            file: None,
+        }
+    }
+
+    /// Whether `path` leads to this very database.
+    pub fn is_at(&self, path: &Path) -> bool {
+        self.directory
+            .as_ref()
+            .is_some_and(|directory| is_same_file(directory, path))
+    }
+
+    pub fn snapshot(&mut self) -> Result<Snapshot> {
+        Ok(match &mut self.transaction {
+            Some(transaction) => transaction.read()?,
+            None => self.database.read()?,
+        })
+    }
+
+    /// The model that the options choose, as they say to read it. Ctrl-C cancels its queries.
+    pub fn model(&mut self, options: &Options, unnamed: Unnamed) -> Result<Model> {
+        let snapshot = self.snapshot()?;
+        let file_model = self.file.as_ref().map(|(_, model)| model);
+        let file_model = file_model.filter(|name| snapshot.model_names().contains(&name.as_str()));
+        let mut model = match (options.model.as_ref().or(file_model), unnamed) {
+            (Some(name), _) => snapshot.model(name)?,
+            (None, Unnamed::Only) => snapshot.only_model()?,
+            (None, Unnamed::Root) => snapshot.root_model()?,
+        };
+        if let Some(file) = &options.schema {
+            model = model.with_schema(&Schema::from_file(file)?);
+        }
+        if !options.mapping.is_empty() {
+            model = model.with_mappings(&mappings(options)?);
+        }
+        Ok(model.with_cancel(&INTERRUPT))
+    }
+
+    /// Makes a change in the open transaction, or else commits it by itself.
+    pub fn change<T>(&mut self, change: impl FnOnce(&mut Transaction) -> Result<T>) -> Result<T> {
+        if let Some(transaction) = &mut self.transaction {
+            return change(transaction);
+        }
+        let mut transaction = self.database.write()?;
+        let outcome = change(&mut transaction)?;
+        INTERRUPT.check()?;
+        transaction.commit()?;
+        Ok(outcome)
+    }
+
+    /// Refuses what cannot be done, or undone, inside a transaction.
+    pub fn ensure_no_transaction(&self) -> Result<()> {
+        match self.transaction {
+            Some(_) => {
+                Err(Failure::new("a transaction is open")
+                    .help("end it with `commit` or `rollback`"))
+            }
+            None => Ok(()),
+        }
+    }
+}
+
+pub fn mappings(options: &Options) -> Result<Mappings> {
+    let add = |mappings: Mappings, file| mappings.with_file(file);
+    Ok(options.mapping.iter().try_fold(Mappings::builtin(), add)?)
+}
+
+pub fn is_same_file(first: &Path, second: &Path) -> bool {
+    matches!((first.canonicalize(), second.canonicalize()), (Ok(first), Ok(second)) if first == second)
+}
