@@ -49,7 +49,7 @@ impl Database {
     }
 
     /// Opens a database directory, or attaches to it if it is being served, or reads
-    /// a Part 21 file into a throwaway database.
+    /// a Part 21 file into a throwaway database. To see the file's warnings, import it yourself.
     pub fn open_source(source: impl AsRef<Path>) -> Result<Self> {
         let source = source.as_ref();
         if source.is_dir() {
@@ -92,7 +92,8 @@ impl Database {
         }))
     }
 
-    /// Begins a transaction, once any that another thread has open has ended.
+    /// Begins a transaction, once any that another thread began has ended. If this thread
+    /// began the open one, wherever it has been sent since, the error is [`ErrorKind::InUse`].
     pub fn write(&self) -> Result<Transaction> {
         self.store()?.write().map(Transaction::new)
     }

@@ -1,7 +1,7 @@
 //! What differs between two models.
 
 pub use stepgraph_query::diff::{
-    ChangedAttribute, ChangedInstance, Diff, DiffEntry, ProductChange, Topic,
+    Change, ChangedAttribute, ChangedInstance, Diff, DiffEntry, ProductChange, Topic,
 };
 
 use crate::{Model, Result};

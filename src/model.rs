@@ -81,6 +81,11 @@ impl Model {
         self.stored.get(id.into()).map(Instance)
     }
 
+    /// Whether there is an instance with this id.
+    pub fn contains(&self, id: impl Into<InstanceId>) -> Result<bool> {
+        Ok(self.stored.node(id.into())?.is_some())
+    }
+
     /// All instances, in id order.
     pub fn instances(&self) -> Result<Instances<'_>> {
         self.extent(&self.stored.types_where(|_| true))

@@ -1,6 +1,6 @@
 use std::fmt;
 
-use crate::{Error, ErrorKind, Model, Result};
+use crate::{CancelToken, Error, ErrorKind, Model, Result};
 
 /// A database at one moment. Later commits do not show in it.
 #[derive(Clone)]
@@ -27,6 +27,11 @@ impl Snapshot {
 
     pub(crate) fn stored(&self) -> &stepgraph_storage::Snapshot {
         &self.stored
+    }
+
+    /// The same snapshot, whose check, backup and queries stop once `token` is cancelled.
+    pub fn with_cancel(&self, token: &CancelToken) -> Self {
+        Self::new(self.stored.with_cancel(token.clone()))
     }
 
     /// The names of the models, sorted.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rkyv::util::AlignedVec;
 use rustc_hash::FxHashMap;
-use stepgraph_model::{Error, ErrorKind, Result};
+use stepgraph_model::{CancelToken, Error, ErrorKind, Result};
 
 use crate::backend::PageSource;
 use crate::cache::Cache;
@@ -19,6 +19,7 @@ pub struct Pager {
     pub source: Arc<dyn PageSource>,
     pub cache: Arc<Cache>,
     pub staged: Arc<Staged>,
+    pub cancel: CancelToken,
 }
 
 impl Pager {
@@ -27,6 +28,7 @@ impl Pager {
             source,
             cache,
             staged: Arc::default(),
+            cancel: CancelToken::new(),
         }
     }
 
@@ -35,6 +37,7 @@ impl Pager {
         if let Some(bytes) = self.staged.get(page) {
             return Ok(bytes.clone());
         }
+        self.cancel.check()?;
         let bytes = self.source.get(page)?;
         if bytes.len() != page.length as usize || crc32fast::hash(&bytes) != page.checksum {
             let (stamp, serial) = (page.stamp, page.serial);

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use stepgraph_model::{Error, ErrorKind, Result, did_you_mean};
+use stepgraph_model::{CancelToken, Error, ErrorKind, Result, did_you_mean};
 
 use crate::catalog::{Catalog, CatalogEntry, Head, ModelRoot};
 use crate::page::PageRef;
@@ -16,7 +16,7 @@ pub(crate) struct Version {
     pub head: Head,
     pub catalog: Catalog,
     pub pager: Pager,
-    /// For a view into a transaction, the commit whose pages it builds on.
+    /// For a snapshot that is made from another, the commit whose pages it needs.
     pub _base: Option<Snapshot>,
 }
 
@@ -35,6 +35,18 @@ impl Snapshot {
             pager,
             _base: None,
         })))
+    }
+
+    pub fn with_cancel(&self, cancel: CancelToken) -> Self {
+        Self(Arc::new(Version {
+            head: self.0.head,
+            catalog: self.0.catalog.clone(),
+            pager: Pager {
+                cancel,
+                ..self.0.pager.clone()
+            },
+            _base: Some(self.clone()),
+        }))
     }
 
     pub fn model_names(&self) -> impl ExactSizeIterator<Item = &str> {

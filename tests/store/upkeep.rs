@@ -87,3 +87,21 @@ fn a_database_that_an_idle_host_holds_can_be_backed_up() {
     assert_eq!(held, copied);
     assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 2);
 }
+
+#[test]
+fn a_cancelled_backup_leaves_nothing_behind() {
+    let (folder, token) = (tempfile::tempdir().unwrap(), stepgraph::CancelToken::new());
+    let database = Database::in_memory().unwrap();
+    add(&database, "star", &star(10, 0));
+    let snapshot = database.read().unwrap().with_cancel(&token);
+    token.cancel();
+    assert_eq!(snapshot.check().unwrap_err().kind(), ErrorKind::Cancelled);
+    assert_eq!(
+        snapshot
+            .backup(folder.path().join("copy"))
+            .unwrap_err()
+            .kind(),
+        ErrorKind::Cancelled
+    );
+    assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 0);
+}

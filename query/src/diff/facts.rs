@@ -31,14 +31,37 @@ pub enum Topic {
     Connection,
 }
 
+/// What became of a fact.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Change {
+    /// Only the new model has it.
+    Added,
+    /// Only the old model has it.
+    Removed,
+    /// Both have it, with another name, count or kind.
+    Changed,
+}
+
+impl fmt::Display for Change {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Added => "added",
+            Self::Removed => "removed",
+            Self::Changed => "changed",
+        })
+    }
+}
+
 /// One fact that was added, removed or changed.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct ProductChange {
     /// The kind of fact.
     pub topic: Topic,
-    /// `added`, `removed` or `changed`.
-    pub change: &'static str,
+    /// What became of it.
+    pub change: Change,
     /// What it is about, such as `BOLT in WING`.
     pub subject: String,
     /// The name, count or kind in the old model.
@@ -77,9 +100,9 @@ pub fn compare(old: &Arm, new: &Arm) -> Result<Vec<ProductChange>> {
         ProductChange {
             topic: key.0,
             change: match (&before, &after) {
-                (None, _) => "added",
-                (_, None) => "removed",
-                _ => "changed",
+                (None, _) => Change::Added,
+                (_, None) => Change::Removed,
+                _ => Change::Changed,
             },
             subject: key.1.clone(),
             before,
@@ -88,7 +111,7 @@ pub fn compare(old: &Arm, new: &Arm) -> Result<Vec<ProductChange>> {
     };
     // The versions of a new or vanished product go without saying.
     let is_news =
-        |change: &ProductChange| change.topic != Topic::Version || change.change == "changed";
+        |change: &ProductChange| change.topic != Topic::Version || change.change == Change::Changed;
     Ok(changed.map(describe).filter(is_news).collect())
 }
 

@@ -16,7 +16,7 @@ use stepgraph_model::{InstanceId, Result, Value};
 use stepgraph_storage::{Instance, Model, Node};
 
 use crate::arm::Arm;
-pub use facts::{ProductChange, Topic};
+pub use facts::{Change, ProductChange, Topic};
 use graph::Graph;
 use matching::Matching;
 

@@ -70,7 +70,7 @@ impl Model {
         Ok(Self {
             records: no_pins(&root),
             inverse: no_pins(&root),
-            cancel: CancelToken::new(),
+            cancel: pager.cancel.clone(),
             facts: Arc::new(Facts {
                 name: name.to_owned(),
                 shapes: root.shapes.iter().enumerate().map(bind).collect(),
