@@ -15,6 +15,6 @@ impl Model {
     /// What is wrong with the data is in the answer. The call fails only if it is cancelled, if
     /// the database cannot be read, or if `options` selects a rule that does not exist.
     pub fn validate(&self, options: &ValidateOptions) -> Result<Validation> {
-        stepgraph_query::validate::validate(self.stored(), options)
+        stepgraph_query::validate::validate(&*self.arm()?, options)
     }
 }

@@ -1,8 +1,9 @@
 //! The schemas that need no file. Their text is in `model/schemas/`.
 
+use std::collections::BTreeSet;
 use std::sync::{Arc, LazyLock};
 
-use super::{Schema, compile};
+use super::{EntityId, Schema, compile};
 use crate::express::Source;
 
 macro_rules! schema_of {
@@ -17,23 +18,32 @@ macro_rules! schema_of {
     };
 }
 
-static MIM: LazyLock<Arc<Schema>> = schema_of!(
-    "stepgraph_mim",
-    "mim/types",
-    "mim/product",
-    "mim/modules",
-    "mim/management",
-    "mim/documents",
-    "mim/units",
-    "mim/representation",
-    "mim/geometry",
-    "mim/topology",
-    "mim/tessellation",
-    "mim/presentation",
-    "mim/annotation",
-    "mim/pmi",
-    "mim/functions"
-);
+macro_rules! mim_with {
+    ($variant:literal) => {
+        schema_of!(
+            "stepgraph_mim",
+            "mim/types",
+            "mim/product",
+            "mim/modules",
+            "mim/management",
+            "mim/documents",
+            "mim/units",
+            "mim/representation",
+            "mim/geometry",
+            "mim/topology",
+            "mim/tessellation",
+            "mim/presentation",
+            "mim/annotation",
+            "mim/pmi",
+            "mim/combinations",
+            "mim/functions",
+            $variant
+        )
+    };
+}
+
+static MIM: LazyLock<Arc<Schema>> = mim_with!("mim/since-ap214");
+static FIRST_AP203: LazyLock<Arc<Schema>> = mim_with!("mim/first-ap203");
 static PLCS: LazyLock<Arc<Schema>> = schema_of!("stepgraph_plcs_arm", "plcs");
 static EMPTY: LazyLock<Arc<Schema>> = schema_of!("stepgraph_empty");
 
@@ -55,6 +65,8 @@ impl Schema {
             &PLCS
         } else if any(names_an_arm) || any(names_another_standard) {
             &EMPTY
+        } else if any(|name| first_word(name) == "config_control_design") {
+            &FIRST_AP203
         } else {
             &MIM
         })
@@ -64,6 +76,55 @@ impl Schema {
     pub fn builtin_mim() -> Arc<Schema> {
         Arc::clone(&MIM)
     }
+
+    /// This long form, plus the built-in layouts of those of `names` that it lacks.
+    /// `None` if that adds nothing, or if it is no MIM.
+    ///
+    /// Exporters mix protocols, as by colours in an AP203 file. Rules can be evaluated around
+    /// such an instance only if something says what it is.
+    pub fn supplemented<'n>(&self, names: impl IntoIterator<Item = &'n str>) -> Option<Schema> {
+        self.entity_id("application_context_element")
+            .filter(|_| !self.builtin)?;
+        let missing: BTreeSet<EntityId> = (names.into_iter())
+            .filter_map(|name| MIM.entity_id(name))
+            .flat_map(|entity| MIM.ancestors(entity).iter().copied())
+            .filter(|&entity| self.named(MIM.entity_name(entity)).is_none())
+            .collect();
+        let declarations: String = missing
+            .iter()
+            .map(|&entity| bare_declaration(entity))
+            .collect();
+        let text = self.source.text(self.source.all());
+        let supplemented = || {
+            Schema::compile(&format!(
+                "{text}\nSCHEMA stepgraph_supplement;{declarations}END_SCHEMA;"
+            ))
+        };
+        (!missing.is_empty()).then(supplemented)?.ok()
+    }
+}
+
+/// A built-in entity with no types, since those may name things that a long form lacks.
+fn bare_declaration(entity: EntityId) -> String {
+    let supertypes: Vec<_> = (MIM.entity(entity).supertypes.iter())
+        .map(|&supertype| MIM.entity_name(supertype))
+        .collect();
+    let subtype_of = match supertypes.is_empty() {
+        true => String::new(),
+        false => format!("SUBTYPE OF ({})", supertypes.join(",")),
+    };
+    let attributes = (MIM.own_slots(entity).iter())
+        .map(|&slot| [MIM.attribute_name(slot), " : GENERIC;"].concat())
+        .collect::<String>();
+    format!(
+        "ENTITY {} {subtype_of}; {attributes} END_ENTITY;",
+        MIM.entity_name(entity)
+    )
+}
+
+/// A schema's name without the object identifier after it.
+fn first_word(name: &str) -> &str {
+    name.split([' ', '{']).next().unwrap_or(name)
 }
 
 fn has_word(name: &str, word: &str) -> bool {
@@ -76,7 +137,14 @@ pub(super) fn names_an_arm(name: &str) -> bool {
 }
 
 fn names_plcs(name: &str) -> bool {
-    names_an_arm(name) && (has_word(name, "ap239") || has_word(name, "plcs"))
+    let modules = [
+        "zonal_breakdown_arm",
+        "interface_arm",
+        "interface_lifecycle_arm",
+        "software_arm",
+    ];
+    modules.contains(&first_word(name))
+        || (names_an_arm(name) && (has_word(name, "ap239") || has_word(name, "plcs")))
 }
 
 /// IFC, PLIB, ISO 15926 and CIS/2.

@@ -1,11 +1,12 @@
 //! Validation against a schema and the rules of the modules.
 //!
 //! [`compile`] turns EXPRESS code into a tree with its names resolved, and [`eval`] runs that.
-//! [`structure`] checks what declarations alone demand, [`rules`] runs the schema's rules, and
-//! [`tally`] gathers what they find.
+//! [`structure`] checks what declarations alone demand, [`rules`] runs a schema's rules,
+//! [`modules`] those of the five modules, and [`tally`] gathers what they find.
 
 mod compile;
 mod eval;
+mod modules;
 mod options;
 mod report;
 mod rules;
@@ -13,10 +14,13 @@ mod structure;
 mod tally;
 mod value;
 
+use std::sync::Arc;
+
 use stepgraph_model::schema::AttributeId;
 use stepgraph_model::{Error, Result, Value};
-use stepgraph_storage::{Model, Node};
+use stepgraph_storage::{Model, Node, Shape};
 
+use crate::arm::Arm;
 use compile::Program;
 pub use compile::compile_all;
 use eval::{Evaluator, is_fatal};
@@ -26,15 +30,30 @@ use rules::Checker;
 use tally::Tally;
 
 /// Checks the model's structure and runs the rules that `options` selects.
-pub fn validate(model: &Model, options: &ValidateOptions) -> Result<Validation> {
-    let _span = tracing::info_span!("validate", model = model.name()).entered();
-    let schema = model.schema();
-    options.check_patterns(rules::names(schema).chain(structure::names()))?;
-    let program = Program::of(schema);
-    let mut tally = Tally::new(options, model);
-    let mut checker = Checker::new(Evaluator::new(model, schema, &program), &mut tally);
-    structure::check(&mut checker)?;
+pub fn validate(arm: &Arm, options: &ValidateOptions) -> Result<Validation> {
+    let given = arm.model();
+    let _span = tracing::info_span!("validate", model = given.name()).entered();
+    let names = rules::names(given.schema()).chain(structure::names());
+    options.check_patterns(names.chain(modules::names(arm)))?;
+    let shapes = given.shapes().iter().filter(|shape| shape.count() > 0);
+    let unknown = shapes
+        .flat_map(Shape::parts)
+        .filter(|part| part.entity.is_none());
+    let supplemented = given.schema().supplemented(unknown.map(|part| &*part.name));
+    let model =
+        supplemented.map_or_else(|| given.clone(), |schema| given.with_schema(schema.into()));
+
+    let program = Program::of(model.schema());
+    let mut tally = Tally::new(options, &model);
+    let mut checker = Checker::new(Evaluator::new(&model, model.schema(), &program), &mut tally);
+    structure::check(&mut checker, given)?;
     checker.run_all()?;
+    if Arc::ptr_eq(model.schema(), given.schema()) {
+        modules::check(arm, &mut tally)?;
+    } else {
+        let arm = Arm::with(&model, Arc::clone(arm.mappings()), arm.reading());
+        modules::check(&arm, &mut tally)?;
+    }
     Ok(tally.into_report())
 }
 

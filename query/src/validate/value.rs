@@ -132,6 +132,11 @@ impl Val {
         }
     }
 
+    /// Of an aggregate; none of anything else.
+    pub fn members(&self) -> &[Val] {
+        self.many().map_or(&[], Many::members)
+    }
+
     /// The instance in the file that this is, or that this ARM object is mapped to.
     pub fn node(&self) -> Option<Node> {
         match &self.data {

@@ -27,6 +27,7 @@ impl Compiler<'_> {
             Expr::Variable(variable) => *variable != SELF || self.owner.is_none(),
             Expr::Builtin(builtin, _) => !matches!(builtin, Builtin::TypeOf | Builtin::Exists),
             Expr::Path(..) | Expr::Call(..) | Expr::Query(_) | Expr::UsedIn(..) => true,
+            Expr::IsA(..) | Expr::TypesAmong(..) => true,
             _ => false,
         };
         if self.observing && is_telling {

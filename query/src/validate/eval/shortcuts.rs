@@ -4,11 +4,15 @@
 //! and every geometric item calls it. The rule `compatible_dimension` calls `item_in_context` for
 //! each pair of a point and a context. Both are replaced only when their text is the standard's.
 
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
 use stepgraph_model::Result;
 use stepgraph_model::express::ast::Operator;
 use stepgraph_model::schema::{AggregateKind, AttributeId, EntityId, Schema};
 use stepgraph_storage::Node;
 
+use super::builtins::instances;
 use super::{Evaluator, Memo, invalid};
 use crate::validate::compile::Program;
 use crate::validate::compile::ir::{Callee, Expr, Query};
@@ -56,6 +60,9 @@ fn fingerprint(schema: &Schema, algorithm: usize) -> u64 {
     text.bytes().fold(0xcbf2_9ce4_8422_2325, mix)
 }
 
+/// Users above an item, past which a search takes over from the recursion.
+const ROUTE_LENGTH: usize = 64;
+
 impl Evaluator<'_> {
     fn shortcut(&self, callee: Callee) -> Option<Shortcut> {
         let applies = self.use_shortcuts && callee.function == 0;
@@ -63,16 +70,15 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn call_shortcut(&mut self, callee: Callee, nodes: &[Node]) -> Result<Option<Val>> {
-        match (self.shortcut(callee), nodes) {
+        Ok(match (self.shortcut(callee), nodes) {
             (Some(how @ Shortcut::UsingRepresentations), &[item]) => {
-                self.representations(item, how, &mut Vec::new())
+                Some(self.representations(item, how)?)
             }
             (Some(Shortcut::ItemInContext), &[item, context]) => {
-                let contexts = self.contexts(item)?;
-                Ok(contexts.map(|contexts| contexts.contains(&context.into()).into()))
+                Some(self.contexts(item)?.contains(&context.into()).into())
             }
-            _ => Ok(None),
-        }
+            _ => None,
+        })
     }
 
     /// For `QUERY(y <* population | item_in_context(x, y) AND ...)`, the only `y` that can pass.
@@ -85,10 +91,9 @@ impl Evaluator<'_> {
             && rest.iter().all(|(operator, _)| *operator == Operator::And)
             && self.shortcut(*callee) == Some(Shortcut::ItemInContext)
             && let Data::Stored(item) = self.variable(item).data
-            && let Some(contexts) = self.contexts(item)?
         {
             let mut narrowed = Many::new(AggregateKind::Set);
-            for context in contexts.members() {
+            for context in self.contexts(item)?.members() {
                 if self.is_instance_of(context, *entity)? {
                     narrowed.push(context.clone())?;
                 }
@@ -98,28 +103,35 @@ impl Evaluator<'_> {
         Ok(None)
     }
 
-    fn contexts(&mut self, item: Node) -> Result<Option<Many>> {
-        let found = self.representations(item, Shortcut::ItemInContext, &mut Vec::new())?;
-        let (Some(found), Some(context)) = (found, self.of_representation("context_of_items"))
-        else {
-            return Ok(None);
-        };
+    fn contexts(&mut self, item: Node) -> Result<Many> {
+        let (_, context) = self.of_representation("context_of_items")?;
         let mut contexts = Many::new(AggregateKind::Set);
-        for representation in found.many().map_or(&[][..], Many::members) {
+        for representation in self
+            .representations(item, Shortcut::ItemInContext)?
+            .members()
+        {
             self.charge(1)?;
-            contexts.push(self.attribute_by_id(representation, context.1)?)?;
+            contexts.push(self.attribute_by_id(representation, context)?)?;
         }
-        Ok(Some(contexts))
+        Ok(contexts)
     }
 
-    fn of_representation(&self, attribute: &str) -> Option<(EntityId, AttributeId)> {
-        let entity = self.schema.entity_id("representation")?;
-        Some((entity, self.schema.attribute_id(entity, attribute)?))
+    fn of_representation(&self, name: &str) -> Result<(EntityId, AttributeId)> {
+        let entity = self.schema.entity_id("representation");
+        (entity.and_then(|entity| Some((entity, self.schema.attribute_id(entity, name)?))))
+            .ok_or_else(|| invalid(format!("the schema has no `representation.{name}`")))
     }
 
-    /// The representations that hold `item` or one of its users. `None` if the users form a
-    /// cycle, which is left to the published text.
-    fn representations(
+    /// The representations that hold `item` or one of its users, however indirect.
+    fn representations(&mut self, item: Node, how: Shortcut) -> Result<Val> {
+        match self.inherited(item, how, &mut Vec::new())? {
+            Some(found) => Ok(found),
+            None => self.remembered(Memo::Shortcut(item, how), |this| this.searched(item, how)),
+        }
+    }
+
+    /// From the remembered answers of the item's users. `None` if these form a cycle or a long chain.
+    fn inherited(
         &mut self,
         item: Node,
         how: Shortcut,
@@ -128,47 +140,60 @@ impl Evaluator<'_> {
         if let Some(known) = self.memory.get(&Memo::Shortcut(item, how)) {
             return Ok(Some(known.clone()));
         }
-        let items = self
-            .of_representation("items")
-            .filter(|_| !route.contains(&item));
-        let Some((representation, items)) = items else {
+        if route.len() == ROUTE_LENGTH || route.contains(&item) {
             return Ok(None);
-        };
-        let user_kinds = match how {
-            Shortcut::UsingRepresentations => &["representation_item", "founded_item"][..],
-            Shortcut::ItemInContext => &["representation_item"],
-        };
-        let user_kinds: Vec<_> = user_kinds
-            .iter()
-            .filter_map(|k| self.schema.entity_id(k))
-            .collect();
-        let direct = self.referrers(item, representation, items)?;
-        let mut found = super::builtins::instances(AggregateKind::Set, direct)?;
+        }
+        let (direct, users) = self.holders(item, how)?;
+        let mut found = instances(AggregateKind::Set, direct)?;
         route.push(item);
-        for edge in self.model.referrers(item)? {
-            let shape = self.model.shape(edge.shape);
-            if !user_kinds.iter().any(|&kind| shape.is_a(kind)) {
-                self.expect_described(&edge.source.into())?;
-                continue;
-            }
-            let Some(above) = self.nested(|this| this.representations(edge.source, how, route))?
-            else {
+        for user in users {
+            let Some(above) = self.inherited(user, how, route)? else {
                 return Ok(None);
             };
-            found = self.united(found, above)?;
+            // Most items have just their users' representations, and then share one set with them.
+            found = match (&found.data, &above.data) {
+                (Data::Many(a), Data::Many(b)) if a.len() == 0 || Arc::ptr_eq(a, b) => above,
+                _ => self.apply(found, Operator::Add, &above)?,
+            };
         }
         route.pop();
         self.remembered(Memo::Shortcut(item, how), |_| Ok(found))
             .map(Some)
     }
 
-    /// Most items have just their users' representations, and then share one set with them.
-    fn united(&mut self, found: Val, more: Val) -> Result<Val> {
-        match (&found.data, &more.data) {
-            (Data::Many(a), Data::Many(b)) if std::sync::Arc::ptr_eq(a, b) => Ok(found),
-            (Data::Many(a), Data::Many(_)) if a.len() == 0 => Ok(more),
-            (Data::Many(_), Data::Many(_)) => self.apply(found, Operator::Add, &more),
-            _ => Err(invalid("the representations of an item are no set")),
+    fn searched(&mut self, item: Node, how: Shortcut) -> Result<Val> {
+        let mut found = Many::new(AggregateKind::Set);
+        let (mut pending, mut seen) = (vec![item], FxHashSet::from_iter([item]));
+        while let Some(next) = pending.pop() {
+            let (direct, users) = self.holders(next, how)?;
+            direct
+                .into_iter()
+                .try_for_each(|holder| found.push(holder.into()))?;
+            pending.extend(users.into_iter().filter(|&user| seen.insert(user)));
         }
+        Ok(found.into())
+    }
+
+    /// The representations that list `item`, and the items that use it.
+    fn holders(&mut self, item: Node, how: Shortcut) -> Result<(Vec<Node>, Vec<Node>)> {
+        let (representation, items) = self.of_representation("items")?;
+        let founded = self.schema.entity_id("founded_item");
+        let kinds = [
+            self.schema.entity_id("representation_item"),
+            founded.filter(|_| how == Shortcut::UsingRepresentations),
+        ];
+        let mut users = Vec::new();
+        for edge in self.model.referrers(item)? {
+            self.charge(1)?;
+            match kinds
+                .iter()
+                .flatten()
+                .any(|&kind| self.model.shape(edge.shape).is_a(kind))
+            {
+                true => users.push(edge.source),
+                false => self.expect_described(&edge.source.into())?,
+            }
+        }
+        Ok((self.referrers(item, representation, items)?, users))
     }
 }

@@ -9,7 +9,7 @@ use super::{Checker, one_line};
 use crate::validate::Evidence;
 use crate::validate::compile::ir::Observation;
 use crate::validate::tally::Breach;
-use crate::validate::value::{Many, Val};
+use crate::validate::value::Val;
 
 /// Values of one finding, and members of each.
 pub const SHOWN: usize = 8;
@@ -28,7 +28,7 @@ impl Checker<'_, '_, '_> {
         for (observation, value) in self.evaluator.observed.take().unwrap_or_default() {
             match observation {
                 Observation::Offenders => {
-                    offenders.extend(self.ids(value.many().map_or(&[][..], Many::members))?);
+                    offenders.extend(self.ids(value.members())?);
                 }
                 Observation::Value(span) => {
                     let text = shortened(one_line(self.evaluator.schema.source().text(span)));

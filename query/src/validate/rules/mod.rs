@@ -4,21 +4,23 @@ pub mod explain;
 mod unique;
 
 use stepgraph_model::express::Span;
-use stepgraph_model::express::ast::{AlgorithmKind, WhereRule};
+use stepgraph_model::express::ast::{AlgorithmDecl, AlgorithmKind, WhereRule};
 use stepgraph_model::schema::{EntityId, Named, Schema};
-use stepgraph_model::{InstanceId, Result};
+use stepgraph_model::{Error, ErrorKind, InstanceId, Result};
 
 use super::Severity;
 use super::compile::Snippet;
 use super::eval::{Evaluator, truth};
 use super::tally::{RuleId, Tally};
-use super::value::{Logic, Many, Val};
+use super::value::{Logic, Val};
 
 pub struct Checker<'a, 't, 'o> {
     pub evaluator: Evaluator<'a>,
     pub tally: &'t mut Tally<'o>,
     /// How much each rule matters, by its name. `None` leaves it out.
     pub severity: &'a dyn Fn(&str) -> Option<Severity>,
+    /// By the standard, UNKNOWN breaks no rule. But where a mapping gave no value, nothing was checked.
+    pub unknown_is_skipped: bool,
 }
 
 /// A `WHERE` rule of an entity or a type, ready to run.
@@ -35,6 +37,7 @@ impl<'a, 't, 'o> Checker<'a, 't, 'o> {
             evaluator,
             tally,
             severity: &|_| Some(Severity::Error),
+            unknown_is_skipped: false,
         }
     }
 
@@ -80,7 +83,7 @@ impl<'a, 't, 'o> Checker<'a, 't, 'o> {
             return Ok(());
         }
         let population = self.evaluator.population(entity)?;
-        let instances = population.many().map_or(&[][..], Many::members);
+        let instances = population.members();
         for condition in conditions {
             let _span =
                 tracing::trace_span!("rule", entity = self.evaluator.schema.entity_name(entity))
@@ -121,8 +124,16 @@ impl<'a, 't, 'o> Checker<'a, 't, 'o> {
         instance: &Val,
         attribute: &str,
     ) -> Result<()> {
-        let evaluate =
-            |evaluator: &mut Evaluator| truth(&evaluator.snippet(condition.snippet, subject)?);
+        let must_decide = self.unknown_is_skipped;
+        let evaluate = |evaluator: &mut Evaluator| match truth(
+            &evaluator.snippet(condition.snippet, subject)?,
+        )? {
+            Logic::Unknown if must_decide => Err(Error::new(
+                ErrorKind::Invalid,
+                "a value that it reads is missing or ambiguous",
+            )),
+            verdict => Ok(verdict),
+        };
         let rule = condition.rule;
         if self.attempt(rule, Some(instance), evaluate)? == Some(Logic::False)
             && self.tally.count(rule)
@@ -176,6 +187,25 @@ pub fn names(schema: &Schema) -> impl Iterator<Item = String> {
     local
         .chain(unique.map(|(name, _)| name))
         .chain(global.map(|(name, _)| name))
+}
+
+/// Whether the schema has a rule of this name, in any letter case.
+pub fn declares(schema: &Schema, rule: &str) -> bool {
+    let owner = rule.split('.').next().unwrap_or(rule);
+    let is_it = |name: String| name.eq_ignore_ascii_case(rule);
+    let is_owner = |declared: &AlgorithmDecl| {
+        schema
+            .source()
+            .word(declared.name)
+            .eq_ignore_ascii_case(owner)
+    };
+    match schema.entity_id(owner) {
+        Some(entity) => {
+            where_rules(schema, Named::Entity(entity)).any(|(name, _)| is_it(name))
+                || unique::named(schema, entity).any(|(name, _)| is_it(name))
+        }
+        None => schema.algorithms().iter().any(is_owner),
+    }
 }
 
 fn where_rules(schema: &Schema, owner: Named) -> impl Iterator<Item = (String, &WhereRule)> {

@@ -66,7 +66,7 @@ impl<'a> Checker<'a, '_, '_> {
             .attributes
             .iter()
             .map(|&a| self.evaluator.schema.attribute_name(a));
-        let values = (names.zip(key.many().map_or(&[][..], Many::members)))
+        let values = (names.zip(key.members()))
             .map(|(name, value)| self.evidence(name.to_owned(), value))
             .collect::<Result<Vec<_>>>()?;
         let shared: Vec<_> = values

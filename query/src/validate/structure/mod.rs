@@ -7,7 +7,7 @@ mod values;
 use rustc_hash::FxHashMap;
 use stepgraph_model::schema::{Attribute, AttributeId, AttributeKind, Bound, Schema, Type, TypeId};
 use stepgraph_model::{Result, did_you_mean};
-use stepgraph_storage::{Instance, Shape, ShapeId, Slots};
+use stepgraph_storage::{Instance, Model, Shape, ShapeId, Slots};
 
 use super::Severity;
 use super::rules::explain::listed;
@@ -64,13 +64,15 @@ struct Plan<'a> {
 struct Structure<'c, 'a, 't, 'o> {
     checker: &'c mut Checker<'a, 't, 'o>,
     schema: &'a Schema,
+    /// The model under its own schema, before that was supplemented for the sake of the rules.
+    given: &'c Model,
     rules: Vec<Option<RuleId>>,
     conditions: Vec<Option<Vec<Condition>>>,
     admitted: FxHashMap<(TypeId, values::Choice), bool>,
 }
 
 /// Also runs the `WHERE` rules of defined types, which apply to values as they are met.
-pub fn check(checker: &mut Checker<'_, '_, '_>) -> Result<()> {
+pub fn check(checker: &mut Checker<'_, '_, '_>, given: &Model) -> Result<()> {
     let _span = tracing::debug_span!("structure").entered();
     let (model, schema) = (checker.evaluator.model, checker.evaluator.schema);
     let register = |(position, &(name, text)): (usize, &(&str, &str))| {
@@ -86,6 +88,7 @@ pub fn check(checker: &mut Checker<'_, '_, '_>) -> Result<()> {
         rules: FAULTS.iter().enumerate().map(register).collect(),
         checker,
         schema,
+        given,
         conditions: vec![None; schema.type_ids().len()],
         admitted: FxHashMap::default(),
     };
@@ -100,8 +103,9 @@ pub fn check(checker: &mut Checker<'_, '_, '_>) -> Result<()> {
 }
 
 /// Whether the schema says all that there is to say of the shape.
-fn is_settled(schema: &Schema, shape: &Shape) -> bool {
-    shape.parts().iter().all(|part| {
+fn is_settled(given: &Model, shape: ShapeId) -> bool {
+    let schema = given.schema();
+    given.shape(shape).parts().iter().all(|part| {
         part.entity.is_some() && !(schema.is_builtin() && UNSETTLED.contains(&&*part.name))
     })
 }
@@ -109,13 +113,13 @@ fn is_settled(schema: &Schema, shape: &Shape) -> bool {
 impl<'a> Structure<'_, 'a, '_, '_> {
     fn check_shape(&mut self, shape: &Shape) -> Result<Plan<'a>> {
         let schema = self.schema;
-        let is_settled = is_settled(schema, shape);
-        for part in shape.parts() {
+        let is_settled = is_settled(self.given, shape.id());
+        for part in self.given.shape(shape.id()).parts() {
             match part.expected {
                 None => self.report_shape(
                     Fault::UnknownEntity,
                     shape.id(),
-                    &unknown(schema, &part.name),
+                    &unknown(self.given.schema(), &part.name),
                 )?,
                 Some(expected) if expected != part.count && is_settled => {
                     let (name, count) = (&part.name, part.count);

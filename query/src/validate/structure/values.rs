@@ -111,7 +111,7 @@ impl<'a> Structure<'_, 'a, '_, '_> {
             (ValueRef::Ref(node), Type::Named(Named::Entity(entity))) => {
                 let model = site.instance.model();
                 let shape = model.shape(model.shape_of(node)?);
-                shape.is_a(*entity) || !is_settled(self.schema, shape)
+                shape.is_a(*entity) || !is_settled(self.given, shape.id())
             }
             (_, Type::Generic)
             | (ValueRef::Integer(_), Type::Integer)
@@ -238,7 +238,7 @@ impl<'a> Structure<'_, 'a, '_, '_> {
                 Choice::Instance(shape) => {
                     let shape = model.shape(shape);
                     let is_member = |&entity: &_| members.contains(&Named::Entity(entity));
-                    shape.ancestors().iter().any(is_member) || !is_settled(schema, shape)
+                    shape.ancestors().iter().any(is_member) || !is_settled(self.given, shape.id())
                 }
             }
         })
