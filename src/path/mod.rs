@@ -40,7 +40,12 @@ impl QueryOptions {
     }
 
     /// Start at these instances only.
-    pub fn from(mut self, instances: impl IntoIterator<Item = InstanceId>) -> Self {
+    pub fn from(self, instances: impl IntoIterator<Item = InstanceId>) -> Self {
+        self.starting_at(instances)
+    }
+
+    /// Start at these instances only.
+    pub fn starting_at(mut self, instances: impl IntoIterator<Item = InstanceId>) -> Self {
         self.from = Some(instances.into_iter().collect());
         self
     }
