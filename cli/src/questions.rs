@@ -125,7 +125,7 @@ pub fn answer(model: &Model, question: Question, printer: &mut Printer) -> Resul
             printer.print(&model.conformance(item.as_deref())?, of)
         }
         Question::Trace(Scope { item }) => {
-            name("Designs, plans and made items", item.as_deref());
+            name("Design, plan and outcome", item.as_deref());
             printer.print(&model.trace(item.as_deref())?, of)
         }
         Question::Requirements(Scope { item }) => {

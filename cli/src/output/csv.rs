@@ -65,7 +65,6 @@ fn field(cell: &Cell<'_>, labels: Labels<'_>) -> Result<String> {
         Cell::Value(Value::Integer(number)) => number.to_string(),
         Cell::Value(Value::Real(number)) if number.is_finite() => format!("{number:?}"),
         Cell::Value(value) => inert(&format!("{value:#}")),
-        Cell::TypeOf(id) => inert(&labels.type_name(*id)?),
         Cell::WordsOf(id) => inert(&labels.words(*id)?),
         Cell::RecordOf(id) => inert(&labels.record(*id)?),
     })

@@ -20,7 +20,7 @@ pub use table::{Audience, Cell, Table, Tone};
 
 use crate::args::{Format, Options, is_standard_stream};
 use crate::failure::{Failure, Result, warn};
-use crate::picture::{self, Picture};
+use crate::picture::Picture;
 use crate::text::counted;
 
 const BUFFER: usize = 64 << 10;
@@ -115,11 +115,10 @@ impl Printer {
             Format::Csv => self.write(|out| csv::write(out, answer.tables(), labels)),
             Format::Table => self.write_tables(answer.tables(), labels),
             Format::Dot | Format::Svg | Format::Html => {
-                let limit = self.max_rows.unwrap_or(picture::most_nodes(self.format));
-                let mut picture = Picture::new(&self.title, labels, limit);
+                let mut picture = Picture::new(&self.title, labels, self.format, self.max_rows);
                 answer.draw(&mut picture)?;
                 picture.omission().iter().for_each(warn);
-                self.write(|out| Ok(picture.write(out, self.format)?))
+                self.write(|out| Ok(picture.write(out)?))
             }
         }
     }

@@ -95,8 +95,6 @@ pub enum Cell<'a> {
     /// People see each with its name.
     Named(Cow<'a, [InstanceId]>),
     Value(&'a Value),
-    /// The entity name of an instance.
-    TypeOf(InstanceId),
     /// The id and name of an instance.
     WordsOf(InstanceId),
     /// An instance in Part 21.

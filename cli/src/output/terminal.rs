@@ -121,7 +121,6 @@ impl Page<'_> {
             Cell::Ids(ids) => (listed(ids, " ", |id| Ok(id.to_string()))?, INSTANCE),
             Cell::Named(ids) => (listed(ids, "; ", named)?, plain),
             Cell::Value(value) => (format!("{value:#}"), plain),
-            Cell::TypeOf(id) => (self.labels.type_name(*id)?, plain),
             Cell::WordsOf(id) => (self.labels.words(*id)?, plain),
             Cell::RecordOf(id) => (self.labels.record(*id)?, plain),
         };

@@ -18,6 +18,7 @@ struct Data<'a> {
     edges: Vec<(usize, usize, &'a str, bool)>,
     /// Depth, and a node or a heading.
     outline: Vec<(usize, Entry<'a>)>,
+    is_tree: bool,
 }
 
 /// Title, badge, subtitle, kind and details.
@@ -107,6 +108,7 @@ fn data<'a>(picture: &'a Picture<'_>) -> Data<'a> {
             .map(|edge| (edge.from, edge.to, &*edge.label, edge.is_arrow))
             .collect(),
         outline: outline(picture),
+        is_tree: picture.is_tree,
     }
 }
 

@@ -11,7 +11,8 @@ use crate::text::width;
 pub const PADDING: f64 = 9.0;
 const ROW_GAP: f64 = 8.0;
 const COLUMN_GAP: f64 = 44.0;
-const PART_GAP: f64 = 20.0;
+const LAYER_GAP: f64 = 56.0;
+const PART_GAP: f64 = 16.0;
 /// Layering costs far more than linear time, so a part with more boxes and edges than this,
 /// or one that comes after the budget is spent, is laid out along a spanning tree.
 const LARGEST_LAYERED: usize = 300;
@@ -93,6 +94,18 @@ impl Layout {
             width: 0.0,
             height: 0.0,
         };
+        // Stages line up across the parts only if all their boxes are equally wide.
+        if picture.nodes.iter().all(|node| node.stage.is_some()) {
+            let widest = layout
+                .frames
+                .iter()
+                .map(|frame| frame.width)
+                .fold(0.0, f64::max);
+            layout
+                .frames
+                .iter_mut()
+                .for_each(|frame| frame.width = widest);
+        }
         let mut touching = vec![Vec::new(); picture.nodes.len()];
         for (index, edge) in picture.edges.iter().enumerate() {
             touching[edge.from].push((edge.to, index));
@@ -112,7 +125,13 @@ impl Layout {
             } else {
                 layout.branch(picture, &part, &parents);
             }
-            layout.append(&part);
+            let stage = part
+                .nodes
+                .iter()
+                .filter_map(|&node| picture.nodes[node].stage)
+                .min();
+            let pitch = layout.frames[first].width + LAYER_GAP;
+            layout.append(&part, stage.unwrap_or(0) as f64 * pitch);
         }
         layout
     }
@@ -140,9 +159,18 @@ impl Layout {
         let is_loop = |index: usize| picture.edges[index].from == picture.edges[index].to;
         for &index in part.edges.iter().filter(|&&index| !is_loop(index)) {
             let [from, to, name] = names(index);
-            let width = label_width(&picture.edges[index].label);
+            let edge = &picture.edges[index];
+            let stages = [edge.from, edge.to].map(|node| picture.nodes[node].stage.unwrap_or(0));
+            let steps = stages[1].saturating_sub(stages[0]).max(1);
+            // A blank label keeps the column of a skipped stage open.
+            let width = if steps > 1 {
+                self.frames[edge.to].width
+            } else {
+                label_width(&edge.label)
+            };
             let label = EdgeLabel {
                 width,
+                minlen: steps as i32,
                 height: if width > 0.0 { 14.0 } else { 0.0 },
                 labelpos: dagre::layout::types::LabelPos::Center,
                 ..EdgeLabel::default()
@@ -153,7 +181,7 @@ impl Layout {
             rankdir: RankDir::LR,
             nodesep: ROW_GAP + 4.0,
             edgesep: ROW_GAP,
-            ranksep: COLUMN_GAP + 20.0,
+            ranksep: LAYER_GAP,
             ..LayoutOptions::default()
         };
         dagre::layout(&mut graph, Some(options));
@@ -178,6 +206,11 @@ impl Layout {
             edge.x.into_iter().for_each(|x| widen(x, edge.width));
         }
         let half_width = |x: f64| half_widths.get(&(x.round() as i64)).copied().unwrap_or(0.0);
+        for &node in &part.nodes {
+            let (x, frame) = (self.frames[node].centre().0, &mut self.frames[node]);
+            frame.width = frame.width.max(2.0 * half_width(x));
+            frame.x = x - frame.width / 2.0;
+        }
         for &index in &part.edges {
             let edge = &picture.edges[index];
             let (from, to) = (self.frames[edge.from], self.frames[edge.to]);
@@ -186,14 +219,15 @@ impl Layout {
                 continue;
             };
             let ahead = (to.centre().0 - from.centre().0).signum();
-            let edge_of = |(x, y): Point, side: f64| (x + side * half_width(x), y);
-            let mut points = vec![from.side(ahead), edge_of(from.centre(), ahead)];
+            let mut points = vec![from.side(ahead)];
             for bend in &placed.points[1..placed.points.len() - 1] {
                 if half_width(bend.x) > 0.0 {
-                    points.extend([-ahead, ahead].map(|side| edge_of((bend.x, bend.y), side)));
+                    points.extend(
+                        [-ahead, ahead].map(|side| (bend.x + side * half_width(bend.x), bend.y)),
+                    );
                 }
             }
-            points.extend([edge_of(to.centre(), -ahead), to.side(-ahead)]);
+            points.push(to.side(-ahead));
             let label = placed.x.zip(placed.y).unwrap_or_default();
             self.routes[index] = Route { points, label };
         }
@@ -247,7 +281,7 @@ impl Layout {
     }
 
     /// Moves a part that was laid out by itself to below the others.
-    fn append(&mut self, part: &Part) {
+    fn append(&mut self, part: &Part, left: f64) {
         let frames = part.nodes.iter().map(|&node| self.frames[node]);
         let corners = frames.flat_map(|at| [(at.x, at.y), (at.x + at.width, at.y + at.height)]);
         let bends = part
@@ -264,7 +298,7 @@ impl Layout {
         } else {
             0.0
         };
-        let shift = |(x, y): Point| (x - least.0, y - least.1 + top);
+        let shift = |(x, y): Point| (x - least.0 + left, y - least.1 + top);
         for &node in &part.nodes {
             let frame = &mut self.frames[node];
             (frame.x, frame.y) = shift((frame.x, frame.y));

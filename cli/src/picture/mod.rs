@@ -13,23 +13,17 @@ use stepgraph::InstanceId;
 use crate::args::Format;
 use crate::failure::Result;
 use crate::output::Labels;
-use crate::text::{clipped, counted, printable};
+use crate::text::{both, clipped, counted, printable};
 
 /// The most boxes that a drawing can have and still be read.
 const DRAWN_NODES: usize = 2_000;
 const LISTED_NODES: usize = 200_000;
 const LABEL_COLUMNS: usize = 48;
 
-pub fn most_nodes(format: Format) -> usize {
-    match format {
-        Format::Svg => DRAWN_NODES,
-        _ => LISTED_NODES,
-    }
-}
-
 pub struct Picture<'m> {
     title: String,
-    pub labels: Labels<'m>,
+    labels: Labels<'m>,
+    format: Format,
     limit: usize,
     nodes: Vec<Node>,
     edges: Vec<Edge>,
@@ -50,6 +44,8 @@ pub struct Node {
     /// Its heading in the outline of a graph, where that is not its kind.
     pub group: Option<String>,
     pub details: Vec<(&'static str, String)>,
+    /// The column that it belongs in, where columns have a meaning.
+    pub stage: Option<usize>,
     depth: usize,
 }
 
@@ -133,8 +129,19 @@ impl Node {
             badge: String::new(),
             group: None,
             details: Vec::new(),
+            stage: None,
             depth: 0,
         }
+    }
+
+    /// A box with the words that the model has for an instance.
+    pub fn of(id: InstanceId, kind: Kind, labels: Labels<'_>) -> Result<Self> {
+        Ok(match labels.item(id)? {
+            Some(item) if !both(&item.id, &item.name).is_empty() => {
+                Self::new(kind, &item.id, &item.name)
+            }
+            _ => Self::new(kind, &id.to_string(), &labels.type_name(id)?),
+        })
     }
 
     /// Adds a line to what a click shows, if there is a value.
@@ -155,11 +162,17 @@ fn short(text: &str) -> String {
 }
 
 impl<'m> Picture<'m> {
-    pub fn new(title: &str, labels: Labels<'m>, limit: usize) -> Self {
+    pub fn new(title: &str, labels: Labels<'m>, format: Format, limit: Option<usize>) -> Self {
+        let most = if format == Format::Svg {
+            DRAWN_NODES
+        } else {
+            LISTED_NODES
+        };
         Self {
             title: title.to_owned(),
             labels,
-            limit,
+            format,
+            limit: limit.unwrap_or(most),
             nodes: Vec::new(),
             edges: Vec::new(),
             boxes: HashMap::new(),
@@ -198,14 +211,7 @@ impl<'m> Picture<'m> {
 
     /// As [`once`](Self::once), with the words that the model has for the instance.
     pub fn instance(&mut self, id: InstanceId, kind: Kind) -> Result<Option<usize>> {
-        self.once(id, |labels| {
-            Ok(match labels.item(id)? {
-                Some(item) if !(item.id.trim().is_empty() && item.name.trim().is_empty()) => {
-                    Node::new(kind, &item.id, &item.name)
-                }
-                _ => Node::new(kind, &id.to_string(), &labels.type_name(id)?),
-            })
-        })
+        self.once(id, |labels| Node::of(id, kind, labels))
     }
 
     pub fn arrow(&mut self, from: Option<usize>, to: Option<usize>, label: &str) {
@@ -280,8 +286,13 @@ impl<'m> Picture<'m> {
         kinds
     }
 
-    pub fn write(&self, out: &mut dyn Write, format: Format) -> io::Result<()> {
-        match format {
+    /// Whether its reader can fold what is too much.
+    pub fn can_fold(&self) -> bool {
+        self.format == Format::Html
+    }
+
+    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        match self.format {
             Format::Dot => dot::write(out, self),
             Format::Html => html::write(out, self),
             _ => svg::write(out, self),

@@ -4,6 +4,7 @@ const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const [outline, list, drawing] = ["outline", "rows", "drawing"].map(byId);
 const boxes = drawing ? [...drawing.querySelectorAll(".node")] : [];
+const image = drawing?.querySelector("svg");
 const ROW_HEIGHT = 24, DEEPEST_INDENT = 40, LISTED_LINKS = 50, OPEN_AT_FIRST = 200;
 
 const nodes = data.nodes.map(([title, badge, subtitle, kind, details]) => ({
@@ -24,7 +25,7 @@ const rows = data.outline.map(([depth, entry]) => {
   ancestors.push(row);
   return row;
 });
-let visible = [], selected = null, query = "";
+let visible = [], selected = null, query = "", scale = 1;
 
 function element(tag, className, text) {
   return Object.assign(document.createElement(tag), { className, textContent: text ?? "" });
@@ -37,6 +38,42 @@ function refresh() {
   visible = rows.filter((row) => row.shown);
   list.style.height = `${visible.length * ROW_HEIGHT}px`;
   paint();
+  if (drawing && data.is_tree) foldDrawing();
+}
+
+// The boxes keep their columns, and those of the visible rows close up.
+function foldDrawing() {
+  const PITCH = 8;
+  let top = 0, level = [], path = "", right = 0;
+  for (const row of rows) row.box.style.display = row.shown ? "" : "none";
+  visible.forEach((row, at) => {
+    const { width, height } = row.box.querySelector("rect");
+    row.frame = { x: row.box.transform.baseVal[0].matrix.e, width: width.baseVal.value, height: height.baseVal.value };
+    level.push(row);
+    if (visible[at + 1]?.parent === row) return;
+    const tallest = level.reduce((most, { frame }) => Math.max(most, frame.height), 0);
+    for (const { frame, box, parent, children, open } of level.splice(0)) {
+      frame.middle = top + tallest / 2;
+      right = Math.max(right, frame.x + frame.width);
+      box.setAttribute("transform", `translate(${frame.x} ${frame.middle - frame.height / 2})`);
+      box.classList.toggle("folded", children > 0 && !open);
+      if (!parent) continue;
+      const start = parent.frame.x + parent.frame.width;
+      path += `M${start} ${parent.frame.middle}H${(start + frame.x) / 2}V${frame.middle}H${frame.x}`;
+    }
+    top += tallest + PITCH;
+  });
+  const [first, ...others] = image.querySelectorAll(".edges path");
+  first?.setAttribute("d", path);
+  others.forEach((edge) => edge.remove());
+  Object.assign(image.viewBox.baseVal, { width: Math.max(right + 32, 400), height: top + 82 });
+  zoom(scale);
+}
+
+function zoom(factor) {
+  const { width, height } = image.viewBox.baseVal;
+  scale = factor;
+  Object.assign(image.style, { width: `${width * scale}px`, height: `${height * scale}px` });
 }
 
 // Only the rows in view are in the document.
@@ -113,7 +150,8 @@ function search(text) {
     row.kept = row.inside = row.match || Boolean(row.parent?.inside);
     matches += row.match;
     if (query) row.open = false;
-    row.box?.classList.toggle("dimmed", Boolean(query) && !row.match);
+    row.box?.classList.toggle("dimmed", Boolean(query) && !row.match && !data.is_tree);
+    row.box?.classList.toggle("match", row.match);
   }
   for (const row of query ? [...rows].reverse() : []) {
     if (row.parent && (row.match || row.open)) row.parent.kept = row.parent.open = true;
@@ -160,18 +198,15 @@ outline.onkeydown = (event) => {
   action();
 };
 
+search("");
 if (drawing) {
-  const image = drawing.querySelector("svg"), { width, height } = image.viewBox.baseVal;
-  let scale = 1;
-  const zoom = (factor) => {
-    scale = factor;
-    Object.assign(image.style, { width: `${width * scale}px`, height: `${height * scale}px` });
-  };
-  const fitting = () => Math.min(1, (drawing.clientWidth - 16) / width);
+  const fitting = () => Math.min(1, (drawing.clientWidth - 16) / image.viewBox.baseVal.width);
   byId("larger").onclick = () => zoom(scale * 1.25);
   byId("smaller").onclick = () => zoom(scale / 1.25);
-  byId("fit").onclick = () => zoom(Math.min(fitting(), drawing.clientHeight / height));
-  boxes.forEach((box, index) => (box.onclick = () => select(nodes[index])));
+  byId("fit").onclick = () => zoom(Math.min(fitting(), drawing.clientHeight / image.viewBox.baseVal.height));
+  boxes.forEach((box, index) => {
+    box.onclick = () => select(nodes[index]);
+    box.ondblclick = () => fold(nodes[index], !nodes[index].open);
+  });
   zoom(Math.max(0.7, fitting()));
 }
-search("");

@@ -33,7 +33,7 @@ pub fn write(out: &mut dyn Write, picture: &Picture<'_>) -> io::Result<()> {
 <text x="{MARGIN}" y="27" font-size="15" font-weight="bold">{title}</text>
 <g transform="translate({MARGIN} 38)" font-size="11">{legend}</g>
 <g transform="translate({MARGIN} {HEADER})">
-<g fill="none" stroke="#94a3b8" stroke-width="1.2">"##
+<g class="edges" fill="none" stroke="#94a3b8" stroke-width="1.2">"##
     )?;
     for (edge, route) in picture.edges.iter().zip(&layout.routes) {
         let head = if edge.is_arrow {

@@ -59,7 +59,14 @@ impl Answer for Impact {
         let (mut drawn, mut boxes) = (Vec::new(), HashMap::new());
         for (_, kind, touched) in sections(self) {
             for it in touched {
-                let node = Node::new(kind, &it.id, &it.name).detail("instance", Some(it.instance));
+                // A net is named by its ports, which is too much for a box.
+                let (name, ports) = match kind {
+                    Kind::NET => ("and its net", Some(&it.name)),
+                    _ => (&*it.name, None),
+                };
+                let node = Node::new(kind, &it.id, name)
+                    .detail("instance", Some(it.instance))
+                    .detail("ports", ports);
                 let node =
                     picture.add(|_| Ok(node.detail("chain", Some(joined(&it.chain, " ")))))?;
                 boxes.entry(it.instance).or_insert(node);
@@ -67,8 +74,8 @@ impl Answer for Impact {
             }
         }
         for (it, node) in drawn {
-            let before = it.chain.iter().rev().filter(|&&id| id != it.instance);
-            let cause = before.filter_map(|id| boxes.get(id)).next().copied();
+            let mut before = it.chain.iter().rev().filter(|&&id| id != it.instance);
+            let cause = before.find_map(|id| boxes.get(id)).copied();
             picture.arrow(cause.unwrap_or(subject), node, "");
         }
         Ok(())

@@ -38,6 +38,7 @@ impl Answer for Nets {
                 ports.push(picture.add(|labels| {
                     let mut node = port_node(port, Kind::PORT, labels)?;
                     node.group = Some(name.clone());
+                    node.badge = name.clone();
                     Ok(node.detail("net", Some(index + 1)))
                 })?);
             }

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use stepgraph::InstanceId;
 use stepgraph::answers::{Lineage, Stage, Trace, TraceStatus};
 
 use super::sentences;
@@ -68,14 +69,12 @@ fn unrealized(lineage: &Lineage) -> Table<'_> {
 fn draw(lineage: &Lineage, picture: &mut Picture<'_>) -> Result<()> {
     for it in &lineage.realized {
         for &design in &it.designs {
-            picture.instance(design, Kind::DESIGN)?;
+            version(picture, design, Kind::DESIGN)?;
         }
         for &plan in &it.planned {
-            picture.instance(plan, Kind::PLAN)?;
+            version(picture, plan, Kind::PLAN)?;
         }
-        picture.once(it.instance, |_| {
-            Ok(Node::new(looks(it.status).1, &it.id, &it.product))
-        })?;
+        version(picture, it.instance, looks(it.status).1)?;
     }
     for it in &lineage.unrealized {
         let kind = if it.stage == Stage::Design {
@@ -83,7 +82,7 @@ fn draw(lineage: &Lineage, picture: &mut Picture<'_>) -> Result<()> {
         } else {
             Kind::UNMADE_PLAN
         };
-        picture.once(it.instance, |_| Ok(Node::new(kind, &it.id, &it.product)))?;
+        version(picture, it.instance, kind)?;
     }
     let outcomes: HashSet<_> = lineage.links.iter().map(|link| link.to).collect();
     for link in &lineage.links {
@@ -93,10 +92,23 @@ fn draw(lineage: &Lineage, picture: &mut Picture<'_>) -> Result<()> {
             Kind::DESIGN
         };
         let (from, to) = (
-            picture.instance(link.from, earlier)?,
-            picture.instance(link.to, Kind::PLAN)?,
+            version(picture, link.from, earlier)?,
+            version(picture, link.to, Kind::PLAN)?,
         );
         picture.arrow(from, to, "");
     }
     Ok(())
+}
+
+/// Designs, plans and made items each have a column.
+fn version(picture: &mut Picture<'_>, id: InstanceId, kind: Kind) -> Result<Option<usize>> {
+    picture.once(id, |labels| {
+        let mut node = Node::of(id, kind, labels)?;
+        node.stage = Some(match kind {
+            Kind::DESIGN | Kind::UNMADE_DESIGN => 0,
+            Kind::PLAN | Kind::UNMADE_PLAN => 1,
+            _ => 2,
+        });
+        Ok(node)
+    })
 }

@@ -1,0 +1,17 @@
+//! The binary, as users and scripts meet it. Expected values are read off `examples/aircraft.stp`.
+
+#[cfg(unix)]
+mod attach;
+mod browser;
+mod conventions;
+mod folder;
+mod instances;
+#[cfg(unix)]
+mod manual;
+mod pictures;
+mod questions;
+mod scripts;
+mod tables;
+#[cfg(unix)]
+mod terminal;
+mod upkeep;
