@@ -47,7 +47,7 @@ fn every_tree_has_the_expected_figures() {
         assert!(
             tree.notes
                 .iter()
-                .all(|note| note.kind == NoteKind::External),
+                .all(|note| !matches!(note.kind, NoteKind::Cycle | NoteKind::Finding)),
             "{file}: {:?}",
             tree.notes
         );

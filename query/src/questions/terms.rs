@@ -59,6 +59,7 @@ terms! {
         length: "Length_data_element",
         mating: "Interface_component_allocation",
         component: "Assembly_component",
+        mating_connector: "Mating_connector_usage",
         feature: "Component_feature",
         joint: "Assembly_joint",
         software: "Software",

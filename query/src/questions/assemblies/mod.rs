@@ -149,7 +149,7 @@ impl Questions {
             self.model().checkpoint()?;
             let other_products = [t.breakdown, t.element, t.requirement, t.connector_product];
             Ok(
-                !self.is_any(&[t.zone, t.connector, t.specification, t.component], view)?
+                !self.is_any(&[t.zone, t.connector, t.specification, t.component, t.mating_connector], view)?
                     && !product_is(&other_products, view)?,
             )
         })?;
@@ -172,7 +172,7 @@ impl Questions {
             Ok(!self.view(view)?.usages.is_empty())
         })?;
         let parts = filtered(views.iter().copied(), |view| {
-            Ok(!self.is(t.component, view)?)
+            Ok(!self.is_any(&[t.component, t.mating_connector], view)?)
         })?;
         Ok([assemblies, parts]
             .into_iter()
