@@ -134,11 +134,15 @@ impl Model {
         self.questions()?.neighbourhood(item, options)
     }
 
-    fn questions(&self) -> Result<Arc<Questions>> {
-        self.cached(|| Questions::new(self.arm()?))
+    fn questions(&self) -> Result<&Arc<Questions>> {
+        self.cached_ref(|| Questions::new(self.arm()?))
     }
 
-    fn family(&self) -> Result<Arc<Family>> {
-        self.cached(|| Family::new(self.questions()?, &|name| self.sibling(name)?.questions()))
+    fn family(&self) -> Result<&Arc<Family>> {
+        self.cached_ref(|| {
+            Family::new(self.questions()?.clone(), &|name| {
+                self.sibling(name)?.questions().cloned()
+            })
+        })
     }
 }

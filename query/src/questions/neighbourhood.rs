@@ -5,9 +5,7 @@ use stepgraph_model::Result;
 use stepgraph_storage::Node;
 
 use super::Questions;
-use super::answers::{
-    Neighbour, Neighbourhood, NeighbourhoodOptions, Note, NoteKind, Reference, Text,
-};
+use super::answers::{Edge, Neighbour, Neighbourhood, NeighbourhoodOptions, Note, NoteKind, Text};
 
 impl Questions {
     pub fn neighbourhood(
@@ -57,7 +55,7 @@ impl Questions {
                         Some(attribute) => model.schema().attribute_name(*attribute).into(),
                         None => (slot + 1).to_string().as_str().into(),
                     };
-                    edges.push(Reference {
+                    edges.push(Edge {
                         from: instance.id(),
                         to: self.id(target)?,
                         attribute,

@@ -50,7 +50,7 @@ pub struct Neighbourhood {
     /// The instances, nearest first. The first is the one that was asked for.
     pub nodes: Vec<Neighbour>,
     /// The references between them.
-    pub edges: Vec<Reference>,
+    pub edges: Vec<Edge>,
     /// What to know before trusting the answer.
     pub notes: Vec<Note>,
 }
@@ -74,7 +74,7 @@ pub struct Neighbour {
 /// A reference from one instance to another.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
-pub struct Reference {
+pub struct Edge {
     /// The instance that refers.
     pub from: InstanceId,
     /// The instance that is referred to.

@@ -17,7 +17,7 @@ pub use common::{Item, Measure, Note, NoteKind, Text};
 pub use forest::{Branch, Forest};
 pub use impact::{Impact, Touched};
 pub use instances::{
-    Neighbour, Neighbourhood, NeighbourhoodOptions, Properties, Property, PropertyValue, Reference,
+    Edge, Neighbour, Neighbourhood, NeighbourhoodOptions, Properties, Property, PropertyValue,
 };
 pub use interfaces::{
     Conformance, Conforming, Connected, DefinitionConnection, DefinitionConnections, Net, Nets,

@@ -148,10 +148,16 @@ impl Questions {
         let views = filtered(self.arm.objects(t.view)?, |view| {
             self.model().checkpoint()?;
             let other_products = [t.breakdown, t.element, t.requirement, t.connector_product];
-            Ok(
-                !self.is_any(&[t.zone, t.connector, t.specification, t.component, t.mating_connector], view)?
-                    && !product_is(&other_products, view)?,
-            )
+            Ok(!self.is_any(
+                &[
+                    t.zone,
+                    t.connector,
+                    t.specification,
+                    t.component,
+                    t.mating_connector,
+                ],
+                view,
+            )? && !product_is(&other_products, view)?)
         })?;
         let is_marked = |view| Ok(self.is(t.part_view, view)? || product_is(&[t.part], view)?);
         let marked = filtered(views.iter().copied(), is_marked)?;

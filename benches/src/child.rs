@@ -1,0 +1,154 @@
+//! Work that needs a process of its own: imports, for their peak memory, and first answers.
+
+use std::io::{BufRead, BufReader};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+use stepgraph::{Database, ImportOptions};
+
+use crate::contestants::sqlite::{self, Sqlite};
+use crate::contestants::{ARRAYS, Arrays, Contestant, OURS, Ours, Task};
+use crate::{Result, Tally};
+
+/// The name of the model that is measured.
+pub const MODEL: &str = "data";
+
+#[derive(clap::Subcommand)]
+pub enum Job {
+    /// Imports a file and prints the seconds, the peak memory and the number of instances.
+    #[command(hide = true)]
+    Import {
+        contestant: String,
+        file: PathBuf,
+        database: PathBuf,
+    },
+    /// Opens a database and prints one lookup.
+    #[command(hide = true)]
+    First {
+        contestant: String,
+        database: PathBuf,
+        id: u64,
+    },
+}
+
+impl Job {
+    pub fn run(&self) -> Result<()> {
+        match self {
+            Self::Import {
+                contestant,
+                file,
+                database,
+            } => {
+                let start = Instant::now();
+                let done = |instances| {
+                    println!(
+                        "{} {} {instances}",
+                        start.elapsed().as_secs_f64(),
+                        peak_bytes()
+                    )
+                };
+                match contestant.as_str() {
+                    OURS => done(
+                        Database::create(database)?
+                            .import_file(file, &ImportOptions::new().model(MODEL))?
+                            .instances,
+                    ),
+                    ARRAYS => done(Arrays::load(file)?.instances()),
+                    _ => done(sqlite::import(file, database)?),
+                }
+            }
+            Self::First {
+                contestant,
+                database,
+                id,
+            } => {
+                let answer = |contestant: &dyn Contestant| {
+                    let mut tally = Tally::thorough();
+                    contestant
+                        .run(&Task::Lookup(vec![*id]), &mut tally)
+                        .map(|()| println!("{tally:?}"))
+                };
+                match contestant.as_str() {
+                    OURS => answer(&Ours(Database::open(database)?.read()?.model(MODEL)?))?,
+                    _ => answer(&Sqlite::open(database)?)?,
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// 0 where the system does not say.
+fn peak_bytes() -> u64 {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"));
+    line.and_then(|line| line.split_whitespace().next()?.parse::<u64>().ok())
+        .unwrap_or(0)
+        * 1024
+}
+
+/// What an import in another process took. It is ordered by its time.
+#[derive(PartialEq, PartialOrd)]
+pub struct Imported {
+    pub seconds: f64,
+    pub peak_bytes: f64,
+    pub instances: u64,
+}
+
+pub fn import(contestant: &str, file: &Path, database: &Path) -> Result<Imported> {
+    report_of(
+        Command::new(std::env::current_exe()?)
+            .args(["import", contestant])
+            .args([file, database]),
+    )
+}
+
+pub fn peer_import(python: &Path, peer: &str, file: &Path) -> Result<Imported> {
+    report_of(
+        Command::new(python)
+            .args(["-c", include_str!("../peers.py"), peer])
+            .arg(file),
+    )
+}
+
+fn report_of(command: &mut Command) -> Result<Imported> {
+    let program = command.get_program().to_string_lossy().into_owned();
+    let output = command
+        .stderr(Stdio::inherit())
+        .output()
+        .map_err(|cause| format!("{program}: {cause}"))?;
+    let printed = String::from_utf8_lossy(&output.stdout);
+    match printed
+        .lines()
+        .last()
+        .unwrap_or_default()
+        .split(' ')
+        .collect::<Vec<_>>()[..]
+    {
+        [seconds, peak, instances] if output.status.success() => Ok(Imported {
+            seconds: seconds.parse()?,
+            peak_bytes: peak.parse()?,
+            instances: instances.parse()?,
+        }),
+        _ => Err(format!("{program} could not import the file ({})", output.status).into()),
+    }
+}
+
+/// The seconds from starting a process until its answer arrives, and that answer.
+pub fn first_answer(contestant: &str, database: &Path, id: u64) -> Result<(f64, String)> {
+    let mut command = Command::new(std::env::current_exe()?);
+    command
+        .args(["first", contestant])
+        .arg(database)
+        .arg(id.to_string())
+        .stdout(Stdio::piped());
+    let (start, mut answer) = (Instant::now(), String::new());
+    let mut child = command.spawn()?;
+    let read = BufReader::new(child.stdout.take().ok_or("no pipe")?).read_line(&mut answer);
+    let seconds = start.elapsed().as_secs_f64();
+    if !child.wait()?.success() || read? == 0 {
+        return Err(format!("{contestant} gave no first answer").into());
+    }
+    Ok((seconds, answer))
+}

@@ -1,0 +1,132 @@
+//! The project's targets, as ratios from one run.
+
+use serde::Serialize;
+
+use crate::contestants::{ARRAYS, IFCOPENSHELL, OPENCASCADE, OURS, SQLITE};
+use crate::report::{Kind, Row, Section, rounded};
+
+#[derive(Serialize)]
+pub struct Target {
+    measure: &'static str,
+    bound: Bound,
+    /// The worst comes first.
+    cases: Vec<Case>,
+}
+
+#[derive(Clone, Copy, Serialize)]
+#[serde(rename_all = "snake_case")]
+enum Bound {
+    AtLeast(f64),
+    AtMost(f64),
+}
+
+#[derive(Serialize)]
+struct Case {
+    case: String,
+    ratio: f64,
+    met: bool,
+}
+
+impl Target {
+    pub fn cells(&self) -> Vec<String> {
+        let bound = match self.bound {
+            Bound::AtLeast(least) => format!("at least {least}"),
+            Bound::AtMost(most) => format!("at most {most}"),
+        };
+        let (worst, best) = (&self.cases[0], &self.cases[self.cases.len() - 1]);
+        let met = format!(
+            "{} of {}",
+            self.cases.iter().filter(|case| case.met).count(),
+            self.cases.len()
+        );
+        vec![
+            self.measure.into(),
+            bound,
+            rounded(best.ratio),
+            rounded(worst.ratio),
+            met,
+            worst.case.clone(),
+        ]
+    }
+}
+
+fn ratio(row: &Row, above: &str, below: &str) -> Option<f64> {
+    Some(row.values.get(above)? / row.values.get(below)?)
+}
+
+/// How much longer the workload takes than on a tenth of the data.
+fn growth(sections: &[Section], section: &Section, row: &Row) -> Option<f64> {
+    let (size, sparse) = section.generated?;
+    let smaller = sections
+        .iter()
+        .find(|other| other.generated == Some((size / 10, sparse)))?;
+    let before = smaller
+        .rows
+        .iter()
+        .find(|other| other.workload == row.workload)?;
+    Some(row.values[OURS] / before.values[OURS])
+}
+
+type Ratio<'a> = &'a dyn Fn(&Section, &Row) -> Option<f64>;
+
+/// Those that the run has data for.
+pub fn judge(sections: &[Section]) -> Vec<Target> {
+    use Bound::{AtLeast, AtMost};
+    use Kind::*;
+    let is_about =
+        |section: &Section, bytes: f64| (0.5..2.0).contains(&(section.bytes as f64 / bytes));
+    let grown: Ratio<'_> = &|section, row| growth(sections, section, row);
+    let against_sqlite: Ratio<'_> = &|_, row| ratio(row, SQLITE, OURS);
+    let against_peer_open: Ratio<'_> =
+        &|section, row| Some(section.rows[0].values.get(IFCOPENSHELL)? / row.values[OURS]);
+    #[rustfmt::skip]
+    let measures: [(&str, Bound, &[Kind], Ratio<'_>); 14] = [
+        ("import, times faster than IfcOpenShell", AtLeast(4.0), &[Import], against_peer_open),
+        ("import, times faster than OpenCASCADE", AtLeast(8.0), &[Import], &|_, row| ratio(row, OPENCASCADE, OURS)),
+        ("import, times less memory than IfcOpenShell", AtLeast(3.0), &[Memory], &|_, row| ratio(row, IFCOPENSHELL, OURS)),
+        ("import of 1 GB, peak memory in GB", AtMost(1.0), &[Memory],
+            &|section, row| Some(row.values.get(OURS)? / 1e9).filter(|_| is_about(section, 1.4e9))),
+        ("first answer, times faster than IfcOpenShell's open", AtLeast(20.0), &[Open], against_peer_open),
+        ("first answer, many models against one", AtMost(2.0), &[ManyModels],
+            &|section, row| (!std::ptr::eq(row, &section.rows[0])).then(|| row.values[OURS] / section.rows[0].values[OURS])),
+        ("lookups and closures, times faster than SQLite", AtLeast(10.0), &[Primitive], against_sqlite),
+        ("lookups and closures, times slower than arrays", AtMost(2.0), &[Primitive], &|_, row| ratio(row, OURS, ARRAYS)),
+        ("warm questions, times faster than SQLite", AtLeast(10.0), &[OneItem, WholeModel], against_sqlite),
+        ("one item's answer, on ten times the data", AtMost(2.0), &[OneItem], grown),
+        ("import, of ten times the data", AtMost(12.0), &[Import], grown),
+        ("whole-model questions, on ten times the data", AtMost(12.0), &[WholeModel, Nets], grown),
+        ("two reader threads against one", AtLeast(1.7), &[Speedup], &|_, row| Some(row.values[OURS])),
+        ("disk against a source file of 100 MB", AtMost(2.0), &[Disk],
+            &|section, row| Some(row.values[OURS] / section.bytes as f64).filter(|_| is_about(section, 1e8))),
+    ];
+    let judged = measures.into_iter().map(|(measure, bound, kinds, ratio)| {
+        let slack = |ratio: f64| match bound {
+            AtLeast(least) => ratio - least,
+            AtMost(most) => most - ratio,
+        };
+        let rows = sections
+            .iter()
+            .flat_map(|section| section.rows.iter().map(move |row| (section, row)));
+        let mut cases: Vec<Case> = rows
+            .filter(|(_, row)| kinds.contains(&row.kind))
+            .filter_map(|(section, row)| {
+                let (case, ratio) = (
+                    format!("{}; {}", row.workload, section.data),
+                    ratio(section, row)?,
+                );
+                Some(Case {
+                    case,
+                    ratio,
+                    met: slack(ratio) >= 0.0,
+                })
+            })
+            .collect();
+        cases.sort_by(|a, b| slack(a.ratio).total_cmp(&slack(b.ratio)));
+        Target {
+            measure,
+            bound,
+            cases,
+        }
+    });
+    judged.filter(|target| !target.cases.is_empty()).collect()
+}
