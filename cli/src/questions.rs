@@ -153,7 +153,7 @@ pub fn run_path(
 ) -> Result<()> {
     let mut options = QueryOptions::new().explain(query.explain);
     if let Some(starts) = starts {
-        options = options.from(starts.iter().copied());
+        options = options.starting_at(starts.iter().copied());
     }
     if query.count {
         options = options.limit(0);

@@ -35,6 +35,19 @@ impl<'m> Labels<'m> {
         Ok(name.unwrap_or_default())
     }
 
+    /// As [`record`](Self::record), with a comment where another instance holds its name.
+    pub fn annotated_record(&self, id: InstanceId) -> Result<String> {
+        let record = self.record(id)?;
+        let is_in_record =
+            |text: &str| record.contains(&text.replace('\'', "''").replace('\\', "\\\\"));
+        Ok(match self.item(id)? {
+            Some(item) if !(is_in_record(&item.id) && is_in_record(&item.name)) => {
+                format!("{record} /* {} */", both(&item.id, &item.name))
+            }
+            _ => record,
+        })
+    }
+
     /// The instance as in Part 21, but with its text unescaped.
     pub fn record(&self, id: InstanceId) -> Result<String> {
         let records = self.instance(id)?.map(|instance| instance.records());

@@ -122,7 +122,7 @@ impl Page<'_> {
             Cell::Named(ids) => (listed(ids, "; ", named)?, plain),
             Cell::Value(value) => (format!("{value:#}"), plain),
             Cell::WordsOf(id) => (self.labels.words(*id)?, plain),
-            Cell::RecordOf(id) => (self.labels.record(*id)?, plain),
+            Cell::RecordOf(id) => (self.labels.annotated_record(*id)?, plain),
         };
         Ok(Field {
             guides: Default::default(),

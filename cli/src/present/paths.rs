@@ -27,7 +27,7 @@ impl PathResults {
             results: (!only_count).then_some(answer.results),
             count: answer.count,
             plan: answer.plan,
-            notes: answer.notes,
+            notes: answer.notes.iter().map(ToString::to_string).collect(),
         }
     }
 
@@ -105,6 +105,6 @@ impl Answer for Objects {
     }
 
     fn warnings(&self) -> Vec<String> {
-        self.notes.clone()
+        self.notes.iter().map(ToString::to_string).collect()
     }
 }

@@ -81,11 +81,14 @@ fn optional(is_optional: bool, type_text: &str) -> String {
 }
 
 fn entity_tables(entity: &EntityDescription) -> Vec<Table<'_>> {
-    let title = format!(
-        "Entity {}, {}",
-        entity.name,
-        counted(entity.instances as usize, "instance")
-    );
+    let title = match entity.instances {
+        0 => format!("Entity {}", entity.name),
+        count => format!(
+            "Entity {}, {}",
+            entity.name,
+            counted(count as usize, "instance")
+        ),
+    };
     let rows = entity.attributes.iter().map(|it| {
         let inverse = it
             .inverse_of

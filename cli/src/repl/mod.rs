@@ -99,13 +99,14 @@ fn is_comment(line: &str) -> bool {
 }
 
 fn converse(mut session: Session) -> rustyline::Result<()> {
-    catch_interrupts();
     remark(greeting(&mut session));
     let config = Config::builder()
         .completion_type(CompletionType::List)
         .auto_add_history(true)
         .max_history_size(HISTORY_ENTRIES)?;
     let mut editor: Editor<Assistant, FileHistory> = Editor::with_config(config.build())?;
+    // The editor has just taken Ctrl-C for itself, which would keep it from a running query.
+    catch_interrupts();
     let shared = Rc::new(RefCell::new(session));
     editor.set_helper(Some(Assistant(shared.clone())));
     // History is a convenience, so a home that cannot hold it is no fault.

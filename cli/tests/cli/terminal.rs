@@ -6,7 +6,7 @@ use rexpect::session::{PtySession, spawn_command};
 
 use crate::folder::{BINARY, Folder, numbered, part21};
 
-const PATIENCE_MS: u64 = 60_000;
+const PATIENCE_MS: u64 = 30_000;
 /// The line editor switches bracketed paste on once it reads keys.
 const READY: &str = "\u{1b}[?2004h";
 
