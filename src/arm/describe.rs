@@ -45,6 +45,8 @@ pub struct AttributeDescription {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct ClauseDescription {
+    /// The number and name of the module that states it.
+    pub module: String,
     /// The number of the standard's clause. The paths of decisions have none.
     pub clause: Option<String>,
     /// The type that it leads to, if it names one.
@@ -103,6 +105,7 @@ fn attribute(arm: &Arm, attribute: ArmAttribute) -> AttributeDescription {
 fn clauses(clauses: &[Clause]) -> Vec<ClauseDescription> {
     let maps = |it: &&Clause| !matches!(it.purpose, Purpose::Report(_) | Purpose::NearMiss(_));
     let describe = |it: &Clause| ClauseDescription {
+        module: it.module.to_string(),
         clause: it.number.clone(),
         to: it.target.clone(),
         flags: it.flags.clone(),

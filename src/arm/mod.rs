@@ -40,19 +40,3 @@ impl Model {
         Arm::with(self.stored(), mappings.0, reading)
     }
 }
-
-/// The warning for unknown entities that could be part of an answer.
-pub(crate) fn hiding_note(entities: &[String]) -> Option<String> {
-    const SHOWN: usize = 5;
-    let more = entities
-        .len()
-        .checked_sub(SHOWN + 1)
-        .map(|it| format!(" and {} more", it + 1));
-    (!entities.is_empty()).then(|| {
-        format!(
-            "the answer may be incomplete: the schema lacks {}{}; give the long form with --schema",
-            entities[..entities.len().min(SHOWN)].join(", "),
-            more.unwrap_or_default()
-        )
-    })
-}

@@ -1,14 +1,17 @@
 use std::sync::Arc;
 
 use serde::{Serialize, Serializer};
+use stepgraph_query::arm::notes::{hiding_note, near_miss_notes};
 use stepgraph_query::arm::{Arm, ArmType, Reading};
 use stepgraph_storage::Node;
 
-use super::{Finding, hiding_note};
+use super::Finding;
+use crate::answers::Note;
 use crate::{Error, ErrorKind, InstanceId, Model, Result, Value};
 
 /// How objects are read.
 #[derive(Clone, Debug, Default)]
+#[must_use]
 pub struct ObjectOptions {
     literal: bool,
     limit: Option<usize>,
@@ -44,7 +47,7 @@ pub struct Objects {
     /// Instances that look like such objects and are none, each with the reason.
     pub near_misses: Vec<Finding>,
     /// Warnings: the near misses in words, and unknown entities that could be more objects.
-    pub notes: Vec<String>,
+    pub notes: Vec<Note>,
 }
 
 /// One ARM object.
@@ -116,19 +119,8 @@ impl Model {
             arm.near_misses(ty)?
         };
         let near_misses: Vec<_> = misses.into_iter().map(|(_, finding)| finding).collect();
-        const SHOWN: usize = 10;
-        let mut notes: Vec<_> = near_misses
-            .iter()
-            .take(SHOWN)
-            .map(Finding::to_string)
-            .collect();
-        if near_misses.len() > SHOWN {
-            notes.push(format!(
-                "{} more instances are nearly such objects",
-                near_misses.len() - SHOWN
-            ));
-        }
-        notes.extend(hiding_note(&arm.hiding_entities(ty)?));
+        let mut notes = near_miss_notes(&near_misses);
+        notes.extend(hiding_note(&arm.entities_hiding_around(ty)?));
         Ok(Objects {
             objects: wanted
                 .map(|&node| read(&arm, ty, node))

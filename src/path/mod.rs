@@ -14,10 +14,12 @@
 //! ```
 
 use serde::Serialize;
+use stepgraph_query::arm::notes::{assumption_note, hiding_note};
 pub use stepgraph_query::path::ExplainedStep;
 use stepgraph_query::path::{self as engine, Plan};
 use stepgraph_storage::Node;
 
+use crate::answers::Note;
 use crate::{InstanceId, Model, Result, Value};
 
 /// Checks that `path` is well formed. No name in it is looked up.
@@ -27,6 +29,7 @@ pub fn check_syntax(path: &str) -> Result<()> {
 
 /// Where a query starts and what it gives back.
 #[derive(Clone, Debug, Default)]
+#[must_use]
 pub struct QueryOptions {
     from: Option<Vec<InstanceId>>,
     limit: Option<usize>,
@@ -37,11 +40,6 @@ impl QueryOptions {
     /// Start at every instance that the path's first step admits, and give all results.
     pub fn new() -> Self {
         Self::default()
-    }
-
-    /// Start at these instances only.
-    pub fn from(self, instances: impl IntoIterator<Item = InstanceId>) -> Self {
-        self.starting_at(instances)
     }
 
     /// Start at these instances only.
@@ -75,7 +73,7 @@ pub struct QueryAnswer {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub plan: Option<Vec<ExplainedStep>>,
     /// Warnings about names that the schema lacks, and entities that could hide results.
-    pub notes: Vec<String>,
+    pub notes: Vec<Note>,
 }
 
 impl QueryAnswer {
@@ -133,8 +131,8 @@ impl Model {
             }
         };
         tracing::debug!(count, "path run");
-        let mut notes = plan.notes().to_vec();
-        notes.extend(crate::arm::hiding_note(&arm.entities_hiding_from(&path)?));
+        let mut notes: Vec<_> = plan.notes().iter().map(|it| assumption_note(it)).collect();
+        notes.extend(hiding_note(&arm.entities_hiding_from(&path)?));
         Ok(QueryAnswer {
             results,
             count,

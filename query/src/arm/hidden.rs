@@ -38,6 +38,26 @@ impl Arm {
         Ok(cache.get_or_init(|| names).clone())
     }
 
+    /// As [`hiding_entities`](Self::hiding_entities), for the type and for its attributes' values.
+    pub fn entities_hiding_around(&self, ty: ArmType) -> Result<Vec<String>> {
+        let mut names = self.hiding_entities(ty)?;
+        if self.may_exist(ty) {
+            let declared = self
+                .attributes(ty)
+                .into_iter()
+                .map(|it| &self.attribute_def(it).ty);
+            for value_type in declared
+                .filter_map(|it| self.mappings.members(it))
+                .flatten()
+            {
+                names.append(&mut self.hiding_entities(ArmType(value_type))?);
+            }
+        }
+        names.sort_unstable();
+        names.dedup();
+        Ok(names)
+    }
+
     /// The unknown entities that could be subtypes of those which a path names.
     pub fn entities_hiding_from(&self, path: &Path) -> Result<Vec<String>> {
         let mut names = Vec::new();

@@ -70,11 +70,14 @@ impl ArmScope<'_> {
                 .iter()
                 .any(|it| it.steps() == Some(steps))
         };
-        let is_bare = steps.iter().all(|step| matches!(step, Step::Is(..)));
-        if arm.reading == Reading::Literal
-            || !is_bare
-            || !mappings.ancestors(ty)[1..].iter().any(repeats)
-        {
+        let is_as_supertype = match steps {
+            [Step::Template(template)] => template.kind == TemplateKind::Supertype,
+            _ => {
+                steps.iter().all(|step| matches!(step, Step::Is(..)))
+                    && mappings.ancestors(ty)[1..].iter().any(repeats)
+            }
+        };
+        if arm.reading == Reading::Literal || !is_as_supertype {
             return Vec::new();
         }
         let redeclared = mappings.types[ty].attributes.iter().filter(|&&it| {

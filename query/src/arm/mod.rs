@@ -7,6 +7,7 @@ mod findings;
 mod hidden;
 mod mappings;
 mod membership;
+pub mod notes;
 mod reader;
 mod resolvers;
 mod values;

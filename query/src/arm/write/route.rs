@@ -132,8 +132,15 @@ pub fn of_type(arm: &Arm, ty: ArmType) -> Result<Route> {
     })
 }
 
-/// Every route of an attribute with the type it leads to, the written ones first.
-pub fn of_attribute(arm: &Arm, attribute: ArmAttribute) -> Vec<(Route, Option<String>)> {
+/// One of the routes of an attribute.
+pub struct Way {
+    pub route: Route,
+    pub target: Option<String>,
+    pub otherwise: bool,
+}
+
+/// The written ones come first, and the fallbacks last.
+pub fn of_attribute(arm: &Arm, attribute: ArmAttribute) -> Vec<Way> {
     let written = arm
         .attribute_clauses(attribute)
         .iter()
@@ -147,7 +154,11 @@ pub fn of_attribute(arm: &Arm, attribute: ArmAttribute) -> Vec<(Route, Option<St
         routes
             .into_iter()
             .flatten()
-            .map(|route| (route, clause.target.clone()))
+            .map(|route| Way {
+                route,
+                target: clause.target.clone(),
+                otherwise: clause.otherwise,
+            })
             .collect::<Vec<_>>()
     };
     written
@@ -157,7 +168,7 @@ pub fn of_attribute(arm: &Arm, attribute: ArmAttribute) -> Vec<(Route, Option<St
 }
 
 /// Whether a route can end at `value`.
-pub fn admits(arm: &Arm, (route, target): &(Route, Option<String>), value: &Value) -> Result<bool> {
+pub fn admits(arm: &Arm, Way { route, target, .. }: &Way, value: &Value) -> Result<bool> {
     let Value::Ref(id) = value else {
         return Ok(true);
     };
@@ -179,7 +190,7 @@ pub fn follow(arm: &Arm, steps: &[Step], from: Node) -> Result<crate::arm::Nodes
 pub fn are_stored_together(arm: &Arm, a: ArmAttribute, b: ArmAttribute) -> bool {
     let splits = |it: ArmAttribute| arm.resolver(it.definition).is_some_and(|it| it.splits());
     let through = |it| {
-        let (route, _) = of_attribute(arm, it).into_iter().next()?;
+        let route = of_attribute(arm, it).into_iter().next()?.route;
         let mut hops = route.into_iter().filter(is_hop);
         hops.next()
             .filter(|first| matches!(first, Step::Forward(_)) && hops.next().is_some())

@@ -125,11 +125,14 @@ impl<'a> Sketch<'a> {
             let mut routes = route::of_attribute(self.arm, *attribute);
             let entities = &self.drafts[OBJECT].entities;
             let is_foreign = |it: EntityId| !entities.iter().any(|&own| self.schema.is_a(own, it));
-            routes.sort_by_key(|(route, _)| {
-                route::opening_entity(self.schema, route).is_some_and(is_foreign)
+            routes.sort_by_key(|way| {
+                (
+                    way.otherwise,
+                    route::opening_entity(self.schema, &way.route).is_some_and(is_foreign),
+                )
             });
             if values.is_empty() {
-                routes.iter().for_each(|(route, _)| self.clear(route));
+                routes.iter().for_each(|way| self.clear(&way.route));
             }
             for value in values {
                 let route = self.choose(*attribute, &routes, value)?;
@@ -142,12 +145,12 @@ impl<'a> Sketch<'a> {
     fn choose<'r>(
         &self,
         attribute: ArmAttribute,
-        routes: &'r [(route::Route, Option<String>)],
+        routes: &'r [route::Way],
         value: &Value,
     ) -> Result<&'r [Step]> {
-        for candidate in routes.iter().filter(|(route, _)| route.iter().any(is_hop)) {
+        for candidate in routes.iter().filter(|way| way.route.iter().any(is_hop)) {
             if route::admits(self.arm, candidate, value)? {
-                return Ok(&candidate.0);
+                return Ok(&candidate.route);
             }
         }
         let name = self.arm.attribute_name(attribute);

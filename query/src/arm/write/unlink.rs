@@ -59,14 +59,14 @@ impl<'a> Unlinking<'a> {
         for definition in
             std::iter::successors(Some(attribute.definition), |&it| definitions[it].redefines)
         {
-            for (route, _) in route::of_attribute(
+            for way in route::of_attribute(
                 self.arm,
                 ArmAttribute {
                     definition,
                     ..attribute
                 },
             ) {
-                self.along(&route, object, Some(&old))?;
+                self.along(&way.route, object, Some(&old))?;
             }
         }
         Ok(())
