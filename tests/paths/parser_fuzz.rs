@@ -107,7 +107,7 @@ fn line_breaks_comments_and_letter_case_mean_nothing() {
     let mut random = fastrand::Rng::with_seed(1251);
     for _ in 0..2000 {
         let mut tokens = soup(&mut random);
-        tokens.retain(|it| !matches!(*it, "'" | "/" | "[" | "]"));
+        tokens.retain(|it| !matches!(*it, "'" | "'g'" | "/" | "[" | "]"));
         let run = |text: String| {
             model
                 .query(&text)

@@ -190,7 +190,13 @@ impl Arm {
     /// Every type that the instance is an object of, subtypes before their supertypes.
     pub fn types_of(&self, node: Node) -> Result<Vec<ArmType>> {
         let mut types = self.matching(self.types(), node)?;
-        types.sort_by_cached_key(|ty| std::cmp::Reverse(self.mappings.ancestors(ty.0).len()));
+        let mappings = &self.mappings;
+        types.sort_by_cached_key(|ty| {
+            (
+                mappings.descendants(ty.0).len(),
+                std::cmp::Reverse(mappings.ancestors(ty.0).len()),
+            )
+        });
         Ok(types)
     }
 

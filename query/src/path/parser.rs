@@ -178,10 +178,7 @@ impl Parser<'_> {
                 }
                 Kind::Token(token) => self.token(token, &element.span, &mut open, &mut steps)?,
                 Kind::Constraint { body, negated } => {
-                    let step = Step::Where {
-                        steps: self.closed(body, Open::default(), depth + 1)?,
-                        negated: *negated,
-                    };
+                    let step = constraint(self.closed(body, Open::default(), depth + 1)?, *negated);
                     match open.operator {
                         Some(_) => open.deferred.push(step),
                         None => steps.push(step),
@@ -331,6 +328,20 @@ impl Parser<'_> {
         let name_use = self.name_uses.get(&name.text).copied();
         Step::Is(name.clone(), name_use.unwrap_or(NameUse::Plain))
     }
+}
+
+/// A comparison is a constraint already, and braces around it add nothing.
+fn constraint(mut steps: Vec<Step>, negated: bool) -> Step {
+    if let [
+        Step::Where {
+            steps: inner,
+            negated: false,
+        },
+    ] = &mut steps[..]
+    {
+        steps = std::mem::take(inner);
+    }
+    Step::Where { steps, negated }
 }
 
 fn comparison(attribute: Option<AttributeRef>, value: Value, operator: Operator) -> Step {
