@@ -4,6 +4,8 @@
 pub const NESTING: usize = 64;
 /// The text of one instance or header entry, and so of any string in it.
 pub const RECORD_BYTES: usize = 128 << 20;
+/// The lines that it is spread over.
+pub const RECORD_LINES: usize = 8_000_000;
 /// An entity name, an enumeration item or a number.
 pub const TOKEN_BYTES: usize = 1024;
 /// Values of one instance, over all its parts; an inverse edge has 12 bits for the slot.

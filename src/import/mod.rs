@@ -1,19 +1,18 @@
 //! The import pipeline.
 //!
-//! Reading: this thread parses, and a second one sorts each batch by id and spills it.
+//! Reading: this thread unpacks, a second parses, and a third sorts each batch and spills it.
 //! Storing: this thread merges the batches into pages, and a second one hands them to sled.
 //! The file is read once, and memory follows the number of references, not the file's size.
 
 mod options;
+mod read;
 mod runs;
 mod survey;
 
 use std::io::Read;
 use std::path::Path;
-use std::sync::atomic::Ordering::Relaxed;
 
-use crossbeam::channel;
-use stepgraph_model::part21::{Batch, Charset, Parsed, Reader, Source};
+use stepgraph_model::part21::{Charset, Parsed, Source};
 use stepgraph_model::schema::Schema;
 use stepgraph_storage::NewModel;
 
@@ -23,7 +22,6 @@ use survey::Survey;
 
 use crate::{Result, Transaction};
 
-const BATCH_BYTES: usize = 4 << 20;
 const INSTANCES_BETWEEN_REPORTS: u64 = 1 << 14;
 
 impl Transaction {
@@ -63,7 +61,7 @@ impl Transaction {
             .map(Charset::named)
             .transpose()?;
         let mut runs = Runs::new(self.stored().directory());
-        let read = read(source, charset, &mut runs, options);
+        let read = read::read(source, charset, &mut runs, options);
         let stored = read.and_then(|parsed| self.store(name, parsed, runs, options));
         let report = stored.map_err(|error| error.in_file(file))?;
         report
@@ -125,43 +123,6 @@ impl Transaction {
             warnings: survey.conclude(&schema, options.schema.is_some()),
         })
     }
-}
-
-fn read(
-    source: Source<'_>,
-    charset: Option<Charset>,
-    runs: &mut Runs,
-    options: &ImportOptions,
-) -> Result<Parsed> {
-    let _span = tracing::debug_span!("read").entered();
-    let (size, consumed) = (source.size(), source.consumed());
-    source.unwrap_with(|input| {
-        let mut reader = Reader::new(input);
-        let (send_full, full) = channel::bounded::<Batch>(1);
-        let (send_empty, empty) = channel::unbounded::<Batch>();
-        let outcome = crossbeam::scope(|scope| {
-            let sorter = scope.spawn(move |_| {
-                full.iter()
-                    .try_for_each(|batch| runs.add(batch).map(|used| drop(send_empty.send(used))))
-            });
-            let mut parse = || loop {
-                let mut batch = empty.try_recv().unwrap_or_default();
-                let has_more = reader.fill(&mut batch, BATCH_BYTES)?;
-                let done = consumed.load(Relaxed);
-                options.report(Phase::Reading, done.min(size.unwrap_or(done)), size)?;
-                if send_full.send(batch).is_err() || !has_more {
-                    return Ok(());
-                }
-            };
-            let parsed = parse();
-            drop(send_full);
-            sorter.join().map(|sorted| sorted.and(parsed))
-        });
-        outcome
-            .flatten()
-            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
-        Ok(reader.finish(charset))
-    })
 }
 
 /// `wing.stp` and `wing.stp.gz` both give `wing`.

@@ -28,6 +28,7 @@ pub struct Runs {
     held: usize,
     runs: Vec<Run>,
     ids: Vec<u64>,
+    has_repeats: bool,
     scratch: Vec<u8>,
 }
 
@@ -52,6 +53,7 @@ impl Runs {
             held: 0,
             runs: Vec::new(),
             ids: Vec::new(),
+            has_repeats: false,
             scratch: Vec::new(),
         }
     }
@@ -104,12 +106,14 @@ impl Runs {
     pub fn take_ids(&mut self) -> Vec<u64> {
         let mut ids = std::mem::take(&mut self.ids);
         ids.sort_unstable();
+        let count = ids.len();
         ids.dedup();
+        self.has_repeats = ids.len() < count;
         ids
     }
 
     /// Visits all instances by id, and those of one id in file order. The third argument
-    /// is the first instance that had the id, when this one is not it.
+    /// is the first instance that had the id, when this one is not it. Take the ids first.
     pub fn merge(
         mut self,
         mut visit: impl FnMut(&Entry, &[u8], Option<Taped<'_>>) -> Result<()>,
@@ -127,7 +131,7 @@ impl Runs {
             let tape = &run.buffer[run.at - entry.length as usize..run.at];
             let first = latest.as_ref().filter(|latest| latest.id == entry.id);
             visit(&entry, tape, first.map(|first| (first, &latest_tape[..])))?;
-            if first.is_none() {
+            if self.has_repeats && first.is_none() {
                 latest = Some(entry);
                 latest_tape.clear();
                 latest_tape.extend_from_slice(tape);

@@ -59,3 +59,11 @@ fn a_decompression_bomb_is_refused() {
     .concat();
     assert_limit(refusal(bomb), "decompression ratio");
 }
+
+#[test]
+fn a_statement_over_too_many_lines_is_refused() {
+    assert_limit(
+        refusal(file(&format!("#1=A('{}", "x\n".repeat(9_000_000)))),
+        "lines",
+    );
+}

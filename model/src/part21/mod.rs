@@ -1,12 +1,13 @@
 //! ISO 10303-21, editions 1 to 3: a streaming reader and a writer.
 //!
-//! Bytes pass through `source` (unpacking, UTF-16), `window` (line breaks), `scanner`
+//! Bytes pass through `source` (unpacking, UTF-16), `lines` (line breaks), `scanner`
 //! (tokens) and `reader` (statements) and come out as [`Batch`]es of [`tape`]-encoded instances.
 
 mod charset;
 mod escapes;
 mod foreign;
 mod fragment;
+mod lines;
 mod names;
 mod numbers;
 mod preamble;
@@ -19,6 +20,7 @@ mod window;
 mod writer;
 
 pub use charset::{Charset, TextDecoder};
+pub use lines::Lines;
 pub use names::{Layout, Names, Part};
 pub use preamble::{Anchor, Preamble, Reference};
 pub use reader::{Batch, Entry, Parsed, Reader};

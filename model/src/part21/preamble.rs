@@ -2,7 +2,7 @@
 
 use super::statement::Statement;
 use super::tape::{Cursor, Unpacker};
-use super::{Batch, Reader, write_end, write_head, write_section_start};
+use super::{Batch, Lines, Reader, write_end, write_head, write_section_start};
 use crate::{InstanceId, Record, Result, Value};
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -86,8 +86,9 @@ impl Preamble {
         (text + write_end()).into_bytes()
     }
 
-    pub fn from_bytes(mut bytes: &[u8]) -> Result<Self> {
-        let mut reader = Reader::new(&mut bytes);
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        let mut lines = Lines::new(bytes);
+        let mut reader = Reader::new(&mut lines);
         reader.preamble_allowance = usize::MAX;
         while reader.fill(&mut Batch::default(), usize::MAX)? {}
         Ok(reader.finish(None).preamble)

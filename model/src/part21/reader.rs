@@ -1,15 +1,14 @@
 //! Walks the sections of a file, one statement at a time.
 
-use std::io::Read;
 use std::ops::Range;
 
 use super::charset::{Charset, Evidence, TextDecoder};
 use super::scanner::{Remark, Scan, Scanner, Stop};
 use super::statement::Statement;
 use super::tape::Unpacker;
-use super::window::Window;
+use super::window::{Chunks, Window};
 use super::{Names, Preamble, foreign};
-use crate::limits::{self, NESTING, PREAMBLE_BYTES, RECORD_BYTES};
+use crate::limits::{self, NESTING, PREAMBLE_BYTES, RECORD_BYTES, RECORD_LINES};
 use crate::warning::{Origin, WarningKind, Warnings};
 use crate::{Error, ErrorKind, InstanceId, Result};
 
@@ -95,7 +94,7 @@ struct Attempt {
 }
 
 impl<'r> Reader<'r> {
-    pub fn new(input: &'r mut dyn Read) -> Self {
+    pub fn new(input: Chunks<'r>) -> Self {
         Self {
             window: Window::new(input),
             at: 0,
@@ -183,12 +182,15 @@ impl<'r> Reader<'r> {
     }
 
     fn read_on(&mut self, inside: &str, attempt: &Attempt) -> Result<()> {
-        if self.window.bytes().len() - attempt.start > RECORD_BYTES {
-            let error = limits::exceeded(RECORD_BYTES, &format!("bytes in {inside}"));
+        if self.window.is_overfull(attempt.start) {
+            let error = limits::exceeded(
+                RECORD_BYTES,
+                &format!("bytes or {RECORD_LINES} lines in {inside}"),
+            );
             return Err(self.explain(error, attempt.start..attempt.start + 1, attempt));
         }
         self.at = 0;
-        self.window.slide(attempt.start, RECORD_BYTES)
+        self.window.slide(attempt.start)
     }
 
     #[inline]
@@ -339,7 +341,7 @@ impl<'r> Reader<'r> {
                 break;
             }
             self.window
-                .slide(self.window.bytes().len().saturating_sub(32).max(done), 0)?;
+                .slide(self.window.bytes().len().saturating_sub(32).max(done))?;
             done = 0;
         }
         let origin = Origin {

@@ -91,6 +91,13 @@ impl<'a> Scanner<'a> {
         self.fault(self.at..self.at + length, error.with_help(help))
     }
 
+    /// Past some thousands in one statement they would tell nothing new, and only take memory.
+    fn remark(&mut self, remark: Remark) {
+        if self.remarks.len() < 1 << 16 {
+            self.remarks.push(remark);
+        }
+    }
+
     /// The next byte that is not space or comment, without taking it.
     #[inline(always)]
     pub fn peek(&mut self) -> Scan<u8> {
@@ -359,8 +366,7 @@ impl<'a> Scanner<'a> {
         };
         if let Some(real) = overflowed.or_else(|| numbers::non_finite(token)) {
             let message = format!("`{shown}` is not a finite number and is kept as {real}");
-            self.remarks
-                .push(Remark::Warning(WarningKind::NonFinite, message));
+            self.remark(Remark::Warning(WarningKind::NonFinite, message));
             return self.emit(Item::Real(real), length);
         }
         let message = match token {
@@ -393,13 +399,12 @@ impl<'a> Scanner<'a> {
         let read = escapes::unescape(rest, &mut text).ok_or(Stop::Incomplete("a string"))?;
         let raw = &rest[..read.length];
         if !raw.is_ascii() {
-            self.remarks.push(Remark::RawText(start..start + raw.len()));
+            self.remark(Remark::RawText(start..start + raw.len()));
             return self.emit(Item::RawText(raw), raw.len() + 2);
         }
         if let Some(at) = read.malformed {
             let message = escapes::malformed_message(&raw[at..]);
-            self.remarks
-                .push(Remark::Warning(WarningKind::Escape, message));
+            self.remark(Remark::Warning(WarningKind::Escape, message));
         }
         self.emit(Item::Text(&text), raw.len() + 2)
     }

@@ -19,6 +19,7 @@ const LIST: u8 = 10;
 const TYPED: u8 = 11;
 const EXTERNAL: u8 = 12;
 const EMPTY_TEXT: u8 = 13;
+const SHORT_INTEGER: u8 = 14;
 
 /// One step along a tape. Names are indexes into [`Names`].
 #[derive(Clone, Copy)]
@@ -60,7 +61,10 @@ pub fn push(tape: &mut Vec<u8>, item: Item<'_>) {
     match item {
         Item::Null => tape.push(NULL),
         Item::Derived => tape.push(DERIVED),
-        Item::Integer(number) => large(tape, INTEGER, number as u64),
+        Item::Integer(number) => match u32::try_from(number) {
+            Ok(number) => small(tape, SHORT_INTEGER, number),
+            Err(_) => large(tape, INTEGER, number as u64),
+        },
         Item::Real(number) => large(tape, REAL, number.to_bits()),
         Item::Text([]) => tape.push(EMPTY_TEXT),
         Item::Text(bytes) => counted(tape, TEXT, bytes),
@@ -109,6 +113,7 @@ impl<'t> Cursor<'t> {
         match self.take::<1>()[0] {
             DERIVED => Item::Derived,
             INTEGER => Item::Integer(i64::from_le_bytes(self.take())),
+            SHORT_INTEGER => Item::Integer(self.small().into()),
             REAL => Item::Real(f64::from_le_bytes(self.take())),
             EMPTY_TEXT => Item::Text(&[]),
             TEXT => Item::Text(self.counted()),

@@ -1,19 +1,15 @@
-//! A sliding view of the input with its line breaks taken out.
-//!
-//! Part 21 lets a line end anywhere, even inside a number, and gives that no meaning.
-//! Removing the breaks here, and remembering where they were, spares every token the check.
+//! A sliding view of the input, which knows the line and column of each byte.
 
-use std::io::Read;
 use std::ops::Range;
 
-use super::source::read_error;
+use super::lines::Chunk;
+use crate::limits::{RECORD_BYTES, RECORD_LINES};
 use crate::{Location, Result};
 
-const CHUNK: usize = 256 << 10;
+pub type Chunks<'r> = &'r mut dyn Iterator<Item = Result<Chunk>>;
 
 pub struct Window<'r> {
-    input: &'r mut dyn Read,
-    chunk: Vec<u8>,
+    input: Chunks<'r>,
     bytes: Vec<u8>,
     /// Each place in `bytes` where a line begins, with that line's number.
     line_starts: Vec<(usize, u64)>,
@@ -21,20 +17,20 @@ pub struct Window<'r> {
     first_column: u64,
     /// The index in `line_starts` that the last `position` found.
     cursor: usize,
-    after_carriage_return: bool,
+
     ended: bool,
 }
 
 impl<'r> Window<'r> {
-    pub fn new(input: &'r mut dyn Read) -> Self {
+    pub fn new(input: Chunks<'r>) -> Self {
         Self {
             input,
-            chunk: Vec::new(),
+
             bytes: Vec::new(),
             line_starts: vec![(0, 1)],
             first_column: 0,
             cursor: 0,
-            after_carriage_return: false,
+
             ended: false,
         }
     }
@@ -48,8 +44,8 @@ impl<'r> Window<'r> {
     }
 
     /// Drops the first `done` bytes and reads on. It reads as much as is left, so that
-    /// a long statement is scanned a logarithmic number of times, but never past `most`.
-    pub fn slide(&mut self, done: usize, most: usize) -> Result<()> {
+    /// a long statement is scanned a logarithmic number of times, but stops at the limits.
+    pub fn slide(&mut self, done: usize) -> Result<()> {
         let index = self.line_index(done);
         self.first_column = self.column(index, done) - 1;
         self.line_starts.drain(..index);
@@ -58,44 +54,32 @@ impl<'r> Window<'r> {
         }
         self.cursor = 0;
         self.bytes.drain(..done);
-        let wanted = (2 * self.bytes.len()).min(most).max(self.bytes.len()) + 1;
-        while !self.ended && self.bytes.len() < wanted {
-            self.read_chunk()?;
-        }
-        Ok(())
-    }
-
-    fn read_chunk(&mut self) -> Result<()> {
-        let mut chunk = std::mem::take(&mut self.chunk);
-        chunk.clear();
-        chunk.reserve(CHUNK);
-        let mut input = (&mut self.input).take(CHUNK as u64);
-        self.ended = input.read_to_end(&mut chunk).map_err(read_error)? < CHUNK;
-        let mut from = 0;
-        for at in memchr::memchr2_iter(b'\n', b'\r', &chunk) {
-            let ends_pair = at == from && self.after_carriage_return && chunk[at] == b'\n';
-            if !ends_pair {
-                self.bytes.extend_from_slice(&chunk[from..at]);
-                self.begin_line();
+        let wanted = 2 * self.bytes.len() + 1;
+        while !self.ended && self.bytes.len() < wanted && !self.is_overfull(0) {
+            match self.input.next() {
+                Some(chunk) => self.append(chunk?),
+                None => self.ended = true,
             }
-            self.after_carriage_return = chunk[at] == b'\r';
-            from = at + 1;
         }
-        self.after_carriage_return &= from == chunk.len();
-        self.bytes.extend_from_slice(&chunk[from..]);
-        self.chunk = chunk;
         Ok(())
     }
 
-    fn begin_line(&mut self) {
-        let last = self.line_starts.len() - 1;
-        let (start, line) = self.line_starts[last];
-        // Blank lines share one entry, so a file of nothing else takes no memory.
-        if start == self.bytes.len() && last > 0 {
-            self.line_starts[last].1 += 1;
-        } else {
-            self.line_starts.push((self.bytes.len(), line + 1));
+    /// Whether what lies past `start` is more than one statement may be.
+    pub fn is_overfull(&self, start: usize) -> bool {
+        self.bytes.len() - start > RECORD_BYTES
+            || self.line_starts.len() - self.line_index(start) > RECORD_LINES
+    }
+
+    fn append(&mut self, chunk: Chunk) {
+        for (start, line) in chunk.line_starts {
+            let start = self.bytes.len() + start;
+            match &mut self.line_starts[..] {
+                // Blank lines share one entry, so a file of nothing else takes no memory.
+                [_, .., last] if last.0 == start => last.1 = line,
+                _ => self.line_starts.push((start, line)),
+            }
         }
+        self.bytes.extend_from_slice(&chunk.bytes);
     }
 
     fn line_index(&self, at: usize) -> usize {
