@@ -10,7 +10,7 @@ use crate::failure::{Failure, Result, warn};
 use crate::import::Importer;
 use crate::output::Printer;
 use crate::present::{Done, Info};
-use crate::process::catch_interrupts;
+use crate::process::{SecondInterrupt, catch_interrupts};
 use crate::questions;
 use crate::source::{Source, Unnamed, is_same_file};
 use crate::text::counted;
@@ -41,7 +41,7 @@ pub fn run_once(
             source
         }
         Action::Import { files, replace } => {
-            catch_interrupts();
+            catch_interrupts(SecondInterrupt::Exits);
             let imported = Importer::new(files, *replace, &options)?.import_at(path)?;
             return printer.print(&imported, None);
         }
@@ -61,7 +61,7 @@ pub fn run_once(
         options.schema = None;
     }
     if matches!(action, Action::Export { .. }) {
-        catch_interrupts();
+        catch_interrupts(SecondInterrupt::Exits);
     }
     run(&mut source, action, &options, printer)
 }
@@ -81,6 +81,12 @@ pub fn ensure_it_can_run(name: &str, action: &Action, options: &Options) -> Resu
         Action::Export { .. } if options.output.is_none() => {
             let failure = Failure::new("export needs a file to write");
             Err(failure.help("add -o FILE, or -o - for standard output"))
+        }
+        Action::Export { .. } if options.implied_format().is_some() => {
+            let failure = Failure::new(
+                "export writes Part 21, and the file has the ending of another format",
+            );
+            Err(failure.help("name it FILE.stp; the other commands write JSON, CSV and pictures"))
         }
         Action::Drop if options.model.is_none() => {
             let failure = Failure::new("drop needs the name of the model to remove");

@@ -97,9 +97,14 @@ pub struct Options {
 
 impl Options {
     pub fn format(&self) -> Format {
-        let ending = || self.output.as_ref()?.extension()?.to_str();
-        let implied = || Format::from_str(ending()?, true).ok();
-        self.format.or_else(implied).unwrap_or(Format::Table)
+        self.format
+            .or(self.implied_format())
+            .unwrap_or(Format::Table)
+    }
+
+    /// The format that the ending of the output file names.
+    pub fn implied_format(&self) -> Option<Format> {
+        Format::from_str(self.output.as_ref()?.extension()?.to_str()?, true).ok()
     }
 }
 

@@ -18,10 +18,23 @@ use crate::text::printable_but;
 /// Cancelled by Ctrl-C, once [`catch_interrupts`] has been called.
 pub static INTERRUPT: LazyLock<CancelToken> = LazyLock::new(CancelToken::new);
 
+/// What Ctrl-C does when the one before it has had no effect yet.
+#[derive(Clone, Copy, PartialEq)]
+pub enum SecondInterrupt {
+    /// The way out of a wait for a pipe. A database survives it as it does a crash.
+    Exits,
+    Cancels,
+}
+
 /// Makes Ctrl-C cancel [`INTERRUPT`] where it would have ended the process.
-pub fn catch_interrupts() {
+pub fn catch_interrupts(second: SecondInterrupt) {
     // This fails when it is done already, or else Ctrl-C keeps its usual effect.
-    let _ = ctrlc::set_handler(|| INTERRUPT.cancel());
+    let _ = ctrlc::set_handler(move || {
+        if second == SecondInterrupt::Exits && INTERRUPT.check().is_err() {
+            std::process::exit(crate::FAILED.into());
+        }
+        INTERRUPT.cancel();
+    });
 }
 
 /// sled may panic on a damaged file. The library turns that into an error, which says enough.

@@ -38,7 +38,12 @@ impl Source {
         }
         let mut source = Self::in_memory()?;
         let files = [path.to_owned()];
-        let imported = Importer::new(&files, false, options)?.import_into(&mut source)?;
+        // With several models to come, --model chooses among them.
+        let options = Options {
+            model: options.model.clone().filter(|_| !options.follow),
+            ..options.clone()
+        };
+        let imported = Importer::new(&files, false, &options)?.import_into(&mut source)?;
         source.file = (imported.models.into_iter().next()).map(|root| (path.into(), root.name));
         Ok(source)
     }

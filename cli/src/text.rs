@@ -72,7 +72,7 @@ pub fn clipped(text: &str, columns: usize) -> Cow<'_, str> {
     }
 }
 
-/// Breaks the text into lines of at most `columns`, after a space or a comma where it can.
+/// Breaks the text into lines of at most `columns`, between words where it can.
 pub fn wrapped(mut text: &str, columns: usize) -> Vec<&str> {
     let mut lines = Vec::new();
     loop {
@@ -83,7 +83,12 @@ pub fn wrapped(mut text: &str, columns: usize) -> Vec<&str> {
         }
         let end = match text[most..].starts_with(' ') {
             true => most,
-            false => text[..most].rfind([' ', ',']).map_or(most, |at| at + 1),
+            false => {
+                let after = |marks: &[char]| Some(text[..most].rfind(marks)? + 1);
+                after(&[' ', ','])
+                    .or_else(|| after(&['_', '/', '+']))
+                    .unwrap_or(most)
+            }
         };
         lines.push(text[..end].trim_end());
         text = text[end..].trim_start();

@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use stepgraph::answers::{Bom, Branch, Connector, Forest, Tree, TreeNode, WhereUsed};
+use stepgraph::InstanceId;
+use stepgraph::answers::{Bom, Branch, Connector, Forest, Text, Tree, TreeNode, WhereUsed};
 
 use super::{About, sentences};
 use crate::failure::Result;
@@ -25,8 +26,8 @@ impl Answer for Tree {
                 node.designator.as_ref(),
                 node.quantity,
                 node.unit.as_ref(),
-                node.instance,
-                node.usage,
+                id_in(node.instance, &node.model),
+                node.usage.map(|usage| id_in(usage, &node.model)),
                 node.model.as_ref(),
                 joined(connectors, ", "),
                 remark(node),
@@ -140,6 +141,14 @@ fn amount(node: &TreeNode) -> String {
     )
 }
 
+/// An instance of another model must not become the start of the REPL's next path.
+fn id_in(id: InstanceId, model: &Option<Text>) -> Cell<'static> {
+    match model {
+        Some(_) => Cell::Ids(vec![id].into()),
+        None => Cell::Id(id),
+    }
+}
+
 fn remark(node: &TreeNode) -> Cell<'static> {
     match node.cycle {
         true => Cell::flag(true, "cycle", Tone::Bad),
@@ -182,7 +191,7 @@ impl Answer for Bom {
                 &it.name,
                 it.quantity,
                 it.unit.as_ref(),
-                it.instance,
+                id_in(it.instance, &it.model),
                 it.model.as_ref()
             ]
         });
@@ -197,8 +206,15 @@ impl Answer for Bom {
 
 impl Answer for About<'_, WhereUsed> {
     fn tables(&self) -> Vec<Table<'_>> {
-        let rows = (self.1.assemblies.iter())
-            .map(|it| cells![&it.id, &it.name, it.level, it.instance, it.model.as_ref()]);
+        let rows = (self.1.assemblies.iter()).map(|it| {
+            cells![
+                &it.id,
+                &it.name,
+                it.level,
+                id_in(it.instance, &it.model),
+                it.model.as_ref()
+            ]
+        });
         let table = Table::new(&["id", "name", "level", "instance", "model"], rows);
         vec![table.if_empty(format!("No assembly uses {}.", self.0))]
     }

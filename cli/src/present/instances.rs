@@ -21,7 +21,9 @@ impl Answer for InstanceDetails {
                         false => (name.clone(), value),
                     });
             // Where the schema does not name them all, positions are all there is to go by.
-            let count: usize = self.records.iter().map(|record| record.values.len()).sum();
+            let written = self.records.iter().flat_map(|record| &record.values);
+            let count =
+                written.filter(|&value| *value != Value::Derived).count() + self.derived.len();
             let positions = self.records.iter().flat_map(|record| {
                 let part = if self.records.len() > 1 {
                     format!("{}.", record.entity)

@@ -20,7 +20,7 @@ use rustyline::{CompletionType, Config, Editor};
 
 use crate::args::Options;
 use crate::failure::{Failure, Result, remark};
-use crate::process::catch_interrupts;
+use crate::process::{SecondInterrupt, catch_interrupts};
 use crate::source::Source;
 use crate::text::{clipped, counted, printable};
 use complete::Assistant;
@@ -106,7 +106,7 @@ fn converse(mut session: Session) -> rustyline::Result<()> {
         .max_history_size(HISTORY_ENTRIES)?;
     let mut editor: Editor<Assistant, FileHistory> = Editor::with_config(config.build())?;
     // The editor has just taken Ctrl-C for itself, which would keep it from a running query.
-    catch_interrupts();
+    catch_interrupts(SecondInterrupt::Cancels);
     let shared = Rc::new(RefCell::new(session));
     editor.set_helper(Some(Assistant(shared.clone())));
     // History is a convenience, so a home that cannot hold it is no fault.

@@ -218,6 +218,10 @@ impl Session {
             let model = self.model_name(options)?;
             self.remember(&model, printer.subjects.unwrap_or_default());
         }
+        if name == "import" {
+            // It may have replaced the model that they are in.
+            self.results = Results::default();
+        }
         if name == "drop" {
             self.results
                 .0

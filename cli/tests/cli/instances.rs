@@ -157,3 +157,18 @@ fn validate_exits_with_1_for_errors_of_the_chosen_rules() {
     folder.ok("validate twice.stp --only Software,structure --skip Software.UR1");
     folder.refuses("validate twice.stp --only Softwar.UR1", &["Softwar.UR1"]);
 }
+
+#[test]
+fn a_mapping_file_adds_arm_types() {
+    let mapping = "module 9999 Spars\nentity Spar\nmap 5.1.1 Spar\n    product {product.id = 'SPAR'}\n\
+                   entity Rib\nmap 5.1.2 Rib\n    product {product.id =\n";
+    let folder = Folder::new().with("spars.map", mapping);
+    folder.refuses("objects aircraft.stp Spar", &["Spar"]);
+    let line = "objects aircraft.stp Spar --mapping spars.map";
+    assert_eq!(column(&folder.json(line)["objects"], "instance"), ["#133"]);
+    assert_has(&folder.run(line).err, &["warning", "spars.map", "5.1.2"]);
+    folder.refuses(
+        "objects aircraft.stp Spar --mapping none.map",
+        &["none.map"],
+    );
+}

@@ -128,6 +128,20 @@ fn repl() {
 }
 
 #[test]
+fn questions() {
+    check_page("assemblies.md", Folder::new());
+    for module in [
+        "zones",
+        "interfaces",
+        "lifecycle",
+        "requirements",
+        "software",
+    ] {
+        check_page(&format!("modules/{module}.md"), Folder::new());
+    }
+}
+
+#[test]
 fn pictures() {
     let folder = Folder::new();
     assert_is_current(

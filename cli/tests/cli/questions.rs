@@ -107,6 +107,16 @@ fn follow_goes_through_external_references() {
             ["axle"]
         );
     }
+    assert_eq!(
+        folder.json("show wheel.stp --follow --model hub axle")["instance"],
+        "#20"
+    );
+    assert!(
+        folder
+            .feed("repl db --model wheel", "bom\n_ --count")
+            .out
+            .ends_with("\n0\n")
+    );
     std::fs::remove_file(folder.path("hub.stp")).unwrap();
     assert_has(
         &folder.run("import other wheel.stp --follow").err,

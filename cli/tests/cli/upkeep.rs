@@ -21,6 +21,7 @@ fn an_export_does_not_differ_from_its_model() {
         ["FUEL-PUMP", "TANK-SHELL"]
     );
     folder.refuses("export db", &["-o FILE"]);
+    folder.refuses("export db -o db.json", &["Part 21"]);
 }
 
 #[test]
