@@ -107,7 +107,7 @@ impl<'a> Importer<'a> {
                 .file_name()
                 .filter(|_| !is_stdin)
                 .map_or(name.clone(), |name| name.to_string_lossy());
-            bar.set_prefix(printable(&clipped(&short, 30)).into_owned());
+            bar.set_prefix(printable(&clipped(&short, 20)).into_owned());
             options = options.progress(move |progress| show(&bar, progress));
         }
         let alone = |report| (vec![report], Vec::new());
@@ -141,8 +141,8 @@ fn show(bar: &ProgressBar, progress: Progress) {
     }
     let template = match (progress.phase, progress.total) {
         (Phase::Reading, None) => "{prefix}: reading {bytes}",
-        (Phase::Reading, _) => "{prefix}: reading {wide_bar} {bytes} of {total_bytes}",
-        _ => "{prefix}: storing {wide_bar} {human_pos} of {human_len}",
+        (Phase::Reading, _) => "{prefix}: reading {bar:20} {bytes} of {total_bytes}",
+        _ => "{prefix}: storing {bar:20} {human_pos} of {human_len}",
     };
     if let Ok(style) = ProgressStyle::with_template(template) {
         bar.set_style(style);

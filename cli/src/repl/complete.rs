@@ -104,6 +104,8 @@ fn matching(mut candidates: Vec<String>, prefix: &str, is_quoted: bool) -> Vec<P
     }
     candidates.sort_unstable();
     candidates.dedup();
+    // All or none, so that what they have in common can be filled in.
+    let is_quoted = is_quoted && candidates.iter().any(|it| words::needs_quotes(it));
     let pair = |display: String| Pair {
         replacement: if is_quoted {
             words::quoted(&display)

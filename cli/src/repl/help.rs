@@ -111,6 +111,7 @@ fn overview(grammar: &Command) -> Vec<Table<'_>> {
             .titled("Examples of reference paths, which is what any other line is"),
         Table::lines([
             "`help COMMAND` shows its options and examples. Tab completes. Ctrl-C cancels a query.",
+            "Commands also take --format FORMAT, -o FILE, --max-rows N, --model NAME and --schema FILE.exp.",
             "An ITEM is #12, a product's id or name, _ or $name.",
         ]),
     ]
@@ -120,7 +121,7 @@ fn details(command: &Command) -> Vec<Table<'_>> {
     let usage = command.clone().render_usage().to_string();
     let arguments = command
         .get_arguments()
-        .filter(|it| !it.is_hide_set() && it.get_id() != "help");
+        .filter(|it| !it.is_global_set() && it.get_id() != "help");
     let arguments =
         arguments.map(|it| cells![it.to_string(), it.get_help().map(ToString::to_string)]);
     let examples = EXAMPLES

@@ -46,13 +46,13 @@ pub fn split(statement: &str) -> Vec<Word> {
     words
 }
 
-/// The text as one word.
+/// Whether the text, as it stands, would not be read as one word.
+pub fn needs_quotes(text: &str) -> bool {
+    text == "_" || text.contains(|it: char| it.is_whitespace() || matches!(it, '\'' | '"' | '$'))
+}
+
 pub fn quoted(text: &str) -> String {
-    let is_plain = |it: char| !it.is_whitespace() && !matches!(it, '\'' | '"' | '$');
-    match text.chars().all(is_plain) && text != "_" {
-        true => text.to_owned(),
-        false => format!("'{}'", text.replace('\'', "''")),
-    }
+    format!("'{}'", text.replace('\'', "''"))
 }
 
 /// The characters, with their places, that are outside strings and `-- comments`.

@@ -75,6 +75,16 @@ fn it_recovers_from_mistakes_and_remembers_lines() {
 }
 
 #[test]
+fn lines_that_are_typed_ahead_or_pasted_all_run() {
+    let mut terminal = Terminal::repl(&Folder::new(), "aircraft.stp");
+    terminal.press("#130 product.name\r#133 product.name\r");
+    terminal.wait_for("Main spar");
+    terminal.wait_for(READY);
+    let pasted = "\u{1b}[200~begin\nset RIB name 'Big rib'\nproduct {product.id = 'RIB'}\nproduct.name\n\u{1b}[201~";
+    terminal.enter(pasted, "result\r\n'Big rib'");
+}
+
+#[test]
 fn ctrl_c_cancels_the_query_only() {
     // From each of n links the path walks the whole chain, which is n² steps.
     let links: String = (10..100_000)
