@@ -20,7 +20,7 @@ pub struct Instance<'m>(pub(crate) storage::Instance<'m>);
 
 impl<'m> Instance<'m> {
     /// The id that it has in its file.
-    #[inline]
+    #[inline(always)]
     pub fn id(&self) -> InstanceId {
         self.0.id()
     }
@@ -70,7 +70,7 @@ impl<'m> Instance<'m> {
     }
 
     /// The values of all parts in Part 21 order. This needs no schema.
-    #[inline]
+    #[inline(always)]
     pub fn values(&self) -> List<'m> {
         List::new(self.0.model(), self.0.values())
     }
@@ -81,13 +81,14 @@ impl<'m> Instance<'m> {
     }
 
     /// A reference to this instance, from which to walk the graph.
-    #[inline]
+    #[inline(always)]
     pub fn reference(&self) -> Reference<'m> {
         Reference::new(self.0.model(), self.0.node())
     }
 
-    /// Visits each reference in its values that leads to an instance, at any depth.
-    #[inline]
+    /// Visits each reference in its values that leads to an instance, at any depth,
+    /// in no promised order.
+    #[inline(always)]
     pub fn for_each_reference(&self, mut visit: impl FnMut(Reference<'m>)) {
         self.0
             .for_each_ref(|node| visit(Reference::new(self.0.model(), node)));
@@ -161,33 +162,33 @@ pub struct Reference<'m> {
 }
 
 impl<'m> Reference<'m> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn new(model: &'m storage::Model, node: Node) -> Self {
         Self { model, node }
     }
 
     /// The instance.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self) -> Result<Instance<'m>> {
         self.model.instance(self.node).map(Instance)
     }
 
     /// The instance's id.
-    #[inline]
+    #[inline(always)]
     pub fn id(&self) -> Result<InstanceId> {
         self.model.id(self.node)
     }
 
     /// A small number that no other instance of this model has, for indexing a visited set.
     /// It has no meaning in another [`Snapshot`](crate::Snapshot).
-    #[inline]
+    #[inline(always)]
     pub fn index(&self) -> usize {
         self.node.index()
     }
 
     /// Visits the instances whose values refer to this one, once for each attribute that does,
     /// in no promised order. No record is loaded.
-    #[inline]
+    #[inline(always)]
     pub fn for_each_referrer(&self, mut visit: impl FnMut(Reference<'m>)) -> Result<()> {
         self.model
             .for_each_edge(self.node, |edge| visit(Self::new(self.model, edge.source)))

@@ -8,7 +8,8 @@ use stepgraph_storage::{Node, Shape, TypeSet};
 
 use crate::memo::Memo;
 use crate::{
-    CancelToken, Error, ErrorKind, Instance, InstanceId, Record, Result, Schema, Snapshot,
+    CancelToken, Error, ErrorKind, Instance, InstanceId, Record, Reference, Result, Schema,
+    Snapshot,
 };
 
 type Shared = Arc<dyn Any + Send + Sync>;
@@ -76,9 +77,20 @@ impl Model {
     }
 
     /// The instance with this id, as in `model.instance(12)`.
-    #[inline]
+    #[inline(always)]
     pub fn instance(&self, id: impl Into<InstanceId>) -> Result<Instance<'_>> {
         self.stored.get(id.into()).map(Instance)
+    }
+
+    /// As [`instance`](Self::instance), without loading its record: for a walk along referrers.
+    #[inline(always)]
+    pub fn reference(&self, id: impl Into<InstanceId>) -> Result<Reference<'_>> {
+        let id = id.into();
+        let node = self
+            .stored
+            .node(id)?
+            .ok_or_else(|| self.stored.no_instance(id))?;
+        Ok(Reference::new(&self.stored, node))
     }
 
     /// Whether there is an instance with this id.

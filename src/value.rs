@@ -35,7 +35,7 @@ pub enum ValueRef<'m> {
 }
 
 impl<'m> ValueRef<'m> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn new(model: &'m storage::Model, value: storage::ValueRef<'m>) -> Self {
         use storage::ValueRef as Stored;
         match value {
@@ -55,7 +55,7 @@ impl<'m> ValueRef<'m> {
     }
 
     /// The string, also from inside a typed value.
-    #[inline]
+    #[inline(always)]
     pub fn as_text(self) -> Option<&'m str> {
         match self {
             Self::Text(text) => Some(text),
@@ -65,7 +65,7 @@ impl<'m> ValueRef<'m> {
     }
 
     /// The integer or real, also from inside a typed value.
-    #[inline]
+    #[inline(always)]
     pub fn as_number(self) -> Option<f64> {
         match self {
             Self::Integer(number) => Some(number as f64),
@@ -104,31 +104,31 @@ pub struct List<'m> {
 }
 
 impl<'m> List<'m> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn new(model: &'m storage::Model, members: storage::List<'m>) -> Self {
         Self { model, members }
     }
 
     /// How many members there are.
-    #[inline]
+    #[inline(always)]
     pub fn len(&self) -> usize {
         self.members.len()
     }
 
     /// Whether there are none.
-    #[inline]
+    #[inline(always)]
     pub fn is_empty(&self) -> bool {
         self.members.is_empty()
     }
 
     /// The member at `index`, counted from 0.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, index: usize) -> Option<ValueRef<'m>> {
         Some(ValueRef::new(self.model, self.members.get(index)?))
     }
 
     /// The members in their written order.
-    #[inline]
+    #[inline(always)]
     pub fn iter(&self) -> impl ExactSizeIterator<Item = ValueRef<'m>> + use<'m> {
         let model = self.model;
         self.members.map(move |member| ValueRef::new(model, member))

@@ -11,17 +11,20 @@ pub struct InstanceId(u64);
 
 impl InstanceId {
     /// The id written `#number`.
+    #[inline]
     pub const fn new(number: u64) -> Self {
         Self(number)
     }
 
     /// The number after the `#`.
+    #[inline]
     pub const fn get(self) -> u64 {
         self.0
     }
 }
 
 impl From<u64> for InstanceId {
+    #[inline]
     fn from(number: u64) -> Self {
         Self(number)
     }

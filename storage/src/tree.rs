@@ -108,9 +108,7 @@ pub fn scan_list(
     visit: &mut impl FnMut(&[rkyv::Archived<u64>]),
 ) -> Result<()> {
     if root.kind != Kind::DIRECTORY {
-        let entries = &pager.load::<Segment>(root)?.entries;
-        let from = entries.partition_point(|entry| entry < range.start());
-        visit(&entries[from..entries.partition_point(|entry| entry <= range.end())]);
+        visit(pager.load::<Segment>(root)?.within(range));
         return Ok(());
     }
     let children = &pager.load::<Directory>(root)?.children;

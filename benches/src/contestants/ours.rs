@@ -114,8 +114,7 @@ impl Contestant for Ours {
             Task::Referrers(ids) => {
                 for &id in ids {
                     model
-                        .instance(id)?
-                        .reference()
+                        .reference(id)?
                         .for_each_referrer(|source| referrer(source, tally))?;
                 }
             }

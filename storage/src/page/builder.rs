@@ -1,7 +1,7 @@
 use stepgraph_model::part21::tape::{Cursor, Item};
 use stepgraph_model::{Result, limits};
 
-use super::{ArchivedRecords, Cell, RecordHead, Records};
+use super::{Cell, RecordHead, Records, RecordsView};
 
 /// Fills a [`Records`] page, one instance after another.
 #[derive(Default)]
@@ -36,10 +36,14 @@ impl RecordsBuilder {
     }
 
     /// Takes over the instance at `index` of an older page.
-    pub fn copy(&mut self, page: &ArchivedRecords, index: usize, count: usize) {
-        let head = &page.heads[index];
-        let start = self.begin(page.id(index), head.shape.to_native(), count);
+    pub fn copy(&mut self, page: &RecordsView, index: usize) -> Result<()> {
+        let head = page
+            .head(index)
+            .ok_or_else(|| crate::damaged("a page is too short"))?;
+        let count = head.width.to_native().into();
+        let start = self.begin(page.id(index), head.shape.to_native().into(), count);
         self.copy_cells(page, head.start.to_native(), start, count);
+        Ok(())
     }
 
     /// Hands the page to `store` and starts the next in the same buffers.
@@ -78,7 +82,8 @@ impl RecordsBuilder {
         let start = self.reserve(count);
         self.0.ids.push(id);
         self.0.heads.push(RecordHead {
-            shape,
+            shape: shape as u16,
+            width: count as u16,
             start: start as u32,
         });
         start
@@ -95,7 +100,7 @@ impl RecordsBuilder {
     #[inline]
     fn open(&mut self, opening: u32, count: usize) -> usize {
         let at = self.reserve(count + 1);
-        self.0.cells[at] = opening;
+        self.0.cells[at] = Cell::Opening(opening).encode();
         at
     }
 
@@ -109,6 +114,16 @@ impl RecordsBuilder {
         let start = self.0.text.len() as u64;
         self.0.text.push_str(text);
         self.word(start << 32 | self.0.text.len() as u64)
+    }
+
+    fn text(&mut self, text: &str) -> Cell {
+        match Cell::short_text(self.0.text.len(), text.len()) {
+            Some(cell) => {
+                self.0.text.push_str(text);
+                cell
+            }
+            None => Cell::Text(self.span(text)),
+        }
     }
 
     fn utf8_span(&mut self, bytes: &[u8]) -> u32 {
@@ -130,9 +145,9 @@ impl RecordsBuilder {
             }
             Item::Integer(number) => Cell::Integer(self.word(number as u64)),
             Item::Real(number) => Cell::Real(self.word(number.to_bits())),
-            Item::Text([]) => Cell::EmptyText,
-            Item::Text(bytes) => Cell::Text(self.utf8_span(bytes)),
-            Item::RawText(raw) => Cell::Text(self.span(&resolver.raw_text(raw))),
+            Item::Text([]) => Cell::ShortText(0),
+            Item::Text(bytes) => self.text(&String::from_utf8_lossy(bytes)),
+            Item::RawText(raw) => self.text(&resolver.raw_text(raw)),
             Item::Enum(name) => Cell::Enum(name),
             Item::Binary(digits) => Cell::Binary(self.utf8_span(digits)),
             Item::External(name) => Cell::External(self.utf8_span(name)),
@@ -162,13 +177,14 @@ impl RecordsBuilder {
         at as u32
     }
 
-    fn copy_cells(&mut self, page: &ArchivedRecords, from: u32, to: usize, count: usize) {
+    fn copy_cells(&mut self, page: &RecordsView, from: u32, to: usize, count: usize) {
         for offset in 0..count {
             let cell = match page.cell(from + offset as u32) {
                 Cell::Integer(word) => Cell::Integer(self.word(page.word(word))),
                 Cell::Real(word) => Cell::Real(self.word(page.word(word))),
                 Cell::Dangling(word) => Cell::Dangling(self.word(page.word(word))),
-                Cell::Text(word) => Cell::Text(self.span(page.span(word))),
+                Cell::Text(word) => self.text(page.span(word)),
+                Cell::ShortText(span) => self.text(page.text(Cell::short_span(span))),
                 Cell::Binary(word) => Cell::Binary(self.span(page.span(word))),
                 Cell::External(word) => Cell::External(self.span(page.span(word))),
                 Cell::List(at) => Cell::List(self.copy_group(page, at, page.opening(at) as usize)),
@@ -179,7 +195,7 @@ impl RecordsBuilder {
         }
     }
 
-    fn copy_group(&mut self, page: &ArchivedRecords, from: u32, count: usize) -> u32 {
+    fn copy_group(&mut self, page: &RecordsView, from: u32, count: usize) -> u32 {
         let at = self.open(page.opening(from), count);
         self.copy_cells(page, from + 1, at + 1, count);
         at as u32

@@ -13,21 +13,46 @@ pub enum Cell {
     Natural(u32),
     Integer(u32),
     Real(u32),
-    EmptyText,
+    /// See [`Cell::short_text`].
+    ShortText(u32),
     Text(u32),
     /// The number of a name.
     Enum(u32),
     Binary(u32),
     Dangling(u32),
-    /// A cell that holds the length as a plain number. The members follow it.
+    /// An `Opening` cell that holds the length. The members follow it.
     List(u32),
-    /// A cell that holds the number of the type's name. The value follows it.
+    /// An `Opening` cell that holds the number of the type's name. The value follows it.
     Typed(u32),
     External(u32),
+    Opening(u32),
 }
 
 impl Cell {
     pub const PAYLOAD_LIMIT: usize = 1 << PAYLOAD_BITS;
+
+    /// Most strings fit their start in the page's text and their length into the payload.
+    #[inline(always)]
+    pub fn short_text(start: usize, length: usize) -> Option<Self> {
+        (length < 256 && start < Self::PAYLOAD_LIMIT >> 8)
+            .then_some(Self::ShortText((start << 8 | length) as u32))
+    }
+
+    #[inline(always)]
+    pub fn short_span(payload: u32) -> std::ops::Range<usize> {
+        let start = payload as usize >> 8;
+        start..start + (payload as usize & 255)
+    }
+
+    #[inline(always)]
+    pub fn payload(cell: u32) -> u32 {
+        cell & (Self::PAYLOAD_LIMIT as u32 - 1)
+    }
+
+    #[inline(always)]
+    pub fn as_ref(cell: u32) -> Option<u32> {
+        (cell < TAGGED).then_some(cell)
+    }
 
     #[inline(always)]
     pub fn encode(self) -> u32 {
@@ -38,7 +63,7 @@ impl Cell {
             Self::Natural(number) => (2, number),
             Self::Integer(word) => (3, word),
             Self::Real(word) => (4, word),
-            Self::EmptyText => (5, 0),
+            Self::ShortText(span) => (5, span),
             Self::Text(word) => (6, word),
             Self::Enum(name) => (7, name),
             Self::Binary(word) => (8, word),
@@ -46,6 +71,7 @@ impl Cell {
             Self::List(cell) => (10, cell),
             Self::Typed(cell) => (11, cell),
             Self::External(word) => (12, word),
+            Self::Opening(number) => (13, number),
         };
         TAGGED | tag << PAYLOAD_BITS | payload
     }
@@ -55,13 +81,13 @@ impl Cell {
         if cell < TAGGED {
             return Self::Ref(cell);
         }
-        let payload = cell & (Self::PAYLOAD_LIMIT as u32 - 1);
+        let payload = Self::payload(cell);
         match cell >> PAYLOAD_BITS & 15 {
             1 => Self::Derived,
             2 => Self::Natural(payload),
             3 => Self::Integer(payload),
             4 => Self::Real(payload),
-            5 => Self::EmptyText,
+            5 => Self::ShortText(payload),
             6 => Self::Text(payload),
             7 => Self::Enum(payload),
             8 => Self::Binary(payload),
@@ -69,39 +95,8 @@ impl Cell {
             10 => Self::List(payload),
             11 => Self::Typed(payload),
             12 => Self::External(payload),
+            13 => Self::Opening(payload),
             _ => Self::Null,
         }
-    }
-}
-
-impl super::ArchivedRecords {
-    #[inline(always)]
-    pub fn cell(&self, at: u32) -> Cell {
-        self.cells
-            .get(at as usize)
-            .map_or(Cell::Null, |cell| Cell::decode(cell.to_native()))
-    }
-
-    /// The length or name that opens a list or a typed value.
-    #[inline(always)]
-    pub fn opening(&self, at: u32) -> u32 {
-        self.cells
-            .get(at as usize)
-            .map_or(0, |cell| cell.to_native())
-    }
-
-    #[inline(always)]
-    pub fn word(&self, at: u32) -> u64 {
-        self.words
-            .get(at as usize)
-            .map_or(0, |word| word.to_native())
-    }
-
-    #[inline]
-    pub fn span(&self, at: u32) -> &str {
-        let word = self.word(at);
-        self.text
-            .get((word >> 32) as usize..word as u32 as usize)
-            .unwrap_or_default()
     }
 }

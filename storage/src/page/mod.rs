@@ -3,6 +3,7 @@
 mod builder;
 mod cell;
 mod reference;
+mod view;
 
 use std::ptr::NonNull;
 use std::sync::Arc;
@@ -18,6 +19,7 @@ use stepgraph_model::{Error, ErrorKind, Result};
 pub use builder::{RecordsBuilder, Resolver};
 pub use cell::Cell;
 pub use reference::{Kind, PageRef};
+pub use view::{InverseView, RecordsView};
 
 pub type Bytes = Arc<AlignedVec>;
 
@@ -26,7 +28,7 @@ pub const PAGE_NODES: usize = 1024;
 /// An instance with more referrers keeps them in a tree of its own.
 pub const HUB_EDGES: usize = 512;
 /// The shape of a deleted instance, whose position is never used again.
-pub const DELETED: u32 = u32::MAX;
+pub const DELETED: u32 = u16::MAX as u32;
 
 /// Instances that are consecutive in id order.
 #[derive(Archive, Serialize, Default)]
@@ -44,8 +46,10 @@ pub struct Records {
 
 #[derive(Archive, Serialize)]
 pub struct RecordHead {
-    pub shape: u32,
-    /// The cell of the first value. The shape says how many there are.
+    pub shape: u16,
+    /// How many values it has.
+    pub width: u16,
+    /// The cell of the first value. All its cells lie before those of the next instance.
     pub start: u32,
 }
 
@@ -102,55 +106,16 @@ pub fn extent_entry(shape: u32, node: u32) -> u64 {
     u64::from(shape) << 32 | u64::from(node)
 }
 
-impl ArchivedRecords {
+impl ArchivedSegment {
     #[inline]
-    pub fn id(&self, index: usize) -> u64 {
-        match self.ids.get(index) {
-            Some(id) => id.to_native(),
-            None => self.first_id.to_native().wrapping_add(index as u64),
-        }
-    }
-
-    #[inline]
-    pub fn index_of(&self, id: u64) -> Option<usize> {
-        const NEAR: usize = 12;
-        let offset = id.checked_sub(self.first_id.to_native())?;
-        let Some(last) = self.ids.last() else {
-            return (offset < self.heads.len() as u64).then_some(offset as usize);
-        };
-        // Ids are seldom far from evenly spread, and a good guess saves most cache misses.
-        let span = last
-            .to_native()
-            .saturating_sub(self.first_id.to_native())
-            .max(1);
-        let guess = (offset.min(span) as f32 / span as f32 * self.ids.len() as f32) as usize;
-        let from = guess.saturating_sub(NEAR);
-        let search =
-            |ids: &[rkyv::Archived<u64>]| ids.binary_search_by_key(&id, |id| id.to_native()).ok();
-        let near = search(&self.ids[from..self.ids.len().min(guess + NEAR)]);
-        near.map(|index| from + index).or_else(|| search(&self.ids))
-    }
-}
-
-impl ArchivedInverse {
-    /// Empty for a hub.
-    #[inline]
-    pub fn edges_of(&self, index: usize) -> &[rkyv::Archived<u64>] {
-        match self.offsets.get(index..index + 2) {
-            Some([from, to]) => self
-                .edges
-                .get(from.to_native() as usize..to.to_native() as usize),
-            _ => None,
-        }
-        .unwrap_or_default()
-    }
-
-    #[inline]
-    pub fn hub(&self, index: usize) -> Option<PageRef> {
-        let found = self
-            .hubs
-            .binary_search_by_key(&(index as u32), |hub| hub.index.to_native());
-        found.ok().map(|at| self.hubs[at].edges.get())
+    pub fn within(&self, range: &std::ops::RangeInclusive<u64>) -> &[rkyv::Archived<u64>] {
+        let rest = &self.entries[self.entries.partition_point(|entry| entry < range.start())..];
+        // Most ranges are short, and then the end is near.
+        let reach = rest
+            .get(..64)
+            .filter(|near| near[63] > *range.end())
+            .unwrap_or(rest);
+        &reach[..reach.partition_point(|entry| entry <= range.end())]
     }
 }
 
@@ -256,7 +221,11 @@ pub fn layout_fingerprint() -> Result<u32> {
     let sample = Records {
         first_id: 1,
         ids: vec![2],
-        heads: vec![RecordHead { shape: 3, start: 4 }],
+        heads: vec![RecordHead {
+            shape: 3,
+            width: 1,
+            start: 4,
+        }],
         cells: vec![5, 6, 7],
         words: vec![8],
         text: "long enough to lie out of line in any pointer width".to_owned(),

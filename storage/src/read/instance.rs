@@ -2,16 +2,17 @@ use stepgraph_model::{InstanceId, Record, Result};
 
 use super::value::Cells;
 use super::{List, Model, Node, Shape, ShapeId, Slots, ValueRef};
-use crate::page::{ArchivedRecords, Cell};
+use crate::page::{Cell, RecordsView};
 
 /// One instance, in place in its page.
 #[derive(Clone, Copy)]
 pub struct Instance<'m> {
     pub(super) model: &'m Model,
-    pub(super) page: &'m ArchivedRecords,
+    pub(super) page: &'m RecordsView,
     pub(super) node: Node,
     pub(super) shape: ShapeId,
     pub(super) start: u32,
+    pub(super) width: u32,
 }
 
 impl<'m> Instance<'m> {
@@ -94,14 +95,17 @@ impl<'m> Instance<'m> {
     /// The values of all parts, as stored.
     #[inline]
     pub fn values(&self) -> List<'m> {
-        self.cells()
-            .list(self.start, self.shape().attributes().len() as u32)
+        self.cells().list(self.start, self.width)
     }
 
-    /// Visits every stored reference, at any depth.
+    /// Visits every stored reference, at any depth, in no promised order.
     #[inline]
     pub fn for_each_ref(&self, mut visit: impl FnMut(Node)) {
-        self.values().for_each_ref(&mut visit);
+        for cell in self.page.cells_of(self.node.place().1) {
+            if let Some(node) = Cell::as_ref(cell.to_native()) {
+                visit(Node(node));
+            }
+        }
     }
 
     pub fn to_records(&self) -> Result<Vec<Record>> {

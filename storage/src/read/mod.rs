@@ -1,5 +1,6 @@
 //! Reading one model at one snapshot. Values borrow from their pages.
 
+mod hubs;
 mod instance;
 mod model;
 mod referrers;

@@ -5,11 +5,11 @@ use stepgraph_model::part21::Preamble;
 use stepgraph_model::schema::Schema;
 use stepgraph_model::{CancelToken, Error, ErrorKind, InstanceId, Result};
 
+use super::hubs::PinnedInverse;
 use super::{Instance, Node, Shape, ShapeId, TypeSet};
 use crate::catalog::ModelRoot;
 use crate::page::{
-    ArchivedInverse, ArchivedRecords, DELETED, Inverse, PAGE_NODES, Page, PageRef, PageType,
-    Records, extent_entry,
+    DELETED, Inverse, PAGE_NODES, Page, PageRef, PageType, Records, RecordsView, extent_entry,
 };
 use crate::pager::Pager;
 use crate::snapshot::Snapshot;
@@ -20,12 +20,22 @@ use crate::tree;
 #[derive(Clone)]
 pub struct Model {
     facts: Arc<Facts>,
-    records: Pins<Records>,
-    inverse: Pins<Inverse>,
+    /// Outside `facts`, as every lookup needs it.
+    numbering: Numbering,
+    records: Pins<RecordsView>,
+    inverse: Pins<PinnedInverse>,
     cancel: CancelToken,
 }
 
-type Pins<T> = Arc<[OnceLock<Page<T>>]>;
+type Pins<T> = Arc<[OnceLock<T>]>;
+
+#[derive(Clone, Copy)]
+struct Numbering {
+    /// The first id, when the ids have no gap.
+    dense_from: Option<u64>,
+    node_bound: u32,
+    has_deletions: bool,
+}
 
 struct Facts {
     name: String,
@@ -33,14 +43,12 @@ struct Facts {
     schema: Arc<Schema>,
     has_long_form: bool,
     shapes: Vec<Shape>,
-    /// The first id, when the ids have no gap.
-    dense_from: Option<u64>,
     first_ids: OnceLock<Vec<u64>>,
     pager: Pager,
     _keeps_pages: Snapshot,
 }
 
-fn no_pins<T: PageType>(root: &ModelRoot) -> Pins<T> {
+fn no_pins<T>(root: &ModelRoot) -> Pins<T> {
     (0..(root.node_bound as usize).div_ceil(PAGE_NODES))
         .map(|_| OnceLock::new())
         .collect()
@@ -68,13 +76,18 @@ impl Model {
             root.last_id.wrapping_sub(*first) == u64::from(root.node_bound).wrapping_sub(1)
         };
         Ok(Self {
+            numbering: Numbering {
+                dense_from: root.records.map(|top| top.first).filter(has_no_gap),
+                node_bound: root.node_bound,
+                has_deletions: root.instances() < root.node_bound.into(),
+            },
             records: no_pins(&root),
             inverse: no_pins(&root),
             cancel: pager.cancel.clone(),
             facts: Arc::new(Facts {
                 name: name.to_owned(),
                 shapes: root.shapes.iter().enumerate().map(bind).collect(),
-                dense_from: root.records.map(|top| top.first).filter(has_no_gap),
+
                 first_ids: OnceLock::new(),
                 has_long_form: long_form.is_some(),
                 root,
@@ -105,7 +118,7 @@ impl Model {
             shapes: root.shapes.iter().enumerate().map(bind).collect(),
             schema,
             has_long_form: true,
-            dense_from: facts.dense_from,
+
             first_ids: OnceLock::new(),
             pager: facts.pager.clone(),
             _keeps_pages: facts._keeps_pages.clone(),
@@ -128,7 +141,7 @@ impl Model {
     }
 
     /// Fails once the query has been cancelled.
-    #[inline]
+    #[inline(always)]
     pub fn checkpoint(&self) -> Result<()> {
         self.cancel.check()
     }
@@ -167,8 +180,9 @@ impl Model {
         self.len() == 0
     }
 
+    #[inline(always)]
     pub fn node_bound(&self) -> usize {
-        self.root().node_bound as usize
+        self.numbering.node_bound as usize
     }
 
     /// How many record and inverse pages have been touched.
@@ -177,26 +191,27 @@ impl Model {
         records + self.inverse.iter().filter_map(OnceLock::get).count()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn shapes(&self) -> &[Shape] {
         &self.facts.shapes
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn shape(&self, id: ShapeId) -> &Shape {
         &self.facts.shapes[id.index()]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn node(&self, id: InstanceId) -> Result<Option<Node>> {
         let Some(node) = self.position(id.get())? else {
             return Ok(None);
         };
-        Ok(self.live(node)?.map(|_| node))
+        let is_live = !self.numbering.has_deletions || self.live(node)?.is_some();
+        Ok(is_live.then_some(node))
     }
 
     /// The instance with this id, or an error that says there is none.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, id: InstanceId) -> Result<Instance<'_>> {
         let instance = match self.position(id.get())? {
             Some(node) => self.live(node)?,
@@ -206,19 +221,27 @@ impl Model {
     }
 
     #[cold]
-    pub(crate) fn no_instance(&self, id: InstanceId) -> Error {
+    pub fn no_instance(&self, id: InstanceId) -> Error {
         let message = format!("there is no instance {id} in the model `{}`", self.name());
         Error::new(ErrorKind::NotFound, message).about([id])
     }
 
-    #[inline]
+    #[inline(always)]
     fn position(&self, id: u64) -> Result<Option<Node>> {
-        if let Some(first) = self.facts.dense_from {
+        if let Some(first) = self.numbering.dense_from {
             let offset = id.wrapping_sub(first);
             return Ok((offset < self.node_bound() as u64).then_some(Node(offset as u32)));
         }
-        let Some(number) = self
-            .first_ids()?
+        self.sparse_position(id)
+    }
+
+    #[inline]
+    fn sparse_position(&self, id: u64) -> Result<Option<Node>> {
+        let first_ids = match self.facts.first_ids.get() {
+            Some(first_ids) => first_ids,
+            None => self.list_first_ids()?,
+        };
+        let Some(number) = first_ids
             .partition_point(|&first| first <= id)
             .checked_sub(1)
         else {
@@ -228,10 +251,8 @@ impl Model {
         Ok(index.map(|index| Node::from_index(number * PAGE_NODES + index)))
     }
 
-    fn first_ids(&self) -> Result<&[u64]> {
-        if let Some(first_ids) = self.facts.first_ids.get() {
-            return Ok(first_ids);
-        }
+    #[cold]
+    fn list_first_ids(&self) -> Result<&[u64]> {
         let mut first_ids = Vec::with_capacity(self.records.len());
         if let Some(top) = &self.root().records {
             tree::for_each_leaf(self.pager(), top, &mut |page| first_ids.push(page.first))?;
@@ -239,37 +260,38 @@ impl Model {
         Ok(self.facts.first_ids.get_or_init(|| first_ids))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn id(&self, node: Node) -> Result<InstanceId> {
-        if let Some(first) = self.facts.dense_from {
+        if let Some(first) = self.numbering.dense_from {
             return Ok(InstanceId::new(first.wrapping_add(node.0.into())));
         }
         let (number, index) = node.place();
         Ok(InstanceId::new(self.records_page(number)?.id(index)))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn instance(&self, node: Node) -> Result<Instance<'_>> {
         self.live(node)?
             .ok_or_else(|| crate::damaged("a reference leads to no instance"))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn shape_of(&self, node: Node) -> Result<ShapeId> {
         Ok(self.instance(node)?.shape_id())
     }
 
     /// `None` where the instance was deleted.
-    #[inline]
+    #[inline(always)]
     pub fn live(&self, node: Node) -> Result<Option<Instance<'_>>> {
         let (number, index) = node.place();
         let page = self.records_page(number)?;
-        let head = page.heads.get(index).filter(|head| head.shape != DELETED);
+        let head = page.head(index).filter(|head| head.shape != DELETED as u16);
         Ok(head.map(|head| Instance {
             model: self,
             page,
             node,
-            shape: ShapeId(head.shape.to_native()),
+            shape: ShapeId(head.shape.to_native().into()),
+            width: head.width.to_native().into(),
             start: head.start.to_native(),
         }))
     }
@@ -314,7 +336,7 @@ impl Model {
         Ok(nodes)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn root(&self) -> &ModelRoot {
         &self.facts.root
     }
@@ -323,36 +345,36 @@ impl Model {
         &self.facts.pager
     }
 
-    #[inline]
-    pub(crate) fn records_page(&self, number: usize) -> Result<&ArchivedRecords> {
+    #[inline(always)]
+    pub(crate) fn records_page(&self, number: usize) -> Result<&RecordsView> {
         match self.records.get(number).and_then(OnceLock::get) {
             Some(page) => Ok(page),
-            None => self.pin(&self.records, &self.root().records, number),
+            None => self.pin::<Records, _>(&self.records, &self.root().records, number),
         }
     }
 
-    #[inline]
-    pub(crate) fn inverse_page(&self, number: usize) -> Result<&ArchivedInverse> {
+    #[inline(always)]
+    pub(crate) fn inverse_page(&self, number: usize) -> Result<&PinnedInverse> {
         match self.inverse.get(number).and_then(OnceLock::get) {
             Some(page) => Ok(page),
-            None => self.pin(&self.inverse, &self.root().inverse, number),
+            None => self.pin::<Inverse, _>(&self.inverse, &self.root().inverse, number),
         }
     }
 
     #[cold]
     #[inline(never)]
-    fn pin<'m, T: PageType + 'static>(
+    fn pin<'m, T: PageType + 'static, V: From<Page<T>>>(
         &self,
-        pins: &'m Pins<T>,
+        pins: &'m Pins<V>,
         top: &Option<PageRef>,
         number: usize,
-    ) -> Result<&'m T::Archived> {
+    ) -> Result<&'m V> {
         let pin = pins
             .get(number)
             .ok_or_else(|| crate::damaged("a reference leads past the last page"))?;
-        let page = self
+        let page: Page<T> = self
             .pager()
             .load(&tree::leaf(self.pager(), *top, number as u32)?)?;
-        Ok(pin.get_or_init(|| page))
+        Ok(pin.get_or_init(|| page.into()))
     }
 }

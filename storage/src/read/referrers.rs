@@ -2,9 +2,9 @@
 
 use stepgraph_model::Result;
 
+use super::hubs::PinnedInverse;
 use super::{Model, Node, ShapeId, Slots, ValueRef};
-use crate::page::{PageRef, edge, split_edge};
-use crate::tree;
+use crate::page::{edge, split_edge};
 
 /// One slot of one instance that refers to another, once or more.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -48,10 +48,10 @@ impl Model {
     ) -> Result<()> {
         let (number, index) = target.place();
         let page = self.inverse_page(number)?;
-        let edges = page.edges_of(index);
+        let edges = page.view.edges_of(index);
         if edges.is_empty() {
-            if let Some(hub) = page.hub(index) {
-                self.scan_hub(&hub, via, &mut visit)?;
+            if let Some(hub) = page.view.hub_position(index) {
+                self.scan_hub(page, hub, via, &mut visit)?;
             }
         } else if edges.len() > 16 * via.roles.len() {
             for &role in &via.roles {
@@ -76,13 +76,19 @@ impl Model {
     }
 
     #[inline(never)]
-    fn scan_hub(&self, hub: &PageRef, via: &Slots, visit: &mut impl FnMut(Edge)) -> Result<()> {
+    fn scan_hub(
+        &self,
+        page: &PinnedInverse,
+        hub: usize,
+        via: &Slots,
+        visit: &mut impl FnMut(Edge),
+    ) -> Result<()> {
         via.roles.iter().try_for_each(|&role| {
-            tree::scan_list(
+            page.scan_hub(
                 self.pager(),
                 hub,
-                &(edge(role, 0)..=edge(role, u32::MAX)),
-                &mut |edges| {
+                edge(role, 0)..=edge(role, u32::MAX),
+                |edges| {
                     edges
                         .iter()
                         .for_each(|found| visit(Edge::unpack(found.to_native())));
@@ -92,7 +98,7 @@ impl Model {
     }
 
     /// Visits the references to `target` that are written out, in no promised order.
-    #[inline]
+    #[inline(always)]
     pub fn for_each_edge(&self, target: Node, mut visit: impl FnMut(Edge)) -> Result<()> {
         let (number, index) = target.place();
         let page = self.inverse_page(number)?;
@@ -101,9 +107,9 @@ impl Model {
                 .iter()
                 .for_each(|found| visit(Edge::unpack(found.to_native())));
         };
-        match page.edges_of(index) {
-            [] => match page.hub(index) {
-                Some(hub) => tree::scan_list(self.pager(), &hub, &(0..=u64::MAX), &mut visit_all)?,
+        match page.view.edges_of(index) {
+            [] => match page.view.hub_position(index) {
+                Some(hub) => page.scan_hub(self.pager(), hub, 0..=u64::MAX, visit_all)?,
                 None => return Ok(()),
             },
             edges => visit_all(edges),

@@ -1,7 +1,7 @@
 use stepgraph_model::{InstanceId, Result, Value};
 
 use super::{Model, Node};
-use crate::page::{ArchivedRecords, Cell};
+use crate::page::{Cell, RecordsView};
 
 /// A value in place in its page.
 #[derive(Clone, Copy)]
@@ -42,7 +42,7 @@ impl<'m> ValueRef<'m> {
         self
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn as_text(self) -> Option<&'m str> {
         match self.untyped() {
             Self::Text(text) => Some(text),
@@ -71,7 +71,7 @@ impl<'m> ValueRef<'m> {
 #[derive(Clone, Copy)]
 pub(super) struct Cells<'m> {
     pub model: &'m Model,
-    pub page: &'m ArchivedRecords,
+    pub page: &'m RecordsView,
 }
 
 impl<'m> Cells<'m> {
@@ -98,12 +98,12 @@ impl<'m> Cells<'m> {
         let page = self.page;
         match page.cell(at) {
             Cell::Ref(node) => ValueRef::Ref(Node(node)),
-            Cell::Null => ValueRef::Null,
+            Cell::Null | Cell::Opening(_) => ValueRef::Null,
             Cell::Derived => ValueRef::Derived,
             Cell::Natural(number) => ValueRef::Integer(number.into()),
             Cell::Integer(word) => ValueRef::Integer(page.word(word) as i64),
             Cell::Real(word) => ValueRef::Real(f64::from_bits(page.word(word))),
-            Cell::EmptyText => ValueRef::Text(""),
+            Cell::ShortText(span) => ValueRef::Text(page.text(Cell::short_span(span))),
             Cell::Text(word) => ValueRef::Text(page.span(word)),
             Cell::Enum(name) => ValueRef::Enum(self.name(name)),
             Cell::Binary(word) => ValueRef::Binary(page.span(word)),
@@ -129,7 +129,7 @@ impl<'m> List<'m> {
         self.start == self.end
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, index: usize) -> Option<ValueRef<'m>> {
         (index < self.len()).then(|| self.cells.value(self.start + index as u32))
     }
@@ -142,11 +142,7 @@ impl<'m> List<'m> {
     #[inline]
     pub(super) fn for_each_ref(self, visit: &mut impl FnMut(Node)) {
         let page = self.cells.page;
-        for cell in page
-            .cells
-            .get(self.start as usize..self.end as usize)
-            .unwrap_or_default()
-        {
+        for cell in page.cells(self.start, self.end) {
             match Cell::decode(cell.to_native()) {
                 Cell::Ref(node) => visit(Node(node)),
                 Cell::List(at) => self

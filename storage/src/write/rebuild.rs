@@ -82,12 +82,7 @@ impl Draft {
 
     fn keep(&self, node: Node, builder: &mut RecordsBuilder) -> Result<()> {
         let (number, index) = node.place();
-        let width = self
-            .view
-            .live(node)?
-            .map_or(0, |instance| instance.values().len());
-        builder.copy(self.view.records_page(number)?, index, width);
-        Ok(())
+        builder.copy(self.view.records_page(number)?, index)
     }
 
     fn unindex(&mut self, node: Node, changes: &mut IndexChanges) -> Result<()> {
@@ -168,12 +163,18 @@ impl Draft {
         exists: bool,
         changes: &BTreeMap<usize, Vec<ListChange>>,
     ) -> Result<PageRef> {
-        let old = exists.then(|| self.view.inverse_page(number)).transpose()?;
+        let old = exists
+            .then(|| self.view.inverse_page(number))
+            .transpose()?
+            .map(|pinned| &pinned.view);
         let mut page = Inverse::default();
         page.offsets.push(0);
         for index in 0..PAGE_NODES.min(self.root.node_bound as usize - number * PAGE_NODES) {
             let edges = old.map_or(&[][..], |old| old.edges_of(index));
-            match (old.and_then(|old| old.hub(index)), changes.get(&index)) {
+            match (
+                old.and_then(|old| Some(old.hubs()[old.hub_position(index)?].edges.get())),
+                changes.get(&index),
+            ) {
                 (None, None) => {
                     page.push_edges(stage, edges.iter().map(|edge| edge.to_native()))?
                 }

@@ -1,0 +1,212 @@
+//! Validated pages with their arrays unpacked into plain slices.
+//!
+//! An archived array is found through the page's root, at the far end of its bytes. Keeping the
+//! slices beside each other saves every lookup that cache miss.
+
+use std::ptr::NonNull;
+
+use rkyv::Archived;
+
+use super::{ArchivedHub, ArchivedRecordHead, Cell, Inverse, Page, Records};
+
+/// A slice of a page that the struct around it keeps alive. It never leaves that struct.
+struct Slice<T>(NonNull<[T]>);
+
+// SAFETY: it is a shared reference to data that never changes.
+unsafe impl<T: Sync> Send for Slice<T> {}
+// SAFETY: as for `Send`.
+unsafe impl<T: Sync> Sync for Slice<T> {}
+
+impl<T> Slice<T> {
+    fn of(slice: &[T]) -> Self {
+        Self(slice.into())
+    }
+}
+
+impl<T> std::ops::Deref for Slice<T> {
+    type Target = [T];
+
+    #[inline(always)]
+    fn deref(&self) -> &[T] {
+        // SAFETY: both views below make their slices from the `Page` that they own, whose
+        // bytes are on the heap and immutable, and lend them out for no longer than `self`.
+        unsafe { self.0.as_ref() }
+    }
+}
+
+pub struct RecordsView {
+    heads: Slice<ArchivedRecordHead>,
+    cells: Slice<Archived<u32>>,
+    text: Slice<u8>,
+    is_ascii: bool,
+    words: Slice<Archived<u64>>,
+    ids: Slice<Archived<u64>>,
+    first_id: u64,
+    /// Positions for each step in id, to guess where an id is.
+    density: f32,
+    page: Page<Records>,
+}
+
+impl From<Page<Records>> for RecordsView {
+    fn from(page: Page<Records>) -> Self {
+        let first_id = page.first_id.to_native();
+        let span = page
+            .ids
+            .last()
+            .map_or(0, |last| last.to_native().saturating_sub(first_id));
+        Self {
+            heads: Slice::of(&page.heads),
+            cells: Slice::of(&page.cells),
+            text: Slice::of(page.text.as_bytes()),
+            is_ascii: page.text.is_ascii(),
+            words: Slice::of(&page.words),
+            ids: Slice::of(&page.ids),
+            first_id,
+            density: page.ids.len() as f32 / (span as f32 + 1.0),
+            page,
+        }
+    }
+}
+
+impl RecordsView {
+    #[inline(always)]
+    pub fn head(&self, index: usize) -> Option<&ArchivedRecordHead> {
+        self.heads.get(index)
+    }
+
+    #[inline(always)]
+    pub fn id(&self, index: usize) -> u64 {
+        match self.ids.get(index) {
+            Some(id) => id.to_native(),
+            None => self.first_id.wrapping_add(index as u64),
+        }
+    }
+
+    #[inline]
+    pub fn index_of(&self, id: u64) -> Option<usize> {
+        const NEAR: usize = 32;
+        let offset = id.checked_sub(self.first_id)?;
+        if self.ids.is_empty() {
+            return (offset < self.heads.len() as u64).then_some(offset as usize);
+        }
+        // Ids are seldom far from evenly spread, and a good guess saves most cache misses.
+        let from = ((offset as f32 * self.density) as usize).saturating_sub(NEAR / 2);
+        let from = from.min(self.ids.len().saturating_sub(NEAR));
+        if let Some(near) = self.ids[from..].first_chunk::<NEAR>() {
+            // Counting has no branch to mispredict, and its loads do not wait for each other.
+            let below = |ids: &[Archived<u64>], step| {
+                ids.iter()
+                    .step_by(step)
+                    .filter(|found| **found <= id)
+                    .count()
+            };
+            let group = 4 * below(near, 4).saturating_sub(1);
+            let index = group + below(&near[group..group + 4], 1).saturating_sub(1);
+            if near[index] == id {
+                return Some(from + index);
+            }
+        }
+        self.ids.binary_search_by_key(&id, |id| id.to_native()).ok()
+    }
+
+    #[inline(always)]
+    pub fn cell(&self, at: u32) -> Cell {
+        self.cells
+            .get(at as usize)
+            .map_or(Cell::Null, |cell| Cell::decode(cell.to_native()))
+    }
+
+    #[inline(always)]
+    pub fn cells(&self, start: u32, end: u32) -> &[Archived<u32>] {
+        self.cells
+            .get(start as usize..end as usize)
+            .unwrap_or_default()
+    }
+
+    /// All the cells of one instance, those inside its lists included.
+    #[inline(always)]
+    pub fn cells_of(&self, index: usize) -> &[Archived<u32>] {
+        let start = |index| {
+            self.head(index)
+                .map_or(self.cells.len() as u32, |head| head.start.to_native())
+        };
+        self.cells(start(index), start(index + 1))
+    }
+
+    /// The length or name that opens a list or a typed value.
+    #[inline(always)]
+    pub fn opening(&self, at: u32) -> u32 {
+        self.cells
+            .get(at as usize)
+            .map_or(0, |cell| Cell::payload(cell.to_native()))
+    }
+
+    #[inline(always)]
+    pub fn word(&self, at: u32) -> u64 {
+        self.words
+            .get(at as usize)
+            .map_or(0, |word| word.to_native())
+    }
+
+    /// The text that a word delimits.
+    #[inline]
+    pub fn span(&self, at: u32) -> &str {
+        let word = self.word(at);
+        self.text((word >> 32) as usize..word as u32 as usize)
+    }
+
+    #[inline(always)]
+    pub fn text(&self, range: std::ops::Range<usize>) -> &str {
+        if !self.is_ascii {
+            return self.page.text.get(range).unwrap_or_default();
+        }
+        // SAFETY: any part of ASCII is UTF-8. The checked way would read the text itself.
+        unsafe { str::from_utf8_unchecked(self.text.get(range).unwrap_or_default()) }
+    }
+}
+
+pub struct InverseView {
+    offsets: Slice<Archived<u32>>,
+    edges: Slice<Archived<u64>>,
+    hubs: Slice<ArchivedHub>,
+    _page: Page<Inverse>,
+}
+
+impl From<Page<Inverse>> for InverseView {
+    fn from(page: Page<Inverse>) -> Self {
+        Self {
+            offsets: Slice::of(&page.offsets),
+            edges: Slice::of(&page.edges),
+            hubs: Slice::of(&page.hubs),
+            _page: page,
+        }
+    }
+}
+
+impl InverseView {
+    /// Empty for a hub.
+    #[inline(always)]
+    pub fn edges_of(&self, index: usize) -> &[Archived<u64>] {
+        match self.offsets.get(index..index + 2) {
+            Some([from, to]) => self
+                .edges
+                .get(from.to_native() as usize..to.to_native() as usize),
+            _ => None,
+        }
+        .unwrap_or_default()
+    }
+
+    /// In the order of their instances.
+    #[inline(always)]
+    pub fn hubs(&self) -> &[ArchivedHub] {
+        &self.hubs
+    }
+
+    /// Where in [`hubs`](Self::hubs) the instance at `index` is.
+    #[inline]
+    pub fn hub_position(&self, index: usize) -> Option<usize> {
+        self.hubs
+            .binary_search_by_key(&(index as u32), |hub| hub.index.to_native())
+            .ok()
+    }
+}
