@@ -32,6 +32,8 @@ pub mod diff;
 mod export;
 mod import;
 mod instance;
+#[cfg(doctest)]
+mod manual;
 mod memo;
 mod model;
 pub mod path;

@@ -53,6 +53,19 @@ impl Snapshot {
         self.0.catalog.models.keys().map(String::as_str)
     }
 
+    /// Whether both have the model, with the very same pages.
+    pub fn shares_model(&self, other: &Self, name: &str) -> bool {
+        let pages = |snapshot: &Self| {
+            snapshot
+                .0
+                .catalog
+                .models
+                .get(name)
+                .map(|entry| (entry.root, entry.schema))
+        };
+        pages(self).is_some() && pages(self) == pages(other)
+    }
+
     pub fn summary(&self, name: &str) -> Result<ModelSummary> {
         let root: ModelRoot = self.0.pager.metadata(&self.0.catalog.entry(name)?.root)?;
         Ok(ModelSummary {

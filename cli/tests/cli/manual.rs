@@ -113,6 +113,11 @@ fn check_page(name: &str, folder: Folder) {
 }
 
 #[test]
+fn readme() {
+    check_page("../README.md", Folder::empty());
+}
+
+#[test]
 fn tutorial() {
     check_page("tutorial.md", Folder::empty());
 }

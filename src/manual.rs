@@ -1,0 +1,15 @@
+//! Runs the Rust examples of the manual as documentation tests.
+
+macro_rules! pages {
+    ($($name:ident: $file:literal,)*) => {
+        $(#[doc = include_str!($file)] mod $name {})*
+    };
+}
+
+pages! {
+    readme: "../README.md",
+    embedding: "../docs/embedding.md",
+    mappings: "../docs/mappings.md",
+    paths: "../docs/paths.md",
+    writing: "../docs/writing.md",
+}
