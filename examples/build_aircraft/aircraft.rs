@@ -20,6 +20,7 @@ pub fn build(tx: &mut Transaction, model: &str) -> Result<()> {
         known: HashMap::new(),
         links: 0,
     };
+    builder.protocol()?;
     builder.software()?;
     builder.structure()?;
     builder.zones()?;
@@ -49,7 +50,7 @@ impl Builder<'_> {
         self.tx.objects(self.model).create(arm_type, values)
     }
 
-    /// Units are no objects of these modules, so they are written as plain instances.
+    /// Units and the protocol are no objects of these modules, so they are written as plain instances.
     fn insert(&mut self, records: &[(&str, &[Value])]) -> Result<InstanceId> {
         let records = records
             .iter()
@@ -81,6 +82,19 @@ impl Builder<'_> {
         };
         self.known.insert(id.to_owned(), item);
         Ok(item)
+    }
+
+    fn protocol(&mut self) -> Result<()> {
+        let context = self.insert(&[("application_context", &["aircraft design".into()])])?;
+        let schema = "ap242_managed_model_based_3d_engineering_mim_lf";
+        let values = [
+            "international standard".into(),
+            schema.into(),
+            2022.into(),
+            context.into(),
+        ];
+        self.insert(&[("application_protocol_definition", &values)])
+            .map(drop)
     }
 
     fn software(&mut self) -> Result<()> {

@@ -95,6 +95,8 @@ fn removing_everything_leaves_no_helper_behind() {
     assert_eq!(
         left,
         [
+            "APPLICATION_CONTEXT",
+            "APPLICATION_PROTOCOL_DEFINITION",
             "CONTEXT_DEPENDENT_UNIT",
             "DIMENSIONAL_EXPONENTS",
             "LENGTH_UNIT+NAMED_UNIT+SI_UNIT"

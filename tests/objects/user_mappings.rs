@@ -194,6 +194,19 @@ fn a_bad_statement_is_reported_by_line_and_the_rest_loads() {
 }
 
 #[test]
+fn asking_for_a_type_that_was_left_out_gives_the_reason() {
+    let error = pylon(format!("entity Rack subtyp of Part\n{SLOTS}"))
+        .objects("Rack")
+        .unwrap_err();
+    assert!(
+        error
+            .to_string()
+            .contains("slots.map, line 1: Rack: expected `subtype of`"),
+        "{error}"
+    );
+}
+
+#[test]
 fn what_is_no_mapping_file_is_refused() {
     let builtin = Mappings::builtin();
     for text in ["", "ISO-10303-21;\nHEADER;", "\0\u{1}\u{2}"] {
@@ -202,6 +215,13 @@ fn what_is_no_mapping_file_is_refused() {
             ErrorKind::Syntax
         );
     }
+    assert_eq!(
+        builtin
+            .with_text("x", "entity A\n".repeat(50_001))
+            .unwrap_err()
+            .kind(),
+        ErrorKind::Limit
+    );
     assert_eq!(
         builtin.with_file("no such file").unwrap_err().kind(),
         ErrorKind::NotFound

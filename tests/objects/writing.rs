@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::LazyLock;
 
 use stepgraph::arm::Object;
+use stepgraph::validation::ValidateOptions;
 use stepgraph::{Database, ErrorKind, ImportOptions, InstanceId, Model, Transaction, Value};
 
 use crate::support::{AP242, file_of, import};
@@ -498,4 +499,30 @@ fn plcs_models_are_written_at_arm_level() {
         .remove(&[zone, version, view, membership])
         .unwrap();
     assert_eq!(tx.model("m").unwrap().len(), 0);
+}
+
+fn broken_rules(model: &Model) -> Vec<String> {
+    let findings = model.validate(&ValidateOptions::new()).unwrap().findings;
+    findings
+        .into_iter()
+        .map(|it| it.rule)
+        .collect::<BTreeSet<_>>()
+        .into_iter()
+        .collect()
+}
+
+/// The aircraft has one connector that was not made to the design of its plan.
+const INTENDED: &str = "Interface_connector_as_realized.design_conflict";
+
+#[test]
+fn what_is_written_breaks_no_rule() {
+    assert_eq!(broken_rules(&BUILT), [INTENDED]);
+}
+
+/// AP242 lacks the entities of 1648.
+#[test]
+#[cfg_attr(not(shared_data), ignore = "needs STEPGRAPH_SHARED")]
+fn what_is_written_keeps_the_rules_of_the_long_form() {
+    let model = BUILT.with_schema(&crate::support::long_form("ap242e3_mim_lf.exp"));
+    assert_eq!(broken_rules(&model), [INTENDED, "structure.unknown_entity"]);
 }

@@ -1,6 +1,6 @@
 //! Mistakes, limits and cancellation.
 
-use stepgraph::path::check_syntax;
+use stepgraph::path::{QueryOptions, check_syntax};
 use stepgraph::{CancelToken, ErrorKind};
 
 use crate::answer;
@@ -104,6 +104,23 @@ fn a_long_chain_needs_no_deep_stack() {
     let closure =
         "#1 (group <- group_relationship.relating_group group_relationship.related_group)*";
     assert_eq!(model.query(closure).unwrap().count, 20_000);
+}
+
+#[test]
+fn a_constraint_walks_a_shared_hub_once() {
+    let spokes = (2..=200).map(|n| format!("#{n}=GROUP_RELATIONSHIP('',$,#1,#1);"));
+    let model = model_of(&format!("#1=GROUP('g',$); {}", spokes.collect::<String>()));
+    let round_trip = "{group_relationship.related_group <- group_relationship.relating_group ";
+    let path = format!(
+        "group_relationship {}{}",
+        round_trip.repeat(8),
+        "}".repeat(8)
+    );
+    let answer = model
+        .query_with(&path, &QueryOptions::new().explain(true))
+        .unwrap();
+    assert_eq!(answer.count, 199);
+    assert!(answer.plan.unwrap().iter().all(|step| step.count <= 199));
 }
 
 #[test]

@@ -5,8 +5,10 @@
 
 pub mod ast;
 mod compile;
+mod constraint;
 mod datum;
 mod derived;
+mod found;
 mod lexer;
 mod memo;
 mod names;
@@ -17,16 +19,17 @@ mod parser;
 mod plan;
 mod reverse;
 mod run;
+mod stride;
 
 pub(crate) use compile::{Compiler, Scope};
 pub use datum::Datum;
 pub(crate) use datum::abbreviated;
 pub(crate) use derived::{Derivation, carriers, derivation};
+pub use found::Found;
 pub(crate) use memo::Memo;
 pub(crate) use op::{Op, Test};
 pub use parser::Path;
 pub use plan::{ExplainedStep, Plan, explain};
-pub use run::Found;
 
 /// Instances, sorted and without duplicates.
 pub type Nodes = smallvec::SmallVec<[stepgraph_storage::Node; 4]>;

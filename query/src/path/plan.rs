@@ -152,7 +152,7 @@ pub struct ExplainedStep {
     pub step: String,
     /// How many brackets the step lies in.
     pub depth: usize,
-    /// Inside a constraint or a repetition, the sum over every time that it ran.
+    /// Where the step runs more than once, as in a repetition, the sum over all runs.
     pub count: u64,
 }
 

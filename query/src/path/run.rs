@@ -3,110 +3,19 @@
 use std::cell::Cell;
 
 use rustc_hash::FxHashSet;
-use smallvec::{SmallVec, smallvec};
+use smallvec::smallvec;
 use stepgraph_model::schema::AttributeId;
 use stepgraph_model::{Result, Value};
 use stepgraph_storage::{Model, Node, TypeSet, ValueRef};
 
 use super::ast::Index;
 use super::op::{Access, Op, Place};
-use super::{Datum, Nodes};
+use super::{Datum, Found, Nodes};
 use crate::validate::derived_value;
-
-/// The results of a path: each instance once, and one simple value for each place it was read at.
-#[derive(Clone, Default)]
-pub struct Found<'m> {
-    pub nodes: Nodes,
-    pub values: SmallVec<[Datum<'m>; 1]>,
-}
-
-impl<'m> Found<'m> {
-    #[inline]
-    pub fn one(node: Node) -> Self {
-        Self::of(smallvec![node])
-    }
-
-    #[inline]
-    pub fn of(nodes: Nodes) -> Self {
-        let values = SmallVec::new();
-        Self { nodes, values }
-    }
-
-    #[inline]
-    pub fn len(&self) -> usize {
-        self.nodes.len() + self.values.len()
-    }
-
-    #[inline]
-    pub fn is_empty(&self) -> bool {
-        self.nodes.is_empty() && self.values.is_empty()
-    }
-
-    pub fn to_values(&self, model: &Model) -> Result<Vec<Value>> {
-        let instances = self
-            .nodes
-            .iter()
-            .map(|&node| model.id(node).map(Value::Ref));
-        instances
-            .chain(self.values.iter().map(|value| value.to_value(model)))
-            .collect()
-    }
-
-    #[inline]
-    fn settle(&mut self) {
-        if self.nodes.len() > 1 {
-            self.nodes.sort_unstable();
-            self.nodes.dedup();
-        }
-    }
-
-    /// Adds the members that `indices` pick, and below those all members (G2). Unset is no result.
-    #[inline]
-    fn add_stored(&mut self, value: ValueRef<'m>, indices: &[Index]) {
-        match (value.untyped(), indices.split_first()) {
-            (ValueRef::Ref(node), None) => self.nodes.push(node),
-            (ValueRef::List(list), _) => match indices.split_first() {
-                Some((Index::Nth(position), rest)) => {
-                    list.get(position - 1)
-                        .into_iter()
-                        .for_each(|it| self.add_stored(it, rest));
-                }
-                any => {
-                    let rest = any.map_or(indices, |(_, rest)| rest);
-                    list.for_each(|member| self.add_stored(member, rest));
-                }
-            },
-            (ValueRef::Null | ValueRef::Derived, _) => {}
-            (_, Some((Index::Any, rest))) => self.add_stored(value, rest),
-            (_, Some(_)) => {}
-            (_, None) => self.values.push(Datum::Stored(value)),
-        }
-    }
-
-    fn add_computed(&mut self, model: &Model, value: Value, indices: &[Index]) -> Result<()> {
-        let rest = indices.get(1..).unwrap_or_default();
-        match (value, indices.first()) {
-            (Value::List(members), index) => {
-                for (position, member) in (1..).zip(members) {
-                    if !matches!(index, Some(Index::Nth(wanted)) if *wanted != position) {
-                        self.add_computed(model, member, rest)?;
-                    }
-                }
-            }
-            (Value::Typed(_, inner), _) if matches!(*inner, Value::List(_)) => {
-                self.add_computed(model, *inner, indices)?;
-            }
-            (Value::Null | Value::Derived, _) | (_, Some(Index::Nth(_))) => {}
-            (Value::Ref(id), _) => self.nodes.extend(model.node(id)?),
-            (value, _) => self.values.push(Datum::Computed(Box::new(value))),
-        }
-        Ok(())
-    }
-}
 
 #[derive(Clone, Copy)]
 pub struct Runner<'m, 'c> {
-    model: &'m Model,
+    pub(super) model: &'m Model,
     counters: &'c [Cell<u64>],
 }
 
@@ -121,23 +30,34 @@ impl<'m, 'c> Runner<'m, 'c> {
         Self { model, counters }
     }
 
-    pub fn holds(self, ops: &[Op], node: Node) -> Result<bool> {
+    pub fn holds(self, mut ops: &[Op], node: Node) -> Result<bool> {
+        let Some(node) = self.stride(&mut ops, node)? else {
+            return Ok(false);
+        };
+        if ops.is_empty() {
+            return Ok(true);
+        }
         let mut found = Found::one(node);
         self.run(ops, &mut found)?;
         Ok(!found.is_empty())
     }
 
-    pub fn run(self, ops: &[Op], found: &mut Found<'m>) -> Result<()> {
-        for op in ops {
-            if found.is_empty() {
-                break;
+    pub fn run(self, mut ops: &[Op], found: &mut Found<'m>) -> Result<()> {
+        loop {
+            if let ([only], true) = (&mut found.nodes[..], found.values.is_empty()) {
+                match self.stride(&mut ops, *only)? {
+                    Some(reached) => *only = reached,
+                    None => found.nodes.clear(),
+                }
             }
-            self.apply(op, found)?;
+            match ops.split_off_first() {
+                Some(op) if !found.is_empty() => self.apply(op, found)?,
+                _ => return Ok(()),
+            }
         }
-        Ok(())
     }
 
-    fn apply(self, op: &Op, found: &mut Found<'m>) -> Result<()> {
+    pub(super) fn apply(self, op: &Op, found: &mut Found<'m>) -> Result<()> {
         let model = self.model;
         match op {
             Op::Keep(shapes) => {
@@ -208,7 +128,11 @@ impl<'m, 'c> Runner<'m, 'c> {
     }
 
     #[inline]
-    fn retain(self, found: &mut Found, mut keep: impl FnMut(Node) -> Result<bool>) -> Result<()> {
+    pub(super) fn retain(
+        self,
+        found: &mut Found,
+        mut keep: impl FnMut(Node) -> Result<bool>,
+    ) -> Result<()> {
         let nodes = &mut found.nodes[..];
         let mut kept = 0;
         for at in 0..nodes.len() {
@@ -290,20 +214,6 @@ impl<'m, 'c> Runner<'m, 'c> {
                 && value.as_text().is_some()
                 && Datum::Stored(value).equals(wanted) != negated
         }))
-    }
-
-    fn constrain(self, ops: &[Op], negated: bool, found: &mut Found<'m>) -> Result<()> {
-        if !found.values.is_empty() {
-            for value in std::mem::take(&mut found.values) {
-                let mut trial = Found::default();
-                trial.values.push(value.clone());
-                self.run(ops, &mut trial)?;
-                found
-                    .values
-                    .extend((trial.is_empty() == negated).then_some(value));
-            }
-        }
-        self.retain(found, |node| Ok(self.holds(ops, node)? != negated))
     }
 
     fn derived_from(

@@ -8,12 +8,14 @@ use std::sync::{Arc, LazyLock};
 
 use rustc_hash::FxHashMap;
 use stepgraph_model::schema::Schema;
-use stepgraph_model::{Error, ErrorKind, Result, did_you_mean};
+use stepgraph_model::{Error, ErrorKind, Result, did_you_mean, limits};
 
 pub use clause::{Clause, Level, MappingProblem, Purpose};
 use file::Statement;
 
 use super::resolvers::Resolver;
+
+const MAX_LINES: usize = 50_000;
 
 macro_rules! files {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../../../mappings/", $name)))),*] };
@@ -101,6 +103,9 @@ impl Mappings {
         let text = Schema::decode(bytes)
             .replace("\r\n", "\n")
             .replace('\r', "\n");
+        if text.lines().count() > MAX_LINES {
+            return Err(limits::exceeded(MAX_LINES, "lines in a mapping file").in_file(name));
+        }
         if file::statements(name, &text, true, &mut Vec::new()).is_empty() {
             let message = format!("{name} is not a mapping file: it has no `entity` and no `map`");
             return Err(Error::new(ErrorKind::Syntax, message));
@@ -158,11 +163,17 @@ impl Mappings {
 
     pub(super) fn type_named(&self, name: &str) -> Result<usize> {
         self.find_type(name).ok_or_else(|| {
-            Error::new(
-                ErrorKind::NotFound,
-                format!("there is no ARM type `{name}`"),
-            )
-            .with_help(did_you_mean(name, self.type_names()))
+            let message = format!("there is no ARM type `{name}`");
+            let is_its_own = |it: &&MappingProblem| {
+                it.clause.eq_ignore_ascii_case(name) && !it.message.starts_with(&message)
+            };
+            let left_out = self
+                .problems
+                .iter()
+                .find(is_its_own)
+                .map(|it| format!("it was left out: {it}"));
+            Error::new(ErrorKind::NotFound, message)
+                .with_help(left_out.or_else(|| did_you_mean(name, self.type_names())))
         })
     }
 
@@ -217,10 +228,11 @@ impl Mappings {
 
     fn closure(&self, ty: usize, next: fn(&TypeDef) -> &Vec<usize>) -> Vec<usize> {
         let (mut found, mut at) = (vec![ty], 0);
+        let mut is_found = vec![false; self.types.len()];
         while let Some(&ty) = found.get(at) {
             at += 1;
             for other in next(&self.types[ty]) {
-                found.extend((!found.contains(other)).then_some(*other));
+                found.extend((!std::mem::replace(&mut is_found[*other], true)).then_some(*other));
             }
         }
         found

@@ -42,7 +42,8 @@ impl Writer<'_> {
             let mut sketch = Sketch::new(arm);
             sketch.describe(ty, &request)?;
             let id = store::store(&sketch, journal)?;
-            request.verify(&journal.view()?, &[ty], id)?;
+            let read_back = request.verify(&journal.view()?, &[ty], id);
+            read_back.map_err(|error| sketch.unclaimed.unwrap_or(error))?;
             Ok(id)
         })
     }
@@ -68,7 +69,8 @@ impl Writer<'_> {
             sketch.change(&types, &request)?;
             let doomed = unlinking.detach(journal)?;
             store::store(&sketch, journal)?;
-            request.verify(&journal.view()?, &types, id)?;
+            let read_back = request.verify(&journal.view()?, &types, id);
+            read_back.map_err(|error| sketch.unclaimed.unwrap_or(error))?;
             journal.finish(&doomed).map(drop)
         })
     }

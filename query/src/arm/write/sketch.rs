@@ -1,7 +1,7 @@
 //! Walks routes and notes the instances that they call for. Nothing is written yet.
 
 use stepgraph_model::schema::{AttributeId, EntityId, Named, Schema, Type};
-use stepgraph_model::{Result, Value};
+use stepgraph_model::{Error, InstanceId, Result, Value};
 use stepgraph_storage::{Node, ValueRef};
 
 use super::invalid;
@@ -58,6 +58,8 @@ pub struct Sketch<'a> {
     schema: &'a Schema,
     /// The object first.
     pub drafts: Vec<Draft>,
+    /// Why a marker could not be set. It matters only if the object then does not read back.
+    pub unclaimed: Option<Error>,
     templates: usize,
 }
 
@@ -67,6 +69,7 @@ impl<'a> Sketch<'a> {
             arm,
             schema: arm.model.schema(),
             drafts: vec![Draft::default()],
+            unclaimed: None,
             templates: 0,
         }
     }
@@ -162,6 +165,14 @@ impl<'a> Sketch<'a> {
 
     /// Unsets the object's own slot, if that is all the route reads.
     fn clear(&mut self, route: &[Step]) {
+        if let Some(Step::Where {
+            steps,
+            negated: false,
+        }) = route.first()
+            && matches!(steps[..], [Step::Forward(_)])
+        {
+            self.clear(steps);
+        }
         let mut hops = route.iter().filter(|it| is_hop(it));
         if let (Some(Step::Forward(attribute)), None) = (hops.next(), hops.next())
             && let Ok((entity, attribute)) = route::bind(self.schema, attribute)
@@ -247,6 +258,11 @@ impl<'a> Sketch<'a> {
                         route::of_type(self.arm, self.arm.type_named(&template.name.text)?)?;
                     self.walk(at, &route, None)?;
                 }
+                // `[a.x] [b.y]` puts the value in both places.
+                Step::Where {
+                    steps,
+                    negated: false,
+                } if matches!(steps[..], [Step::Forward(_)]) => self.walk(at, steps, value)?,
                 Step::Where {
                     steps,
                     negated: false,
@@ -333,7 +349,7 @@ impl<'a> Sketch<'a> {
     }
 
     /// A context that the caller made has no marker (B1). The first view that uses it gives it one.
-    fn claim(&mut self, id: stepgraph_model::InstanceId, constraint: &[Step]) -> Result<()> {
+    fn claim(&mut self, id: InstanceId, constraint: &[Step]) -> Result<()> {
         let (model, instance) = (self.arm.model(), self.arm.model().get(id)?);
         let is_marker = |step: &Step| !is_hop(step) && !matches!(step, Step::Template(_));
         if !constraint.iter().all(is_marker)
@@ -348,23 +364,26 @@ impl<'a> Sketch<'a> {
         self.walk(draft, constraint, None)?;
         self.drafts[draft].entities = instance.shape().ancestors().to_vec();
         let is_unused = model.referrers(instance.node())?.is_empty();
-        for (attribute, content) in &self.drafts[draft].values {
+        let is_taken = |(attribute, _): &&(AttributeId, Content)| {
             let present = instance
                 .shape()
                 .slot_of(*attribute)
                 .and_then(|slot| instance.value(slot));
-            if let (false, Content::Value(marker)) = (
-                is_unused && matches!(present, Some(ValueRef::Text(""))),
-                content,
-            ) {
-                let message = format!(
-                    "{id} would need the {} {marker}, and it serves another purpose",
-                    self.schema.attribute_name(*attribute)
-                );
-                return Err(invalid(message)
+            !is_unused || !matches!(present, Some(ValueRef::Text("")))
+        };
+        if let Some((attribute, Content::Value(marker))) =
+            self.drafts[draft].values.iter().find(is_taken)
+        {
+            let name = self.schema.attribute_name(*attribute);
+            let error = invalid(format!(
+                "{id} would need the {name} {marker}, and it serves another purpose"
+            ));
+            self.unclaimed = Some(
+                error
                     .about([id])
-                    .with_help("give a new one, or leave it out".to_owned()));
-            }
+                    .with_help("give a new one, or leave it out".to_owned()),
+            );
+            self.drafts.truncate(draft);
         }
         Ok(())
     }
