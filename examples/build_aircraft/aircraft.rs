@@ -86,6 +86,10 @@ impl Builder<'_> {
 
     fn protocol(&mut self) -> Result<()> {
         let context = self.insert(&[("application_context", &["aircraft design".into()])])?;
+        self.insert(&[(
+            "product_context",
+            &["".into(), context.into(), "mechanical".into()],
+        )])?;
         let schema = "ap242_managed_model_based_3d_engineering_mim_lf";
         let values = [
             "international standard".into(),

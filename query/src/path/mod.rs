@@ -4,6 +4,7 @@
 //! names to one model, `optimize` fuses and prunes the operations, and `run` executes them.
 
 pub mod ast;
+mod attributes;
 mod compile;
 mod constraint;
 mod datum;

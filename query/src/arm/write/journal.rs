@@ -6,7 +6,7 @@ use std::sync::Arc;
 use stepgraph_model::{InstanceId, Record, Result};
 use stepgraph_storage::Transaction;
 
-use super::store::is_disposable;
+use super::records::is_disposable;
 use super::unlink::with_carriers;
 use crate::arm::{Arm, Reading};
 

@@ -4,7 +4,9 @@
 //! or inserts them, and `unlink` takes apart what an old value needed. Every change is read back,
 //! and `journal` undoes it if it does not read as asked.
 
+mod decisions;
 mod journal;
+mod records;
 mod remove;
 mod request;
 mod route;

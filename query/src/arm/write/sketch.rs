@@ -1,8 +1,8 @@
 //! Walks routes and notes the instances that they call for. Nothing is written yet.
 
 use stepgraph_model::schema::{AttributeId, EntityId, Named, Schema, Type};
-use stepgraph_model::{Error, InstanceId, Result, Value};
-use stepgraph_storage::{Node, ValueRef};
+use stepgraph_model::{Error, Result, Value};
+use stepgraph_storage::Node;
 
 use super::invalid;
 use super::request::Request;
@@ -47,7 +47,7 @@ impl Draft {
             .map(|(_, content)| content)
     }
 
-    fn set(&mut self, attribute: AttributeId, content: Content) {
+    pub(super) fn set(&mut self, attribute: AttributeId, content: Content) {
         self.values.retain(|(it, _)| *it != attribute);
         self.values.push((attribute, content));
     }
@@ -55,7 +55,7 @@ impl Draft {
 
 pub struct Sketch<'a> {
     pub arm: &'a Arm,
-    schema: &'a Schema,
+    pub(super) schema: &'a Schema,
     /// The object first.
     pub drafts: Vec<Draft>,
     /// Why a marker could not be set. It matters only if the object then does not read back.
@@ -186,51 +186,13 @@ impl<'a> Sketch<'a> {
         }
     }
 
-    /// I7: the related end is mandatory, also when the component is a group and cannot stand there.
-    fn fill_free_end(&mut self, request: &Request) -> Result<()> {
-        let (arm, model) = (self.arm, self.arm.model());
-        let given = |name| {
-            let mut values = request
-                .values
-                .iter()
-                .filter(|(it, _)| arm.type_name(it.ty) == "Interface_definition_for");
-            values
-                .find(|(it, _)| arm.attribute_name(*it) == name)?
-                .1
-                .first()
-        };
-        let relationship = self.schema.entity_id("product_definition_relationship");
-        let related =
-            relationship.and_then(|it| self.schema.attribute_id(it, "related_product_definition"));
-        if let (Some(related), Some(Value::Ref(component)), Some(interface)) =
-            (related, given("interface_component"), given("interface"))
-            && self.drafts[OBJECT].get(related).is_none()
-        {
-            let occurrence_of =
-                arm.attribute_named("Interface_connector_occurrence.occurrence_of")?;
-            let component = model.get(*component)?.node();
-            let filler = match arm.is_a(occurrence_of.ty, component)? {
-                true => arm
-                    .reference(occurrence_of, component)?
-                    .map(|it| model.id(it))
-                    .transpose()?,
-                false => None,
-            };
-            self.drafts[OBJECT].set(
-                related,
-                Content::Value(filler.map_or(interface.clone(), Value::Ref)),
-            );
-        }
-        Ok(())
-    }
-
     fn add_entity(&mut self, draft: usize, entity: EntityId) {
         if !self.drafts[draft].entities.contains(&entity) {
             self.drafts[draft].entities.push(entity);
         }
     }
 
-    fn add_draft(&mut self, draft: Draft) -> usize {
+    pub(super) fn add_draft(&mut self, draft: Draft) -> usize {
         self.drafts.push(draft);
         self.drafts.len() - 1
     }
@@ -241,7 +203,12 @@ impl<'a> Sketch<'a> {
     }
 
     /// An attribute's route ends at `value`; a constraint's has none.
-    fn walk(&mut self, mut at: usize, route: &[Step], value: Option<&Value>) -> Result<()> {
+    pub(super) fn walk(
+        &mut self,
+        mut at: usize,
+        route: &[Step],
+        value: Option<&Value>,
+    ) -> Result<()> {
         for (index, step) in route.iter().enumerate() {
             let rest = &route[index + 1..];
             match step {
@@ -346,64 +313,6 @@ impl<'a> Sketch<'a> {
         let next = self.add_draft(next);
         self.drafts[at].set(attribute, Content::Draft(next));
         Ok(Some(next))
-    }
-
-    /// A context that the caller made has no marker (B1). The first view that uses it gives it one.
-    fn claim(&mut self, id: InstanceId, constraint: &[Step]) -> Result<()> {
-        let (model, instance) = (self.arm.model(), self.arm.model().get(id)?);
-        let is_marker = |step: &Step| !is_hop(step) && !matches!(step, Step::Template(_));
-        if !constraint.iter().all(is_marker)
-            || !route::follow(self.arm, constraint, instance.node())?.is_empty()
-        {
-            return Ok(());
-        }
-        let draft = self.add_draft(Draft {
-            existing: Some(instance.node()),
-            ..Draft::default()
-        });
-        self.walk(draft, constraint, None)?;
-        self.drafts[draft].entities = instance.shape().ancestors().to_vec();
-        let is_unused = model.referrers(instance.node())?.is_empty();
-        let is_taken = |(attribute, _): &&(AttributeId, Content)| {
-            let present = instance
-                .shape()
-                .slot_of(*attribute)
-                .and_then(|slot| instance.value(slot));
-            !is_unused || !matches!(present, Some(ValueRef::Text("")))
-        };
-        if let Some((attribute, Content::Value(marker))) =
-            self.drafts[draft].values.iter().find(is_taken)
-        {
-            let name = self.schema.attribute_name(*attribute);
-            let error = invalid(format!(
-                "{id} would need the {name} {marker}, and it serves another purpose"
-            ));
-            self.unclaimed = Some(
-                error
-                    .about([id])
-                    .with_help("give a new one, or leave it out".to_owned()),
-            );
-            self.drafts.truncate(draft);
-        }
-        Ok(())
-    }
-
-    /// Z12: `groupable_item` forbids it, so only ARM-level files can say this.
-    fn refuse_grouped_group(&self, step: &AttributeRef, value: &Value) -> Result<()> {
-        if let (Value::Ref(id), "applied_group_assignment") = (value, step.entity.text.as_str())
-            && self
-                .arm
-                .model
-                .get(*id)?
-                .shape()
-                .is_a(route::entity(self.schema, "group")?)
-        {
-            return Err(invalid(format!(
-                "{id} is a group, which the MIM does not allow as an item of another"
-            ))
-            .about([*id]));
-        }
-        Ok(())
     }
 }
 
