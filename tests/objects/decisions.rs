@@ -12,7 +12,7 @@ fn with(data: &str) -> Model {
 }
 
 /// The group #900 with one assignment for each of the roles and items; `""` is no role.
-fn group(entity: &str, assignments: &[(&str, &str)]) -> Model {
+fn group(entity: &str, assignments: Assignments) -> Model {
     let mut data = format!("#900={entity}('g',$); #901=ID_ATTRIBUTE('id',#900);");
     for (at, (role, items)) in (910..).step_by(3).zip(assignments) {
         data += &format!("#{at}=APPLIED_GROUP_ASSIGNMENT(#900,({items}));");
@@ -32,6 +32,7 @@ fn group(entity: &str, assignments: &[(&str, &str)]) -> Model {
     )
 }
 
+type Assignments<'a> = &'a [(&'a str, &'a str)];
 type Expected<'a> = (&'a str, &'a [FindingKind]);
 
 #[track_caller]
@@ -46,7 +47,7 @@ fn check(model: &Model, ty: &str, object: u64, attribute: &str, (value, findings
 
 #[test]
 fn z1_tells_the_zone_from_the_item() {
-    let cases: [(&[(&str, &str)], Expected, Expected); 12] = [
+    let cases: [(Assignments, Expected, Expected); 12] = [
         (&[("", "#105,#12")], ("#105", &[]), ("#12", &[])),
         (
             &[("", "#12"), ("other", "#105")],
@@ -109,7 +110,7 @@ fn z1_tells_the_zone_from_the_item() {
 
 #[test]
 fn i4_tells_the_connector_from_its_place() {
-    let cases: [(&[(&str, &str)], Expected, Expected); 8] = [
+    let cases: [(Assignments, Expected, Expected); 8] = [
         (&[("", "#202,#14")], ("#202", &[]), ("#14", &[])),
         (
             &[("", "#202,#12"), ("", "#290")],

@@ -69,7 +69,8 @@ fn without_the_long_form_the_answer_says_that_it_may_be_incomplete() {
             .message
             .contains("--schema")
     );
-    let complete = corpus_model("nist-ctc-01-ap242.stp", None);
+    // Its unknown entities are finite elements, none of which is a view.
+    let complete = corpus_model("ap209-ats3-result.stp", None);
     assert_eq!(
         complete.objects("Product_view_definition").unwrap().notes,
         []

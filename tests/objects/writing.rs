@@ -306,33 +306,20 @@ fn a_quantity_comes_and_goes_with_its_entity() {
     let mut tx = editing_the_built_aircraft();
     let usage = BUILT.objects("Next_assembly_usage").unwrap().objects[0].instance;
     let quantity = BUILT.objects("Value_with_unit").unwrap().objects[0].instance;
-    tx.objects("m")
-        .update(
-            "Next_assembly_usage",
-            usage,
-            &[("quantity", quantity.into())],
-        )
-        .unwrap();
-    assert_eq!(
+    let mut records_with = |quantity: Value| {
+        tx.objects("m")
+            .update("Next_assembly_usage", usage, &[("quantity", quantity)])
+            .unwrap();
         tx.model("m")
             .unwrap()
             .instance(usage)
             .unwrap()
             .records()
             .unwrap()
-            .len(),
-        5
-    );
-    tx.objects("m")
-        .update("Next_assembly_usage", usage, &[("quantity", Value::Null)])
-        .unwrap();
+    };
+    assert_eq!(records_with(quantity.into()).len(), 5);
     assert_eq!(
-        tx.model("m")
-            .unwrap()
-            .instance(usage)
-            .unwrap()
-            .records()
-            .unwrap(),
+        records_with(Value::Null),
         BUILT.instance(usage).unwrap().records().unwrap()
     );
 }

@@ -99,6 +99,7 @@ fn the_ways_of_writing() {
         (&[12], "[product_definition.formation] [product_definition.frame_of_reference]", "#11"),
         (&[], "#1: if it is a role\n object_role #2: (in_zone)", "#61 #65"),
         (&[], "*> product_as_planned", "#31"),
+(&[], "product = some_item some_item <- applied_group_assignment.items", "#64"),
         (&[], "requirement_assigned_item *> apra_requirement_assigned_item apra_requirement_assigned_item = shape_aspect", "#82"),
         (&[], "shape_aspect {shape_aspect.product_definitional = .TRUE.}", "#82"),
         (&[], "si_unit {si_unit.prefix = .milli.} {si_unit.name = metre}", "#90"),

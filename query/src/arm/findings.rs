@@ -188,11 +188,20 @@ impl Arm {
         if !resolution.rejected.is_empty() {
             let rejected = resolution.rejected.iter().map(|&node| {
                 let instance = self.model.instance(node)?;
-                Ok(format!("{} ({})", instance.id(), instance.shape().name()))
+                let doubt = if instance.shape().ancestors().is_empty() {
+                    ", unknown to the schema"
+                } else {
+                    ""
+                };
+                Ok(format!(
+                    "{} ({}{doubt})",
+                    instance.id(),
+                    instance.shape().name()
+                ))
             });
             let rejected = listed(&rejected.collect::<Result<Vec<_>>>()?);
             let what = format!(
-                "`{name}` leads to {rejected}, which is no {}",
+                "`{name}` leads to {rejected}, which does not count as {}",
                 definition.ty
             );
             add(FindingKind::WrongType, &resolution.rejected, what)?;

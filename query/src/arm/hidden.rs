@@ -142,15 +142,23 @@ fn opening_names(steps: &[Step], names: &mut Vec<String>) {
 
 /// A subtype keeps its supertype's values together, but other supertypes may come before them.
 fn is_laid_out_as(instance: Instance, entity: EntityId) -> Result<bool> {
-    let slots = instance.model().schema().slots(entity);
+    let (model, schema) = (instance.model(), instance.model().schema());
+    let slots = schema.slots(entity);
     let values: Vec<_> = instance.values().collect();
     for window in values.windows(slots.len().max(1)) {
-        // Strings alone would match too much.
-        let mut fits = window
-            .iter()
-            .any(|it| matches!(it, ValueRef::Ref(_) | ValueRef::List(_)));
+        // Strings, and references to what is unknown too, would match too much.
+        let mut fits = false;
         for (value, &slot) in window.iter().zip(slots) {
-            fits = fits && fits_slot(instance.model(), *value, slot)?;
+            let is_select = matches!(schema.attribute(slot).ty, Type::Named(Named::Defined(_)));
+            fits |= match *value {
+                ValueRef::Ref(node) => {
+                    is_select || !model.instance(node)?.shape().ancestors().is_empty()
+                }
+                value => matches!(value, ValueRef::List(_)),
+            };
+        }
+        for (value, &slot) in window.iter().zip(slots) {
+            fits = fits && fits_slot(model, *value, slot)?;
         }
         if fits {
             return Ok(true);

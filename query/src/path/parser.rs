@@ -76,6 +76,12 @@ fn is_name(element: Option<&Element>) -> bool {
     element.is_some_and(|it| matches!(it.kind, Kind::Token(Token::Name(_))))
 }
 
+/// Whether `<-` follows the first element, which is a name and may be repeated.
+fn is_referred_to(elements: &[Element]) -> bool {
+    let is_same = |it: &&Element| matches!((&it.kind, &elements[0].kind), (Kind::Token(a), Kind::Token(b)) if a == b);
+    operator_of(elements.iter().take(3).find(|it| !is_same(it))) == Some(Operator::ReferredBy)
+}
+
 /// The operator that is left waiting at the end of a section.
 fn trailing_operator(section: &[Element]) -> Option<Operator> {
     let is_constraint = |it: &&Element| matches!(it.kind, Kind::Constraint { .. });
@@ -115,6 +121,12 @@ impl Parser<'_> {
                             (Some(Operator::ExtendedInto), _)
                             | (_, Some(Operator::ExtensionOf)) => NameUse::Extension,
                             (_, Some(Operator::Equal)) if is_name(elements.get(at + 2)) => {
+                                NameUse::Extension
+                            }
+                            // `a = item item <- b.x` enters a SELECT from one of its members.
+                            (Some(Operator::Equal), _)
+                                if is_name(back(2)) && is_referred_to(&elements[at..]) =>
+                            {
                                 NameUse::Extension
                             }
                             _ => continue,
