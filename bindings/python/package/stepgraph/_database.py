@@ -1,0 +1,173 @@
+from __future__ import annotations
+
+import os
+import threading
+from collections.abc import Callable, Generator, Iterable
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from . import _native
+from ._errors import InvalidError, warn
+from ._model import Model
+from ._reader import Reader
+from ._transaction import Transaction
+from ._values import Answer, Path, Progress, several
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
+
+class Database(Reader):
+    """An open database. It has a model's reading calls too, which go to the current `model()`."""
+
+    def __init__(self, native: _native.Database) -> None:
+        """Not for callers: use `open`, `create`, `attach` or `in_memory`."""
+        self._native = native
+        # Writers queue here and not in the library, because Ctrl-C can end this wait.
+        self._writing = threading.RLock()
+        # Kept between commits for its compiled plans. A commit replaces the list, so a reader
+        # that races with it fills one that is no longer looked at.
+        self._current: list[_native.Model] = []
+
+    def _model(self) -> _native.Model:
+        if self.is_attached:
+            return self._native.model(None)
+        current = self._current
+        if not current:
+            current.append(self._native.model(None))
+        return current[0]
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Releases the database, stops serving it and undoes an open transaction.
+
+        Its models and instances then raise `ClosedError`. A call that another thread is making
+        runs to its end, and holds the directory until then.
+        """
+        self._native.close()
+
+    @property
+    def is_attached(self) -> bool:
+        """Whether it is read through another process, and so cannot be written."""
+        return self._native.is_attached()
+
+    def models(self) -> list[Answer]:
+        """The `name`, `schemas` and number of `instances` of each model."""
+        return self._native.models()
+
+    def model(self, name: str | None = None) -> Model:
+        """A model as of the last commit: by default the only one, or a followed import's root."""
+        return Model(self._native.model(name))
+
+    @contextmanager
+    def write(self, *, mappings: Path | Iterable[Path] = ()) -> Generator[Transaction]:
+        """A transaction that commits when its `with` block ends, and is undone by an exception.
+
+        It waits for any that another thread has open. `mappings` are files that add ARM types.
+        """
+        with self._writing:
+            native = self._native.write(several(mappings))
+            try:
+                warn(native.mapping_problems())
+                transaction = Transaction(native)
+                yield transaction
+                if not transaction._is_rolled_back:
+                    native.commit()
+            finally:
+                self._current = []
+                native.rollback()
+
+    def import_file(
+        self,
+        file: Path,
+        *,
+        model: str | None = None,
+        replace: bool = False,
+        schema: Path | None = None,
+        encoding: str | None = None,
+        follow: bool = False,
+        progress: Callable[[Progress], object] | None = None,
+    ) -> Answer:
+        """Imports a Part 21 file, commits, and reports the new `models`.
+
+        The model is named after the file unless `model` says otherwise. `schema` is an EXPRESS
+        long form, `encoding` the code page of raw bytes, and `follow` also imports the files
+        that this one refers to. If `progress` raises, the import stops and nothing changes.
+        """
+        with self.write() as transaction:
+            return transaction.import_file(
+                file,
+                model=model,
+                replace=replace,
+                schema=schema,
+                encoding=encoding,
+                follow=follow,
+                progress=progress,
+            )
+
+    def serve(self) -> None:
+        """Lets other processes of this user `attach`, until `stop_serving` or `close`."""
+        self._native.serve(True)
+
+    def stop_serving(self) -> None:
+        """Ends what `serve` began."""
+        self._native.serve(False)
+
+    def check(self) -> Answer:
+        """The `problems` with checksums and indexes: none in a sound database."""
+        return self._native.check()
+
+    def backup(self, destination: Path) -> None:
+        """Writes a compact copy to a directory that is missing or empty."""
+        self._native.backup(destination)
+
+    def compact(self) -> None:
+        """Gives free space back. Models and instances of earlier commits have to be gone."""
+        with self._writing:
+            self._current = []
+            self._native.compact()
+
+    def __repr__(self) -> str:
+        return "<stepgraph.Database>"
+
+
+def open(
+    path: Path,
+    *,
+    schema: Path | None = None,
+    encoding: str | None = None,
+    follow: bool = False,
+    progress: Callable[[Progress], object] | None = None,
+) -> Database:
+    """Opens a database directory, or reads a Part 21 file into a throwaway database.
+
+    A directory that another process serves is attached to. The options, which are those of
+    `Database.import_file`, are for a file.
+    """
+    if os.path.isdir(path):
+        if schema or encoding or follow:
+            raise InvalidError(f"{path} is a directory: schema, encoding and follow are for a file")
+        return Database(_native.Database.open(path))
+    database = in_memory()
+    database.import_file(path, schema=schema, encoding=encoding, follow=follow, progress=progress)
+    return database
+
+
+def create(directory: Path) -> Database:
+    """Opens the database in `directory`, and first makes one if it is missing or empty."""
+    return Database(_native.Database.create(directory))
+
+
+def attach(directory: Path) -> Database:
+    """Reads a database that another process holds and serves."""
+    return Database(_native.Database.attach(directory))
+
+
+def in_memory() -> Database:
+    """An empty throwaway database."""
+    return Database(_native.Database.in_memory())

@@ -1,0 +1,132 @@
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
+
+use pyo3::prelude::*;
+use stepgraph::{CancelToken, Server, Snapshot};
+use stepgraph_json::to_json;
+
+use crate::errors::Result;
+use crate::json;
+use crate::model::Model;
+use crate::session::{Session, Slot, lock};
+use crate::signals::interruptible;
+use crate::transaction::Transaction;
+
+#[pyclass(frozen, module = "stepgraph._native")]
+pub struct Database {
+    session: Arc<Session>,
+    held: Arc<Slot<Held>>,
+}
+
+struct Held {
+    server: Mutex<Option<Server>>,
+    database: stepgraph::Database,
+}
+
+impl Database {
+    fn new(
+        py: Python<'_>,
+        open: impl FnOnce() -> stepgraph::Result<stepgraph::Database> + Send,
+    ) -> Result<Self> {
+        let session = Arc::new(Session::default());
+        let held = session.hold(Held {
+            server: Mutex::default(),
+            database: py.detach(open)?,
+        })?;
+        Ok(Self { session, held })
+    }
+
+    /// Runs `work` to its end without the GIL.
+    fn detached<T: Send>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(&stepgraph::Database) -> stepgraph::Result<T> + Send,
+    ) -> Result<T> {
+        py.detach(|| Ok(work(&self.held.get()?.database)?))
+    }
+
+    fn with_snapshot<T: Send>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(Snapshot) -> stepgraph::Result<T> + Send,
+    ) -> Result<T> {
+        let (held, cancel) = (self.held.get()?, CancelToken::new());
+        interruptible(py, &[&cancel], || {
+            work(held.database.read()?.with_cancel(&cancel))
+        })
+    }
+}
+
+#[pymethods]
+impl Database {
+    #[staticmethod]
+    fn open(py: Python<'_>, source: PathBuf) -> Result<Self> {
+        Self::new(py, || stepgraph::Database::open_source(source))
+    }
+
+    #[staticmethod]
+    fn create(py: Python<'_>, directory: PathBuf) -> Result<Self> {
+        Self::new(py, || stepgraph::Database::create(directory))
+    }
+
+    #[staticmethod]
+    fn attach(py: Python<'_>, directory: PathBuf) -> Result<Self> {
+        Self::new(py, || stepgraph::Database::attach(directory))
+    }
+
+    #[staticmethod]
+    fn in_memory(py: Python<'_>) -> Result<Self> {
+        Self::new(py, stepgraph::Database::in_memory)
+    }
+
+    fn close(&self, py: Python<'_>) {
+        py.detach(|| self.session.close());
+    }
+
+    fn is_attached(&self) -> Result<bool> {
+        Ok(self.held.get()?.database.is_attached())
+    }
+
+    fn models<'py>(&self, py: Python<'py>) -> Result<Bound<'py, PyAny>> {
+        let models = self.detached(py, |database| to_json(&database.read()?.models()?))?;
+        Ok(json::to_python(py, &models)?)
+    }
+
+    fn model(&self, py: Python<'_>, name: Option<&str>) -> Result<Model> {
+        let model = self.detached(py, |database| match name {
+            Some(name) => database.read()?.model(name),
+            None => database.read()?.root_model(),
+        })?;
+        Model::new(&self.session, model)
+    }
+
+    fn write(&self, py: Python<'_>, mappings: Vec<PathBuf>) -> Result<Transaction> {
+        let mappings = py.detach(|| crate::model::load_mappings(&mappings))?;
+        let transaction = self.detached(py, stepgraph::Database::write)?;
+        Transaction::new(&self.session, transaction, mappings)
+    }
+
+    fn serve(&self, py: Python<'_>, is_on: bool) -> Result<()> {
+        py.detach(|| {
+            let held = self.held.get()?;
+            let mut server = lock(&held.server);
+            if is_on != server.is_some() {
+                *server = is_on.then(|| held.database.serve()).transpose()?;
+            }
+            Ok(())
+        })
+    }
+
+    fn check<'py>(&self, py: Python<'py>) -> Result<Bound<'py, PyAny>> {
+        let report = self.with_snapshot(py, |snapshot| to_json(&snapshot.check()?))?;
+        Ok(json::to_python(py, &report)?)
+    }
+
+    fn backup(&self, py: Python<'_>, destination: PathBuf) -> Result<()> {
+        self.with_snapshot(py, |snapshot| snapshot.backup(destination))
+    }
+
+    fn compact(&self, py: Python<'_>) -> Result<()> {
+        self.detached(py, stepgraph::Database::compact)
+    }
+}

@@ -1,0 +1,247 @@
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
+
+use pyo3::prelude::*;
+use pyo3::types::PyList;
+use stepgraph::arm::{Mappings, Object, ObjectOptions};
+use stepgraph::path::QueryOptions;
+use stepgraph::{CancelToken, InstanceId, Schema};
+use stepgraph_json::{invalid, to_json};
+
+use crate::errors::Result;
+use crate::instance::Instance;
+use crate::json;
+use crate::session::{Session, Slot, lock};
+use crate::signals::interruptible;
+use crate::values::{Reader, class};
+
+/// Which model of which database, at whatever commit.
+pub struct Origin {
+    pub session: Arc<Session>,
+    pub name: String,
+}
+
+impl PartialEq for Origin {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.session, &other.session) && self.name == other.name
+    }
+}
+
+#[derive(Clone)]
+#[pyclass(frozen, module = "stepgraph._native")]
+pub struct Model {
+    origin: Arc<Origin>,
+    held: Arc<Slot<Held>>,
+}
+
+struct Held {
+    model: stepgraph::Model,
+    idle: Mutex<Vec<Lane>>,
+}
+
+/// A view for one long call at a time, so that Ctrl-C stops no other thread's call.
+/// It is used again because it holds the compiled plans.
+struct Lane {
+    model: stepgraph::Model,
+    cancel: CancelToken,
+}
+
+impl Model {
+    pub fn new(session: &Arc<Session>, model: stepgraph::Model) -> Result<Self> {
+        let origin = Arc::new(Origin {
+            session: session.clone(),
+            name: model.name().to_owned(),
+        });
+        let idle = Mutex::default();
+        let held = session.hold(Held { model, idle })?;
+        Ok(Self { origin, held })
+    }
+
+    pub fn origin(&self) -> &Origin {
+        &self.origin
+    }
+
+    pub fn contains(&self, id: InstanceId) -> Result<bool> {
+        self.briefly(|model| model.contains(id))
+    }
+
+    /// For reads that cost less than giving up the GIL would.
+    pub fn briefly<T>(
+        &self,
+        read: impl FnOnce(&stepgraph::Model) -> stepgraph::Result<T>,
+    ) -> Result<T> {
+        Ok(read(&self.held.get()?.model)?)
+    }
+
+    fn run<T: Send>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(&stepgraph::Model) -> stepgraph::Result<T> + Send,
+    ) -> Result<T> {
+        self.in_lane(|lane| interruptible(py, &[&lane.cancel], || work(&lane.model)))
+    }
+
+    fn in_lane<T>(&self, work: impl FnOnce(&Lane) -> Result<T>) -> Result<T> {
+        let held = self.held.get()?;
+        let lane = lock(&held.idle).pop().unwrap_or_else(|| {
+            let cancel = CancelToken::new();
+            let model = held.model.with_cancel(&cancel);
+            Lane { model, cancel }
+        });
+        let outcome = work(&lane);
+        lock(&held.idle).push(lane);
+        outcome
+    }
+
+    fn object_to_python<'py>(
+        reader: &mut Reader<'_, 'py>,
+        object: Object,
+    ) -> Result<Bound<'py, PyAny>> {
+        let instance = reader.value(&object.instance.into())?;
+        let py = instance.py();
+        let attributes = reader.dict(&object.attributes)?;
+        let findings = json::to_python(py, &to_json(&object.findings)?)?;
+        Ok(class(py, "Object")?.call1((instance, object.types, attributes, findings))?)
+    }
+}
+
+pub fn load_mappings(files: &[PathBuf]) -> stepgraph::Result<Mappings> {
+    let add = |mappings: Mappings, file| mappings.with_file(file);
+    files.iter().try_fold(Mappings::builtin(), add)
+}
+
+fn in_words(notes: &[impl ToString]) -> Vec<String> {
+    notes.iter().map(ToString::to_string).collect()
+}
+
+fn find_all(model: &stepgraph::Model, items: &[String]) -> stepgraph::Result<Vec<InstanceId>> {
+    items.iter().map(|item| model.find(item)).collect()
+}
+
+#[pymethods]
+impl Model {
+    fn name(&self) -> &str {
+        &self.origin.name
+    }
+
+    fn type_counts(&self) -> Result<BTreeMap<String, u64>> {
+        self.briefly(|model| Ok(model.type_counts()))
+    }
+
+    /// The text by which the library knows an item.
+    fn item_text(&self, item: &Bound<'_, PyAny>) -> Result<String> {
+        match item.cast::<pyo3::types::PyString>() {
+            Ok(text) => Ok(text.to_str()?.to_owned()),
+            Err(_) => Ok(self.origin.id(item)?.to_string()),
+        }
+    }
+
+    fn find(&self, py: Python<'_>, item: &str) -> Result<Instance> {
+        let id = match item.parse::<InstanceId>() {
+            Ok(_) => self.briefly(|model| model.find(item)),
+            Err(_) => self.run(py, |model| model.find(item)),
+        };
+        Ok(Instance::new(self, id?))
+    }
+
+    fn instances(&self, py: Python<'_>, entity: Option<&str>) -> Result<Vec<Instance>> {
+        self.run(py, |model| {
+            let found = entity.map_or_else(|| model.instances(), |it| model.instances_of(it))?;
+            found.map(|it| Ok(Instance::new(self, it?.id()))).collect()
+        })
+    }
+
+    fn query<'py>(
+        &self,
+        py: Python<'py>,
+        path: &str,
+        start: Option<Vec<String>>,
+        limit: Option<usize>,
+    ) -> Result<(Bound<'py, PyList>, Vec<String>)> {
+        let answer = self.run(py, |model| {
+            let mut options = QueryOptions::new().limit(limit.unwrap_or(usize::MAX));
+            if let Some(items) = start {
+                options = options.starting_at(find_all(model, &items)?);
+            }
+            model.query_with(path, &options)
+        })?;
+        let results = Reader::new(py, self).list(&answer.results)?;
+        Ok((results, in_words(&answer.notes)))
+    }
+
+    fn objects<'py>(
+        &self,
+        py: Python<'py>,
+        arm_type: &str,
+        literal: bool,
+        limit: Option<usize>,
+    ) -> Result<(Vec<Bound<'py, PyAny>>, Vec<String>)> {
+        let limit = limit.unwrap_or(usize::MAX);
+        let options = ObjectOptions::new().literal(literal).limit(limit);
+        let answer = self.run(py, |model| model.objects_with(arm_type, &options))?;
+        let mut reader = Reader::new(py, self);
+        let objects = answer.objects.into_iter();
+        let objects = objects.map(|object| Self::object_to_python(&mut reader, object));
+        Ok((objects.collect::<Result<_>>()?, in_words(&answer.notes)))
+    }
+
+    fn find_object<'py>(
+        &self,
+        py: Python<'py>,
+        arm_type: &str,
+        item: &str,
+    ) -> Result<Bound<'py, PyAny>> {
+        let object = self.run(py, |model| model.object(arm_type, model.find(item)?))?;
+        Self::object_to_python(&mut Reader::new(py, self), object)
+    }
+
+    fn ask<'py>(
+        &self,
+        py: Python<'py>,
+        question: &str,
+        subject: Option<&str>,
+        options: &str,
+    ) -> Result<Bound<'py, PyAny>> {
+        let ask = |model: &_| stepgraph_json::ask(model, question, subject, Some(options));
+        Ok(json::to_python(py, &self.run(py, ask)?)?)
+    }
+
+    fn diff<'py>(&self, py: Python<'py>, new: &Self) -> Result<Bound<'py, PyAny>> {
+        let compare = |old: &Lane, new: &Lane| {
+            let work = || to_json(&old.model.diff(&new.model)?);
+            interruptible(py, &[&old.cancel, &new.cancel], work)
+        };
+        let answer = self.in_lane(|old| new.in_lane(|new| compare(old, new)))?;
+        Ok(json::to_python(py, &answer)?)
+    }
+
+    fn export(&self, py: Python<'_>, file: PathBuf, items: Option<Vec<String>>) -> Result<u64> {
+        // To the library no items means all of them, which an empty query result must not.
+        if items.as_ref().is_some_and(Vec::is_empty) {
+            return Err(invalid("there are no items to export").into());
+        }
+        let items = items.unwrap_or_default();
+        self.run(py, |model| {
+            model.export_file(file, &find_all(model, &items)?)
+        })
+    }
+
+    fn with_schema(&self, py: Python<'_>, file: PathBuf) -> Result<Self> {
+        let model = self.run(py, |model| Ok(model.with_schema(&Schema::from_file(file)?)))?;
+        self.derive(model)
+    }
+
+    fn with_mappings(&self, py: Python<'_>, files: Vec<PathBuf>) -> Result<(Self, Vec<String>)> {
+        let model = self.run(py, |model| Ok(model.with_mappings(&load_mappings(&files)?)))?;
+        let problems = in_words(&model.mapping_problems());
+        Ok((self.derive(model)?, problems))
+    }
+}
+
+impl Model {
+    /// A handle for a model made within a lane, whose token it must not go on watching.
+    fn derive(&self, model: stepgraph::Model) -> Result<Self> {
+        Self::new(&self.origin.session, model.with_cancel(&CancelToken::new()))
+    }
+}
