@@ -448,6 +448,25 @@ fn irregular_objects_are_kept_and_reported() {
 }
 
 #[test]
+fn a_value_out_of_reach_is_not_just_called_missing() {
+    let model = with(
+        "#900=NEXT_ASSEMBLY_USAGE_OCCURRENCE('','',$,#901,#999,$); #901=ODD_VIEW('',$,#11,#3);",
+    );
+    let findings = model.object("Next_assembly_usage", 900).unwrap().findings;
+    let messages: Vec<_> = findings
+        .iter()
+        .map(|it| it.message.split_once(": ").unwrap().1)
+        .collect();
+    assert_eq!(
+        messages,
+        [
+            "`relating_view` leads to #901, and the schema lacks ODD_VIEW; give the long form with --schema",
+            "`related_view` is missing: it leads to #999, which the model does not have",
+        ]
+    );
+}
+
+#[test]
 fn reading_backwards_equals_a_scan_for_every_attribute() {
     for model in [with(""), crate::writing::aircraft()] {
         for name in model.arm_type_names().unwrap() {

@@ -3,11 +3,11 @@
 use std::fmt;
 
 use stepgraph_model::{InstanceId, Result};
-use stepgraph_storage::Node;
+use stepgraph_storage::{Node, ValueRef};
 
 use super::resolvers::Resolver;
 use super::{Arm, ArmAttribute, ArmType, Clause, Purpose, Reading, Resolution};
-use crate::path::Plan;
+use crate::path::{Datum, Plan};
 
 /// Something that is wrong with an ARM object. The object is still listed.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
@@ -213,7 +213,8 @@ impl Arm {
                     format!("`{name}` has no value, because it is given more than once: {carried}"),
                 )?;
             } else if !self.is_optional(attribute) {
-                add(FindingKind::Missing, &[], format!("`{name}` is missing"))?;
+                let (kind, unknown, why) = self.cause_of_absence(attribute, object)?;
+                add(kind, &unknown, format!("`{name}` {why}"))?;
             }
         }
         if let Some(target) = self.separated_from_itself(attribute, object, &resolution)? {
@@ -224,6 +225,36 @@ impl Arm {
             )?;
         }
         Ok(findings)
+    }
+
+    /// A value may be there, and lie behind an entity that the schema lacks or a dangling reference.
+    fn cause_of_absence(
+        &self,
+        attribute: ArmAttribute,
+        object: Node,
+    ) -> Result<(FindingKind, Vec<Node>, String)> {
+        let stops = self.stops(attribute).from_node(&self.model, object)?;
+        for &node in &stops.nodes {
+            let instance = self.model.instance(node)?;
+            if instance.shape().ancestors().is_empty() {
+                let (id, entity) = (instance.id(), instance.shape().name());
+                let why = format!(
+                    "leads to {id}, and the schema lacks {entity}; give the long form with --schema"
+                );
+                return Ok((FindingKind::WrongType, vec![node], why));
+            }
+        }
+        let dangling = stops.values.iter().find_map(|it| match it {
+            Datum::Stored(ValueRef::Dangling(id)) => {
+                Some(format!(": it leads to {id}, which the model does not have"))
+            }
+            _ => None,
+        });
+        Ok((
+            FindingKind::Missing,
+            Vec::new(),
+            format!("is missing{}", dangling.unwrap_or_default()),
+        ))
     }
 
     /// At ARM level the file's schema has the last word.

@@ -9,7 +9,7 @@ use super::membership::ArmScope;
 use super::resolvers::{Resolver, Split};
 use super::{Arm, ArmAttribute, Clause, Reading};
 use crate::path::ast::{Name, Step, Template, TemplateKind};
-use crate::path::{Memo, Op, Plan};
+use crate::path::{MAX_DEPTH, Memo, Op, Plan};
 
 pub(super) struct Reader {
     /// The values that have the type which their assertion names (G7).
@@ -23,6 +23,7 @@ pub(super) struct Reader {
     pub memo: Memo,
     reached: OnceLock<[Plan; 2]>,
     all_carriers: OnceLock<Option<Plan>>,
+    stops: OnceLock<Plan>,
     backward: OnceLock<Plan>,
     backward_reached: OnceLock<Plan>,
 }
@@ -66,6 +67,7 @@ impl Arm {
             memo: Memo::new(self.model.node_bound()),
             reached: OnceLock::new(),
             all_carriers: OnceLock::new(),
+            stops: OnceLock::new(),
             backward: OnceLock::new(),
             backward_reached: OnceLock::new(),
         }
@@ -133,6 +135,19 @@ impl Arm {
             .all_carriers
             .get_or_init(|| reader.accepted.through_all_carriers())
             .as_ref()
+    }
+
+    /// All that the paths' forward hops arrive at, before anything is tested of it.
+    pub(super) fn stops(&self, attribute: ArmAttribute) -> &Plan {
+        self.reader(attribute).stops.get_or_init(|| {
+            let (clauses, _) = self.read_clauses(attribute.definition);
+            let mut sections = Vec::new();
+            for steps in clauses.iter().filter_map(|it| it.steps()) {
+                let hops = (0..steps.len()).filter(|&at| matches!(steps[at], Step::Forward(_)));
+                sections.extend(hops.take(MAX_DEPTH).map(|at| steps[..=at].to_vec()));
+            }
+            Plan::from_ops(self.scope().ops(&merged(sections)))
+        })
     }
 
     /// From a value to the objects that may have it. A resolver may still decide against them.
