@@ -146,10 +146,12 @@ impl Model {
     }
 
     fn instances(&self, py: Python<'_>, entity: Option<&str>) -> Result<Vec<Instance>> {
-        self.run(py, |model| {
+        let list = |Lane { model, cancel }: &Lane| {
             let found = entity.map_or_else(|| model.instances(), |it| model.instances_of(it))?;
-            found.map(|it| Ok(Instance::new(self, it?.id()))).collect()
-        })
+            let handle = |it: stepgraph::Instance<'_>| Instance::new(self, it.id());
+            found.map(|it| cancel.check().and(it).map(handle)).collect()
+        };
+        self.in_lane(|lane| interruptible(py, &[&lane.cancel], || list(lane)))
     }
 
     fn query<'py>(

@@ -123,6 +123,8 @@ def test_errors_say_what_and_where(db: Database, tmp_path: Path) -> None:
     for wrong in (1.5, True, None):
         with pytest.raises(TypeError, match="expected an instance"):
             db.find(wrong)  # type: ignore[arg-type]
+    with pytest.raises(TypeError, match="not bytes"):
+        db.query("product", b"#1")
 
 
 def test_export(db: Database, tmp_path: Path) -> None:

@@ -73,6 +73,9 @@ class Object:
     findings: list[dict[str, Any]]
     """What is missing, ambiguous or irregular."""
 
+    # Otherwise Python would iterate by asking for the attributes 0, 1, 2.
+    __iter__ = None
+
     def __getitem__(self, name: str) -> Any:
         return self.attributes[name]
 
@@ -129,6 +132,6 @@ Answer: TypeAlias = dict[str, Any]
 
 def several(items: Any) -> list[Any]:
     """Takes one thing or an iterable of them. A string is one thing."""
-    if isinstance(items, str | os.PathLike | Object) or not hasattr(items, "__iter__"):
+    if isinstance(items, str | bytes | os.PathLike | Object) or not hasattr(items, "__iter__"):
         return [items]
     return list(items)
