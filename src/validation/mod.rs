@@ -2,6 +2,10 @@
 //!
 //! [`Model::validate`] checks the structure of every instance against the schema, and runs the
 //! schema's `WHERE`, `UNIQUE` and global rules and those of the five modules.
+//! [`Transaction::commit_if_valid`](crate::Transaction::commit_if_valid) keeps an edit from
+//! adding errors.
+
+mod commit;
 
 pub use stepgraph_query::validate::{
     BrokenRule, Evidence, Finding, RuleCounts, Severity, SkippedRule, ValidateOptions, Validation,

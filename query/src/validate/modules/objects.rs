@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use stepgraph_model::Result;
 use stepgraph_model::schema::{AggregateKind, Attribute, EntityId, Type};
-use stepgraph_storage::Node;
+use stepgraph_storage::{Node, TypeSet};
 
 use crate::arm::{Arm, ArmAttribute, ArmType};
 use crate::validate::eval::Evaluator;
@@ -17,6 +17,8 @@ const DEPTH: usize = 8;
 struct Mapped<'a> {
     entity: EntityId,
     ty: ArmType,
+    /// Decides in place of the mapping.
+    shapes: Option<TypeSet>,
     attributes: Vec<(&'a Attribute, ArmAttribute)>,
 }
 
@@ -30,6 +32,10 @@ struct Reader<'r, 'a> {
 /// Gives the evaluator every object of an entity that has rules, or that a global rule reads.
 pub fn populate(evaluator: &mut Evaluator<'_>, arm: &Arm) -> Result<()> {
     let schema = evaluator.schema;
+    // The mappings make every version of software a Software_version, which is what the global
+    // rules are to check. A file that has the ARM's own entities for software says so itself.
+    let model = arm.model();
+    let names_software = model.schema().is_arm_level() && !model.types("software").is_empty();
     let (mut mapped, mut nodes) = (Vec::new(), Vec::new());
     for entity in schema.entity_ids() {
         let (name, declared) = (schema.entity_name(entity), schema.entity(entity));
@@ -49,6 +55,7 @@ pub fn populate(evaluator: &mut Evaluator<'_>, arm: &Arm) -> Result<()> {
         mapped.extend(arm.may_exist(ty).then_some(Mapped {
             entity,
             ty,
+            shapes: (names_software && name.starts_with("software")).then(|| model.types(name)),
             attributes,
         }));
     }
@@ -76,7 +83,11 @@ impl Reader<'_, '_> {
         self.arm.model().checkpoint()?;
         let mut kinds = Vec::new();
         for kind in self.mapped {
-            kinds.extend(self.arm.is_a(kind.ty, node)?.then_some(kind));
+            let is_one = match &kind.shapes {
+                Some(shapes) => shapes.contains(self.arm.model().shape_of(node)?),
+                None => self.arm.is_a(kind.ty, node)?,
+            };
+            kinds.extend(is_one.then_some(kind));
         }
         let entities: Vec<_> = kinds.iter().map(|kind| kind.entity).collect();
         let mut built = self.evaluator.build(&entities, Some(node));

@@ -113,9 +113,12 @@ impl<'a> Structure<'_, 'a, '_, '_> {
                 let shape = model.shape(model.shape_of(node)?);
                 shape.is_a(*entity) || !is_settled(self.given, shape.id())
             }
+            // Part 21 demands the decimal point, but some protocols have NUMBER where others have REAL.
+            (ValueRef::Integer(_), Type::Real) => self.schema.is_builtin(),
             (_, Type::Generic)
             | (ValueRef::Integer(_), Type::Integer)
-            | (ValueRef::Integer(_) | ValueRef::Real(_), Type::Real | Type::Number)
+            | (ValueRef::Integer(_) | ValueRef::Real(_), Type::Number)
+            | (ValueRef::Real(_), Type::Real)
             | (ValueRef::Text(_), Type::String(_))
             | (ValueRef::Binary(_), Type::Binary(_))
             | (ValueRef::Enum("T" | "F"), Type::Boolean)

@@ -1,0 +1,61 @@
+use std::collections::HashSet;
+
+use super::{Finding, Severity, ValidateOptions};
+use crate::{Error, ErrorKind, InstanceId, Model, Result, Snapshot, Transaction};
+
+/// Findings that a refusal spells out.
+const QUOTED: usize = 5;
+
+impl Transaction {
+    /// The errors that the changes so far add, each with the name of its model.
+    ///
+    /// Real files come with errors of their own, which are left out. Each changed model is
+    /// validated whole, and once more as it was if it has errors now.
+    pub fn new_errors(&mut self, options: &ValidateOptions) -> Result<Vec<(String, Finding)>> {
+        let options = options.clone().findings_per_rule(usize::MAX);
+        let errors_of = |model: Model| -> Result<Vec<Finding>> {
+            let mut findings = model.validate(&options)?.findings;
+            findings.retain(|finding| finding.severity == Severity::Error);
+            Ok(findings)
+        };
+        let (before, after) = (Snapshot::new(self.stored().base().clone()), self.read()?);
+        let mut added = Vec::new();
+        for name in after.model_names() {
+            let mut errors = errors_of(after.model(name)?)?;
+            if !errors.is_empty() && before.model_names().contains(&name) {
+                let old = errors_of(before.model(name)?)?;
+                let known: HashSet<_> = old.iter().flat_map(breaches).collect();
+                errors.retain(|error| breaches(error).any(|breach| !known.contains(&breach)));
+            }
+            added.extend(errors.into_iter().map(|error| (name.to_owned(), error)));
+        }
+        Ok(added)
+    }
+
+    /// Commits unless there are [`new_errors`](Self::new_errors). If there are, the changes are
+    /// undone, and the error is [`Invalid`](ErrorKind::Invalid) and lists their instances.
+    pub fn commit_if_valid(mut self, options: &ValidateOptions) -> Result<()> {
+        let errors = self.new_errors(options)?;
+        if errors.is_empty() {
+            return self.commit();
+        }
+        let mut message = format!("nothing was committed; new errors: {}", errors.len());
+        for (model, error) in errors.iter().take(QUOTED) {
+            message += &format!("\n  {model}: {}: {}", error.rule, error.message);
+        }
+        let mut instances: Vec<_> = errors.into_iter().flat_map(|(_, e)| e.instances).collect();
+        instances.sort_unstable();
+        instances.dedup();
+        Err(Error::new(ErrorKind::Invalid, message).about(instances))
+    }
+}
+
+/// What stays the same of a finding while other things change: the rule, the attribute if it is
+/// about structure, and each instance.
+fn breaches(finding: &Finding) -> impl Iterator<Item = (&str, Option<&str>, Option<InstanceId>)> {
+    let is_structural = finding.rule.starts_with("structure.");
+    let attribute = finding.values.first().filter(|_| is_structural);
+    let instances = finding.instances.iter().copied().map(Some);
+    (instances.chain(finding.instances.is_empty().then_some(None)))
+        .map(move |id| (&*finding.rule, attribute.map(|it| &*it.expression), id))
+}
