@@ -25,9 +25,9 @@ mod questions;
 pub use follow::{Followed, SkipReason, SkippedFile};
 pub use stepgraph_query::questions::answers::{
     Allocation, Bom, BomItem, Branch, Breakdown, Conformance, Conforming, Connected, Connector,
-    DefinitionConnection, DefinitionConnections, Edge, EnclosingZone, Forest, Impact, Item,
-    Lineage, Mating, Measure, Neighbour, Neighbourhood, NeighbourhoodOptions, Net, Nets, Note,
-    NoteKind, Port, PortRoutes, Properties, Property, PropertyValue, Quantity, Realized,
+    DefinitionConnection, DefinitionConnections, Edge, EnclosingZone, Forest, Impact, InstanceIds,
+    Item, Lineage, Mating, Measure, Neighbour, Neighbourhood, NeighbourhoodOptions, Net, Nets,
+    Note, NoteKind, Port, PortRoutes, Properties, Property, PropertyValue, Quantity, Realized,
     Requirements, Route, Software, SoftwareProduct, SoftwareVersion, Specification, Stage, Text,
     Touched, Trace, TraceLink, TraceStatus, Tree, TreeNode, TreeOptions, Unrealized, UsedIn,
     WhereUsed, Wire, ZoneMember, ZoneMembers, ZoneNode, ZoneOptions, Zones, ZonesOf,

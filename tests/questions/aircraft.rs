@@ -163,3 +163,16 @@ fn the_spar_has_a_mass_and_a_material() {
         ]
     );
 }
+
+#[test]
+fn a_port_is_named_by_its_definition() {
+    let [battery] = &aircraft().connected("FUS/BAT.out").unwrap().ports[..] else {
+        panic!()
+    };
+    let reached: Vec<_> = battery
+        .reaches
+        .iter()
+        .map(|found| found.port.name.as_str())
+        .collect();
+    assert_eq!(reached, ["FUS/AV.in", "FUS/AV/PDU.in"]);
+}

@@ -121,6 +121,8 @@ fn a_route_lists_its_connections_in_order() {
         routes,
         expected.map(|(port, route)| (port, sketch.numbers(route)))
     );
+    let slip = model.connected("RA/R2.c").unwrap_err();
+    assert!(slip.help().unwrap().ends_with("RA/R2.a, RA/R2.b"), "{slip}");
     assert_eq!(model.connected("R2.b").unwrap().ports.len(), 2);
     assert_eq!(
         model.connected("RC/R2.b").unwrap_err().kind(),

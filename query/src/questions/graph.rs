@@ -20,6 +20,11 @@ pub(super) trait Graph<'g> {
 
     /// `None` leaves the edge out.
     fn target(&self, from: Self::Vertex, edge: &Self::Edge) -> Option<Self::Vertex>;
+
+    /// Saves asking for the edges of a target that is known to have none.
+    fn ends_at(&self, _: &Self::Edge) -> bool {
+        false
+    }
 }
 
 /// The graph of a function from a node to its steps.
@@ -129,8 +134,8 @@ pub(super) fn survey<'g, G: Graph<'g>>(
 /// One path from a root, known by its last step.
 pub(super) struct Occurrence<'g, G: Graph<'g>> {
     pub vertex: G::Vertex,
-    /// The vertex above, with the edge from it.
-    pub from: Option<(G::Vertex, &'g G::Edge)>,
+    /// The edge from the vertex above.
+    pub from: Option<&'g G::Edge>,
     pub depth: u32,
     /// The vertex is also further up the path, which ends here.
     pub repeats: bool,
@@ -156,7 +161,7 @@ pub(super) fn unfold<'g, G: Graph<'g>>(
                 None => return Ok(occurrences),
             },
             Some(Some((above, edge))) => match graph.target(above, edge) {
-                Some(target) => (target, Some((above, edge))),
+                Some(target) => (target, Some(edge)),
                 None => continue,
             },
             Some(None) => {
@@ -168,7 +173,10 @@ pub(super) fn unfold<'g, G: Graph<'g>>(
             let message = format!("the tree has more than {limit} nodes, which is the limit");
             return Err(Error::new(ErrorKind::Limit, message).with_help(help.to_owned()));
         }
-        let edges = graph.edges(vertex)?;
+        let edges = match from {
+            Some(edge) if graph.ends_at(edge) => &[],
+            _ => graph.edges(vertex)?,
+        };
         let is_cut = !edges.is_empty() && stack.len() >= depth;
         let descends = !edges.is_empty() && !is_cut;
         let repeats = descends && !open.insert(vertex);

@@ -1,35 +1,22 @@
 //! Designs, plans and made items: of connectors (ISO/TS 10303-1294) and of whole products (1164).
 
+use rustc_hash::FxHashSet;
 use stepgraph_model::Result;
 use stepgraph_storage::Node;
 
 use super::answers::{
-    Lineage, Note, Realized, Stage, Text, Trace, TraceLink, TraceStatus, Unrealized,
+    InstanceIds, Lineage, Note, Realized, Stage, Text, Trace, TraceLink, TraceStatus, Unrealized,
 };
 use super::memo::{Lazy, Memo};
-use super::notes::{Notes, Topic};
+use super::notes::Topic;
 use super::{Questions, Step, filtered, sorted};
 use crate::arm::{ArmAttribute, ArmType, Nodes};
 
+/// A trace is small and made of many scattered links, so it is kept whole.
 #[derive(Default)]
 pub(super) struct Memos {
-    connectors: LadderMemos,
-    individuals: LadderMemos,
-    selections: Memo<[Selection; 2]>,
-}
-
-#[derive(Default)]
-struct LadderMemos {
-    made: Memo<Entry<Realized>>,
-    origins: Memo<Entry<Vec<Unrealized>>>,
-    everything: Lazy<Selection>,
-}
-
-/// What one version adds to a trace.
-struct Entry<T> {
-    listed: T,
-    links: Box<[TraceLink]>,
-    notes: Box<[Note]>,
+    everything: Lazy<Trace>,
+    items: Memo<Trace>,
 }
 
 /// The versions that a trace is about.
@@ -37,7 +24,6 @@ struct Selection {
     made: Nodes,
     /// Designs and plans.
     origins: Nodes,
-    notes: Box<[Note]>,
 }
 
 /// The attributes of a link that lead to its earlier and its later stage.
@@ -50,7 +36,6 @@ struct Rung {
 /// The stages of one kind of thing and the links between them.
 pub(super) struct Ladder<'q> {
     questions: &'q Questions,
-    memos: &'q LadderMemos,
     /// Individuals have none: any version that one is linked to is a design.
     design: Option<ArmType>,
     planned: ArmType,
@@ -63,27 +48,45 @@ pub(super) struct Ladder<'q> {
 impl Questions {
     pub fn trace(&self, item: Option<&str>) -> Result<Trace> {
         let _span = tracing::debug_span!("trace", item).entered();
-        let mut notes = self.notes_on(&[Topic::Lifecycle])?;
-        let [connectors, individuals] = self.ladders();
-        let selections = match item {
-            None => [connectors.everything()?, individuals.everything()?],
-            Some(item) => self.selections(self.resolve_part(item)?)?.each_ref(),
+        self.model().checkpoint()?;
+        let trace = match item {
+            None => self
+                .lifecycle
+                .everything
+                .get(|| self.trace_by(|ladder, notes| ladder.everything(notes))),
+            Some(item) => {
+                let node = self.resolve_part(item)?;
+                self.lifecycle.items.get(node, || {
+                    let versions = self.traced_versions(node)?;
+                    self.trace_by(|ladder, _| ladder.following(&versions))
+                })
+            }
         };
+        trace.cloned()
+    }
+
+    fn trace_by(
+        &self,
+        select: impl Fn(&Ladder<'_>, &mut Vec<Note>) -> Result<Selection>,
+    ) -> Result<Trace> {
+        let (mut notes, mut findings) = (self.notes_on(&[Topic::Lifecycle])?, Vec::new());
+        let [connectors, individuals] = self
+            .ladders()
+            .map(|ladder| ladder.lineage(&select(&ladder, &mut findings)?, &mut findings));
+        notes.add_all(&findings);
         Ok(Trace {
-            connectors: connectors.lineage(selections[0], &mut notes)?,
-            individuals: individuals.lineage(selections[1], &mut notes)?,
+            connectors: connectors?,
+            individuals: individuals?,
             notes: notes.finish(),
         })
     }
 
-    #[inline]
     pub(super) fn ladders(&self) -> [Ladder<'_>; 2] {
         let (t, rung) = (&self.terms, |earlier, later| Rung { earlier, later });
         let to_individual = rung(t.individual_from_version, t.individual_version_to);
         [
             Ladder {
                 questions: self,
-                memos: &self.lifecycle.connectors,
                 design: Some(t.design),
                 planned: t.planned,
                 realized: t.realized,
@@ -93,7 +96,6 @@ impl Questions {
             },
             Ladder {
                 questions: self,
-                memos: &self.lifecycle.individuals,
                 design: None,
                 planned: t.individual_planned,
                 realized: t.individual_realized,
@@ -104,95 +106,86 @@ impl Questions {
         ]
     }
 
-    #[inline]
-    fn selections(&self, node: Node) -> Result<&[Selection; 2]> {
-        self.lifecycle.selections.get(node, || {
-            let t = &self.terms;
-            let subjects = if self.is(t.occurrence, node)? {
-                self.arm.references(t.occurrence_of, node)?
-            } else if self.is(t.usage, node)? {
-                self.arm.references(t.child, node)?
-            } else if self.is_any(&[t.product, t.version, t.view], node)? {
-                smallvec::smallvec![node]
-            } else {
-                return Err(self.unfit(
-                    node,
-                    "a product, a version, a view or a connector occurrence",
-                )?);
-            };
-            let mut versions = subjects.clone();
-            for subject in subjects {
-                versions.extend(self.versions_of(subject)?);
-                for connector in self.connectors_on(&self.views_of(subject)?)? {
-                    versions.extend(self.versions_of(connector)?);
-                }
+    /// What `node` stands for in a trace: itself, its versions and those of the connectors on it.
+    fn traced_versions(&self, node: Node) -> Result<Nodes> {
+        let t = &self.terms;
+        let subjects = if self.is(t.occurrence, node)? {
+            self.arm.references(t.occurrence_of, node)?
+        } else if self.is(t.usage, node)? {
+            self.arm.references(t.child, node)?
+        } else if self.is_any(&[t.product, t.version, t.view], node)? {
+            smallvec::smallvec![node]
+        } else {
+            return Err(self.unfit(
+                node,
+                "a product, a version, a view or a connector occurrence",
+            )?);
+        };
+        let mut versions = subjects.clone();
+        for subject in subjects {
+            versions.extend(self.versions_of(subject)?);
+            for connector in self.connectors_on(&self.views_of(subject)?)? {
+                versions.extend(self.versions_of(connector)?);
             }
-            let ([connectors, individuals], versions) = (self.ladders(), sorted(versions));
-            Ok([
-                connectors.following(&versions)?,
-                individuals.following(&versions)?,
-            ])
-        })
+        }
+        Ok(sorted(versions))
     }
 }
 
-impl<'q> Ladder<'q> {
-    #[inline]
-    fn lineage(&self, selection: &Selection, notes: &mut Notes) -> Result<Lineage> {
+impl Ladder<'_> {
+    fn lineage(&self, selection: &Selection, notes: &mut Vec<Note>) -> Result<Lineage> {
         let mut lineage = Lineage {
-            realized: Vec::with_capacity(selection.made.len()),
+            realized: Vec::new(),
             unrealized: Vec::new(),
-            links: Vec::with_capacity(2 * selection.made.len()),
+            links: Vec::new(),
         };
-        notes.add_all(&selection.notes);
+        let mut fulfilled = FxHashSet::default();
         for &made in &selection.made {
             self.questions.model().checkpoint()?;
-            let entry = self.made(made)?;
-            lineage.realized.push(entry.listed.clone());
-            lineage.links.extend_from_slice(&entry.links);
-            notes.add_all(&entry.notes);
+            lineage
+                .realized
+                .push(self.made(made, &mut fulfilled, &mut lineage.links, notes)?);
         }
-        for &origin in &selection.origins {
+        for &origin in selection
+            .origins
+            .iter()
+            .filter(|origin| !fulfilled.contains(origin))
+        {
             self.questions.model().checkpoint()?;
-            let entry = self.origin(origin)?;
-            lineage.unrealized.extend_from_slice(&entry.listed);
-            lineage.links.extend_from_slice(&entry.links);
-            notes.add_all(&entry.notes);
+            self.add_unrealized(origin, &mut lineage, notes)?;
         }
-        lineage.links.sort_by_key(|link| (link.instance, link.to));
+        lineage
+            .links
+            .sort_unstable_by_key(|link| (link.instance, link.to));
         lineage.links.dedup();
         Ok(lineage)
     }
 
-    fn everything(&self) -> Result<&'q Selection> {
-        self.memos.everything.get(|| {
-            let (arm, t) = (&self.questions.arm, &self.questions.terms);
-            let (mut origins, mut notes): (Nodes, _) =
-                (arm.objects(self.planned)?.into(), Vec::new());
-            if let Some(design) = self.design {
-                origins.extend(arm.objects(design)?);
-                for ty in [design, self.planned, self.realized] {
-                    notes.extend(
-                        arm.near_misses(ty)?
-                            .into_iter()
-                            .map(|(_, finding)| Note::finding(finding)),
-                    );
-                }
-            } else {
-                for (ty, design) in [
-                    (t.individual_version_link, t.individual_from_version),
-                    (t.individual_product_link, t.individual_from_product),
-                ] {
-                    for link in arm.objects(ty)? {
-                        origins.extend(arm.reference(design, link)?);
-                    }
+    fn everything(&self, notes: &mut Vec<Note>) -> Result<Selection> {
+        let (arm, t) = (&self.questions.arm, &self.questions.terms);
+        let mut origins: Nodes = arm.objects(self.planned)?.into();
+        if let Some(design) = self.design {
+            origins.extend(arm.objects(design)?);
+            for ty in [design, self.planned, self.realized] {
+                notes.extend(
+                    arm.near_misses(ty)?
+                        .into_iter()
+                        .map(|(_, finding)| Note::finding(finding)),
+                );
+            }
+        } else {
+            for (ty, design) in [
+                (t.individual_version_link, t.individual_from_version),
+                (t.individual_product_link, t.individual_from_product),
+            ] {
+                for link in arm.objects(ty)? {
+                    origins.extend(arm.reference(design, link)?);
                 }
             }
-            Ok(Selection {
-                made: arm.objects(self.realized)?.into(),
-                origins: sorted(origins),
-                notes: notes.into(),
-            })
+        }
+        Ok(Selection {
+            made: arm.objects(self.realized)?.into(),
+            origins: sorted(origins),
         })
     }
 
@@ -213,7 +206,6 @@ impl<'q> Ladder<'q> {
             origins: filtered(all, |node| {
                 Ok(self.is_design(node)? || questions.is(self.planned, node)?)
             })?,
-            notes: Box::default(),
         })
     }
 
@@ -273,44 +265,54 @@ impl<'q> Ladder<'q> {
         Ok(sorted(found))
     }
 
-    #[inline]
-    fn made(&self, node: Node) -> Result<&'q Entry<Realized>> {
-        self.memos.made.get(node, || {
-            let (questions, mut links, mut notes) = (self.questions, Vec::new(), Vec::new());
-            let plans = self.earlier(node, self.plan_to_made, &mut links, &mut notes)?;
-            let mut designs = self.earlier(node, self.design_to_made, &mut links, &mut notes)?;
-            for &plan in &plans {
-                designs.extend(self.earlier(plan, self.design_to_plan, &mut links, &mut notes)?);
-            }
-            match self.design {
-                Some(_) => notes.extend(
+    /// Also adds its plans and designs to `fulfilled`.
+    fn made(
+        &self,
+        node: Node,
+        fulfilled: &mut FxHashSet<Node>,
+        links: &mut Vec<TraceLink>,
+        notes: &mut Vec<Note>,
+    ) -> Result<Realized> {
+        let questions = self.questions;
+        let plans = self.earlier(node, self.plan_to_made, links, notes)?;
+        let mut designs = self.earlier(node, self.design_to_made, links, notes)?;
+        for &plan in &plans {
+            designs.extend(self.earlier(plan, self.design_to_plan, links, notes)?);
+        }
+        match self.design {
+            // Its findings are about being in several stages (L2), and are slow to work out.
+            Some(design) if questions.is_any(&[design, self.planned], node)? => {
+                notes.extend(
                     questions
                         .arm
                         .findings(self.realized, node)?
                         .into_iter()
                         .map(Note::finding),
-                ),
-                None => self.add_design_products(node, &mut designs, &mut links)?,
+                );
             }
-            let (designs, (id, product)) = (questions.ids(&sorted(designs))?, self.words(node)?);
-            let status = match designs.len() {
+            Some(_) => {}
+            None => self.add_design_products(node, &mut designs, links)?,
+        }
+        let (designs, (id, product)) = (sorted(designs), self.words(node)?);
+        fulfilled.extend(plans.iter().chain(&designs));
+        let ids = |nodes: &Nodes| {
+            nodes
+                .iter()
+                .map(|&node| questions.id(node))
+                .collect::<Result<_>>()
+                .map(InstanceIds)
+        };
+        Ok(Realized {
+            instance: questions.id(node)?,
+            id,
+            product,
+            planned: ids(&plans)?,
+            designs: ids(&designs)?,
+            status: match designs.len() {
                 0 => TraceStatus::NoDesign,
                 1 => TraceStatus::Traced,
                 _ => TraceStatus::Conflict,
-            };
-            let listed = Realized {
-                instance: questions.id(node)?,
-                id,
-                product,
-                planned: questions.ids(&plans)?,
-                designs,
-                status,
-            };
-            Ok(Entry {
-                listed,
-                links: links.into(),
-                notes: notes.into(),
-            })
+            },
         })
     }
 
@@ -346,43 +348,37 @@ impl<'q> Ladder<'q> {
         Ok(())
     }
 
-    #[inline]
-    fn origin(&self, node: Node) -> Result<&'q Entry<Vec<Unrealized>>> {
-        self.memos.origins.get(node, || {
-            let (questions, mut listed, mut links, mut notes) =
-                (self.questions, Vec::new(), Vec::new(), Vec::new());
-            if !self.leads_to_made(node)? {
-                let (instance, (id, product)) = (questions.id(node)?, self.words(node)?);
-                let entry = |stage| Unrealized {
-                    instance,
-                    id: id.clone(),
-                    product: product.clone(),
-                    stage,
-                };
-                listed.extend(self.is_design(node)?.then(|| entry(Stage::Design)));
-                if questions.is(self.planned, node)? {
-                    listed.push(entry(Stage::Planned));
-                    self.earlier(node, self.design_to_plan, &mut links, &mut notes)?;
-                }
+    fn add_unrealized(
+        &self,
+        node: Node,
+        lineage: &mut Lineage,
+        notes: &mut Vec<Note>,
+    ) -> Result<()> {
+        let (instance, (id, product)) = (self.questions.id(node)?, self.words(node)?);
+        let entry = |stage| Unrealized {
+            instance,
+            id: id.clone(),
+            product: product.clone(),
+            stage,
+        };
+        let is_design = self.is_design(node)?;
+        lineage
+            .unrealized
+            .extend(is_design.then(|| entry(Stage::Design)));
+        if self.questions.is(self.planned, node)? {
+            if is_design {
+                notes.extend(
+                    self.questions
+                        .arm
+                        .findings(self.planned, node)?
+                        .into_iter()
+                        .map(Note::finding),
+                );
             }
-            Ok(Entry {
-                listed,
-                links: links.into(),
-                notes: notes.into(),
-            })
-        })
-    }
-
-    fn leads_to_made(&self, node: Node) -> Result<bool> {
-        let (questions, rung) = (self.questions, self.plan_to_made);
-        for Step { to, .. } in self.later(node)? {
-            if questions.is(self.realized, to)?
-                || !questions.across(to, rung.earlier, rung.later)?.is_empty()
-            {
-                return Ok(true);
-            }
+            lineage.unrealized.push(entry(Stage::Planned));
+            self.earlier(node, self.design_to_plan, &mut lineage.links, notes)?;
         }
-        Ok(false)
+        Ok(())
     }
 
     /// Its own id and its product's.

@@ -83,6 +83,35 @@ impl Serialize for Text {
     }
 }
 
+/// A few instances. It reads as a slice, and holds up to two without allocating.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct InstanceIds(pub(crate) smallvec::SmallVec<[InstanceId; 2]>);
+
+impl Deref for InstanceIds {
+    type Target = [InstanceId];
+
+    #[inline]
+    fn deref(&self) -> &[InstanceId] {
+        &self.0
+    }
+}
+
+impl<'a> IntoIterator for &'a InstanceIds {
+    type Item = &'a InstanceId;
+    type IntoIter = std::slice::Iter<'a, InstanceId>;
+
+    #[inline]
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
+    }
+}
+
+impl Serialize for InstanceIds {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self)
+    }
+}
+
 /// An instance with the words that people know it by.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]

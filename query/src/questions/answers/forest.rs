@@ -1,4 +1,5 @@
 use std::ops::Deref;
+use std::sync::Arc;
 
 use serde::{Serialize, Serializer};
 use stepgraph_model::Result;
@@ -14,7 +15,8 @@ pub struct Forest<T> {
 
 #[derive(Clone, Debug, PartialEq)]
 struct Entry<T> {
-    node: T,
+    /// Shared by all occurrences of a reused subassembly.
+    node: Arc<T>,
     depth: u32,
     descendants: u32,
 }
@@ -23,7 +25,7 @@ impl<T> Forest<T> {
     /// Builds it from sources in which every node precedes its children. `make` gives the depth too.
     pub(crate) fn from_preorder<S>(
         sources: &[S],
-        mut make: impl FnMut(&S) -> Result<(u32, T)>,
+        mut make: impl FnMut(&S) -> Result<(u32, Arc<T>)>,
     ) -> Result<Self> {
         let mut entries = Vec::with_capacity(sources.len());
         for source in sources {

@@ -1,7 +1,7 @@
 use serde::Serialize;
 use stepgraph_model::InstanceId;
 
-use super::{Note, Text};
+use super::{InstanceIds, Note, Text};
 
 /// What was made, against what was designed and planned.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -39,9 +39,9 @@ pub struct Realized {
     /// Its product's id.
     pub product: Text,
     /// The plans that it is the outcome of.
-    pub planned: Vec<InstanceId>,
+    pub planned: InstanceIds,
     /// Its designs, whether linked directly or through a plan.
-    pub designs: Vec<InstanceId>,
+    pub designs: InstanceIds,
     /// Whether it has exactly one design.
     pub status: TraceStatus,
 }

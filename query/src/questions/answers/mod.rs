@@ -13,7 +13,7 @@ mod software;
 mod zones;
 
 pub use assemblies::{Bom, BomItem, Connector, Tree, TreeNode, TreeOptions, UsedIn, WhereUsed};
-pub use common::{Item, Measure, Note, NoteKind, Text};
+pub use common::{InstanceIds, Item, Measure, Note, NoteKind, Text};
 pub use forest::{Branch, Forest};
 pub use impact::{Impact, Touched};
 pub use instances::{

@@ -13,6 +13,7 @@ enum Number {
 }
 
 impl Quantity {
+    pub(crate) const ZERO: Self = Self(Number::Whole(0));
     pub(crate) const ONE: Self = Self(Number::Whole(1));
 
     pub(crate) fn new(number: f64) -> Self {

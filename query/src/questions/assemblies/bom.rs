@@ -1,101 +1,124 @@
 //! Bills of materials, in one pass over the graph.
 
-use smallvec::SmallVec;
+use rustc_hash::FxHashMap;
 use stepgraph_model::{Error, ErrorKind, Result};
 
-use super::family::Family;
-use crate::questions::answers::{Bom, BomItem, Note, Quantity, Text};
+use super::family::{Family, Place};
+use super::rows::{Detail, Row, Table};
+use crate::questions::answers::{Bom, BomItem, Note, Quantity};
 use crate::questions::graph::{Graph, survey};
 
-/// How much of one view there is, in each unit that it is used in.
-type Amounts<'f> = SmallVec<[(Option<&'f Text>, Quantity); 1]>;
+/// The table without its leaves.
+struct Assemblies<'t, 'f>(&'t Table<'f>);
+
+impl<'f> Graph<'f> for Assemblies<'_, 'f> {
+    type Vertex = Place;
+    type Edge = Row;
+
+    #[inline]
+    fn edges(&self, place: Place) -> Result<&'f [Row]> {
+        self.0.edges(place)
+    }
+
+    #[inline]
+    fn target(&self, _: Place, row: &Row) -> Option<Place> {
+        (!row.is_leaf).then_some(row.place)
+    }
+}
 
 impl Family {
     pub fn bom(&self, item: Option<&str>) -> Result<Bom> {
         let _span = tracing::debug_span!("bom", item).entered();
-        let (roots, mut notes) = self.starts(item)?;
+        let (roots, notes) = self.starts(item)?;
         match (item, &roots[..]) {
-            (None, _) => self
-                .all_cycles()?
-                .first()
-                .map_or(Ok(()), |cycle| Err(endless(cycle)))?,
+            (None, _) => refuse_cycles(self.all_cycles()?)?,
             // Adding up two versions of one product would describe neither.
-            (Some(item), [first, _, ..]) => {
-                let views: Vec<_> = roots
-                    .iter()
-                    .filter(|root| first.with(root.node) == **root)
-                    .map(|root| root.node)
-                    .collect();
-                return Err(self
-                    .at(*first)
-                    .ambiguous(&format!("the views of `{item}` are"), &views)?);
-            }
+            (Some(item), [_, _, ..]) => return Err(self.several_views(item)?),
             _ => {}
         }
-        let found = survey(self.model(), &self, roots.iter().copied())?;
-        if let Some(cycle) = found.cycles.first() {
-            return Err(endless(&self.cycle_note(cycle)?));
+        let table = Table::new(self, Detail::Plain, notes);
+        let found = survey(self.model(), &Assemblies(&table), roots.iter().copied())?;
+        if !found.cycles.is_empty() {
+            refuse_cycles(&self.cycles_from(roots.iter().copied())?)?;
         }
-        let mut amounts = vec![Amounts::new(); found.order.len()];
-        for root in &roots {
-            add(&mut amounts[found.rank[root] as usize], None, Quantity::ONE);
+        let tops = roots
+            .iter()
+            .map(|&root| table.root(root))
+            .collect::<Result<Vec<_>>>()?;
+        let mut levels = Vec::with_capacity(found.order.len() + 1);
+        for &place in &found.order {
+            levels.push((table.edges(place)?, Quantity::ZERO));
         }
-        let mut items = Vec::with_capacity(found.order.len());
-        for (rank, &place) in found.order.iter().enumerate().rev() {
-            self.model().checkpoint()?;
-            let (view, (below, own)) = (self.view(place)?, amounts.split_at_mut(rank));
-            self.remark(place, view, &mut notes)?;
-            for &(unit, quantity) in &own[0] {
-                if !quantity.as_f64().is_finite() {
-                    let message = format!(
-                        "the quantity of {} is too large for a number",
-                        view.item.describe()
-                    );
-                    return Err(Error::new(ErrorKind::Limit, message).about([view.item.instance]));
-                }
-                for usage in &view.usages {
-                    if let Some(child) = self.target(place, usage) {
-                        let amount = quantity.times(usage.quantity);
-                        add(
-                            &mut below[found.rank[&child] as usize],
-                            usage.unit.as_ref(),
-                            amount,
-                        );
-                    }
-                }
-                if view.usages.is_empty() {
-                    items.push(BomItem {
-                        instance: view.item.instance,
-                        id: view.item.id.clone(),
-                        name: view.item.name.clone(),
-                        quantity,
-                        unit: unit.cloned(),
-                        model: self.model_name(place),
-                    });
-                }
+        levels.push((&tops, Quantity::ONE));
+        for rank in (0..levels.len()).rev() {
+            let (rows, count) = levels[rank];
+            for row in rows.iter().filter(|row| !row.is_leaf) {
+                let total = &mut levels[found.rank[&row.place] as usize].1;
+                *total = total.plus(count.times(row.quantity));
             }
         }
-        items.reverse();
         Ok(Bom {
-            items,
-            notes: notes.finish(),
+            items: self.leaves(&levels)?,
+            notes: table.notes.into_inner().finish(),
         })
     }
-}
 
-#[inline]
-fn add<'f>(amounts: &mut Amounts<'f>, unit: Option<&'f Text>, quantity: Quantity) {
-    match amounts.iter_mut().find(|(known, _)| *known == unit) {
-        Some((_, total)) => *total = total.plus(quantity),
-        None => amounts.push((unit, quantity)),
+    /// `levels` are the rows of each assembly, with how many of it there are.
+    fn leaves(&self, levels: &[(&[Row], Quantity)]) -> Result<Vec<BomItem>> {
+        let most = levels.iter().map(|(rows, _)| rows.len()).sum();
+        let mut lines = FxHashMap::with_capacity_and_hasher(most, Default::default());
+        let mut totals: Vec<(&Row, Quantity)> = Vec::new();
+        for &(rows, count) in levels {
+            self.model().checkpoint()?;
+            for row in rows.iter().filter(|row| row.is_leaf) {
+                let unit = if row.has_unit {
+                    row.node.unit.as_ref()
+                } else {
+                    None
+                };
+                let line = *lines.entry((row.place, unit)).or_insert_with(|| {
+                    totals.push((row, Quantity::ZERO));
+                    totals.len() - 1
+                });
+                totals[line].1 = totals[line].1.plus(count.times(row.quantity));
+            }
+        }
+        if let Some((row, _)) = totals.iter().find(|(_, total)| !total.as_f64().is_finite()) {
+            let item = &self.view(row.place)?.item;
+            let message = format!(
+                "the quantity of {} is too large for a number",
+                item.describe()
+            );
+            return Err(Error::new(ErrorKind::Limit, message).about([item.instance]));
+        }
+        let line = |(Row { node, .. }, quantity): (&Row, _)| BomItem {
+            instance: node.instance,
+            id: node.id.clone(),
+            name: node.name.clone(),
+            quantity,
+            unit: node.unit.clone(),
+            model: node.model.clone(),
+        };
+        Ok(totals.into_iter().map(line).collect())
+    }
+
+    fn several_views(&self, item: &str) -> Result<Error> {
+        let place = self.resolve(item)?;
+        let questions = self.at(place);
+        questions.ambiguous(
+            &format!("the views of `{item}` are"),
+            &questions.tops_of(place.node)?,
+        )
     }
 }
 
-fn endless(cycle: &Note) -> Error {
-    Error::new(
-        ErrorKind::Invalid,
-        format!("there is no bill of materials, because of an {cycle}"),
-    )
-    .with_help("remove one of those usages, or ask for a subassembly outside the cycle".to_owned())
-    .about(cycle.instances.iter().copied())
+fn refuse_cycles(cycles: &[Note]) -> Result<()> {
+    let Some(cycle) = cycles.first() else {
+        return Ok(());
+    };
+    let message = format!("there is no bill of materials, because of an {cycle}");
+    let help = "remove one of those usages, or ask for a subassembly outside the cycle";
+    Err(Error::new(ErrorKind::Invalid, message)
+        .with_help(help.to_owned())
+        .about(cycle.instances.iter().copied()))
 }

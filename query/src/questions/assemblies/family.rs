@@ -8,11 +8,12 @@ use stepgraph_model::{Error, ErrorKind, Result, Value};
 use stepgraph_storage::{Model, Node};
 
 use super::external::{ExternalFile, Holder, external_files};
+use super::rows::{Detail, Rows};
 use super::{Usage, View};
 use crate::arm::Nodes;
 use crate::questions::answers::{Note, NoteKind, Text};
 use crate::questions::graph::{Graph, survey};
-use crate::questions::memo::Lazy;
+use crate::questions::memo::{Lazy, Memo};
 use crate::questions::notes::{Notes, Topic, listed};
 use crate::questions::{Questions, filtered};
 
@@ -28,6 +29,8 @@ pub struct Family {
     /// The references that lead nowhere.
     loose: FxHashMap<Place, Note>,
     cycles: Lazy<Vec<Note>>,
+    /// For each member and each detail.
+    rows: Vec<[Memo<Rows>; 2]>,
 }
 
 /// An instance of one of the members.
@@ -68,6 +71,7 @@ impl Family {
             next += 1;
         }
         let mut family = Self {
+            rows: members.iter().map(|_| Default::default()).collect(),
             members,
             leads_to: FxHashMap::default(),
             led_from: FxHashMap::default(),
@@ -263,20 +267,21 @@ impl Family {
         Ok(self.cycles.get(|| {
             let outline = self.asked().outline()?;
             let views = outline.roots.iter().chain(&outline.assemblies);
-            let found = survey(
-                self.model(),
-                &self,
-                views.map(|&node| Place { member: 0, node }),
-            )?;
-            found
-                .cycles
-                .iter()
-                .map(|cycle| self.cycle_note(cycle))
-                .collect()
+            self.cycles_from(views.map(|&node| Place { member: 0, node }))
         })?)
     }
 
-    pub(super) fn cycle_note(&self, cycle: &[(Place, &Usage)]) -> Result<Note> {
+    /// The cycles at and below `tops`.
+    pub(super) fn cycles_from(&self, tops: impl IntoIterator<Item = Place>) -> Result<Vec<Note>> {
+        let found = survey(self.model(), &self, tops)?;
+        found
+            .cycles
+            .iter()
+            .map(|cycle| self.cycle_note(cycle))
+            .collect()
+    }
+
+    fn cycle_note(&self, cycle: &[(Place, &Usage)]) -> Result<Note> {
         let views = cycle.iter().map(|&(place, _)| Ok(&self.view(place)?.item));
         let usages = cycle.iter().map(|(_, usage)| usage.instance).collect();
         Ok(Note::cycle(
@@ -286,25 +291,14 @@ impl Family {
         ))
     }
 
-    /// Adds what there is to say about a view and its usages.
+    /// Why the reference at `place` leads nowhere.
+    pub(super) fn loose_end(&self, place: Place) -> Option<&Note> {
+        self.loose.get(&place)
+    }
+
     #[inline]
-    pub(super) fn remark(&self, place: Place, view: &View, notes: &mut Notes) -> Result<()> {
-        notes.add_all(&view.notes);
-        if let Some(note) = self.loose.get(&place) {
-            notes.add(note.clone());
-        }
-        for usage in view
-            .usages
-            .iter()
-            .filter(|usage| self.target(place, usage).is_none())
-        {
-            let questions = self.at(place);
-            match self.loose.get(&place.with(usage.node)) {
-                Some(note) => notes.add(note.clone()),
-                None => notes.add_all(&questions.findings(questions.terms.child, usage.node)?),
-            }
-        }
-        Ok(())
+    pub(super) fn rows(&self, place: Place, detail: Detail) -> &Memo<Rows> {
+        &self.rows[place.member as usize][detail as usize]
     }
 }
 

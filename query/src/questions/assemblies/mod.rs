@@ -3,6 +3,7 @@
 mod bom;
 mod external;
 mod family;
+mod rows;
 mod tree;
 mod where_used;
 

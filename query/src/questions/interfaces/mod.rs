@@ -19,7 +19,11 @@ pub(super) struct Memos {
     carriers: Memo<Carrier>,
     connections: Memo<crate::arm::Nodes>,
     wirings: Memo<wiring::Reading>,
-    usage_names: Memo<Text>,
+    /// What usages and connectors are called in the name of a port.
+    names: Memo<Text>,
+    /// For an owner, how many of its connectors have each id.
+    view_ids: Memo<rustc_hash::FxHashMap<Text, usize>>,
+    aliases: Memo<crate::arm::Nodes>,
     unplaced: Lazy<Vec<Note>>,
 }
 

@@ -64,9 +64,9 @@ impl Questions {
         let mut search = Search::new(self, self.notes_on(&[Topic::Interfaces])?);
         let starts = match self.resolve_part(port) {
             Ok(node) => self.ports_of(node, &mut search)?,
-            Err(error) if error.kind() == ErrorKind::NotFound => Some(search.ports_named(port)?)
-                .filter(|ports| !ports.is_empty())
-                .ok_or(error)?,
+            Err(error) if error.kind() == ErrorKind::NotFound && port.contains('.') => {
+                search.ports_named(port)?
+            }
             Err(error) => return Err(error),
         };
         let mut ports = Vec::new();

@@ -144,7 +144,7 @@ impl<'q> Search<'q> {
             let above = open
                 .last()
                 .zip(found.from)
-                .map(|(&chain, (_, step))| (chain, step.via));
+                .map(|(&chain, step)| (chain, step.via));
             let chain = self.number(Link {
                 above,
                 view: found.vertex,
@@ -196,7 +196,7 @@ impl<'q> Search<'q> {
                 .or(questions.arm.reference(t.connector_owner, port.connector)?),
         );
         if let Some((_, usage)) = link.above {
-            carriers.extend(questions.aliases_of_usage(usage)?);
+            carriers.extend_from_slice(questions.aliases_of_usage(usage)?);
         }
         let mut sources = smallvec::smallvec![port.connector];
         for carrier in crate::questions::sorted(carriers) {
@@ -288,7 +288,7 @@ impl<'q> Search<'q> {
         if usages.is_empty() {
             name.push_str(&questions.short_name(link.view)?);
         }
-        name.extend([".", &questions.short_name(port.connector)?]);
+        name.extend([".", questions.connector_name(port.connector)?]);
         if let Some(tag) = port.tag {
             name.push_str(&questions.id(tag)?.to_string());
         }
@@ -303,17 +303,55 @@ impl<'q> Search<'q> {
 
 impl Questions {
     /// The usage, and whatever else can stand for its place.
-    pub(super) fn aliases_of_usage(&self, usage: Node) -> Result<crate::arm::Nodes> {
-        let mut aliases = self.arm.inverse(self.terms.lower_usage, usage)?;
-        aliases.extend(self.arm.inverse(self.terms.component_usages, usage)?);
-        aliases.push(usage);
-        Ok(aliases)
+    pub(super) fn aliases_of_usage(&self, usage: Node) -> Result<&[Node]> {
+        Ok(self.interfaces.aliases.get(usage, || {
+            let mut aliases = self.arm.inverse(self.terms.lower_usage, usage)?;
+            aliases.extend(self.arm.inverse(self.terms.component_usages, usage)?);
+            aliases.push(usage);
+            Ok(aliases)
+        })?)
+    }
+
+    /// Its view's id where that tells it from its owner's other connectors, else its product's.
+    fn connector_name(&self, connector: Node) -> Result<&str> {
+        let t = &self.terms;
+        Ok(self.interfaces.names.get(connector, || {
+            let own = self.text(t.view_id, connector)?;
+            let is_telling = match self.arm.reference(t.connector_owner, connector)? {
+                Some(owner) => {
+                    self.interfaces
+                        .view_ids
+                        .get(owner, || self.connector_ids(owner))?
+                        .get(&own)
+                        == Some(&1)
+                }
+                None => false,
+            };
+            let is_filler = ["", "design", "none"]
+                .iter()
+                .any(|word| own.trim().eq_ignore_ascii_case(word));
+            if is_telling && !is_filler {
+                Ok(own)
+            } else {
+                self.short_name(connector)
+            }
+        })?)
+    }
+
+    fn connector_ids(&self, owner: Node) -> Result<FxHashMap<Text, usize>> {
+        let mut counts = FxHashMap::default();
+        for connector in self.arm.inverse(self.terms.connector_owner, owner)? {
+            *counts
+                .entry(self.text(self.terms.view_id, connector)?)
+                .or_default() += 1;
+        }
+        Ok(counts)
     }
 
     pub(super) fn port_step(&self, usage: Node) -> Result<&str> {
         Ok(self
             .interfaces
-            .usage_names
+            .names
             .get(usage, || self.usage_name(usage))?)
     }
 

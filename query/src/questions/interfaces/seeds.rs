@@ -1,12 +1,13 @@
 //! The ports at which a question about nets starts.
 
 use rustc_hash::FxHashSet;
-use stepgraph_model::Result;
+use stepgraph_model::{Error, ErrorKind, Result};
 use stepgraph_storage::Node;
 
 use super::ports::{PortKey, Search};
 use super::wiring::End;
 use crate::questions::Step;
+use crate::questions::notes::listed;
 
 impl Search<'_> {
     /// Each place of each of `ends`.
@@ -132,7 +133,7 @@ impl Search<'_> {
         self.places(&ends, None).map(Some)
     }
 
-    /// The ports that have this name, such as `RA/R1.a`.
+    /// The ports that have this name, such as `RA/R1.a`. It is an error if none has.
     pub fn ports_named(&mut self, name: &str) -> Result<Vec<PortKey>> {
         let questions = self.questions;
         let mut pending = Vec::new();
@@ -142,7 +143,7 @@ impl Search<'_> {
             let rest = name.strip_prefix(questions.short_name(root)?.as_str());
             pending.extend(rest.map(|rest| (chain, root, None, rest)));
         }
-        let mut ports = Vec::new();
+        let (mut ports, mut near) = (Vec::new(), Vec::new());
         while let Some((chain, view, usage, rest)) = pending.pop() {
             self.spend(1)?;
             if rest.starts_with('.') {
@@ -153,7 +154,10 @@ impl Search<'_> {
                         connector,
                         tag,
                     };
-                    if !ports.contains(&port) && self.describe(port)?.name == name {
+                    let found = self.describe(port)?.name;
+                    if found != name {
+                        near.push(found);
+                    } else if !ports.contains(&port) {
                         ports.push(port);
                     }
                 }
@@ -174,6 +178,16 @@ impl Search<'_> {
                     pending.push((longer, to, Some(usage.node), rest));
                 }
             }
+        }
+        if ports.is_empty() {
+            near.sort();
+            near.dedup();
+            let help = match near.is_empty() {
+                true => "`nets` lists the ports by name".to_owned(),
+                false => format!("the ports at that place are {}", listed(&near)),
+            };
+            let message = format!("no port, product or occurrence has the name `{name}`");
+            return Err(Error::new(ErrorKind::NotFound, message).with_help(help));
         }
         Ok(ports)
     }

@@ -1,0 +1,112 @@
+//! The zones as trees: all of them, and those of each breakdown version.
+
+use rustc_hash::FxHashSet;
+use stepgraph_model::Result;
+use stepgraph_storage::Node;
+
+use super::{Hierarchy, ends};
+use crate::questions::answers::{Breakdown, Forest, Item, Note, TreeOptions, ZoneNode, Zones};
+use crate::questions::graph::{Graph, unfold};
+use crate::questions::notes::{Notes, Topic};
+use crate::questions::{Questions, filtered};
+
+impl Questions {
+    pub fn zones(&self) -> Result<Zones> {
+        let _span = tracing::debug_span!("zones").entered();
+        let (t, mut notes) = (&self.terms, self.notes_on(&[Topic::Zones])?);
+        let zones = self.arm.objects(t.zone)?;
+        let roots = self.hierarchy(&zones, &mut notes)?;
+        let mut found = Vec::new();
+        for &zone in &zones {
+            self.expect_one(t.zone_version, zone, &mut found)?;
+        }
+        // One that lacks its zone is in no zone's answer, so it is reported here.
+        for location in self.arm.objects(t.in_zone)? {
+            self.model().checkpoint()?;
+            self.expect_one(t.located_in, location, &mut found)?;
+        }
+        let mut breakdowns = Vec::new();
+        for version in self.arm.objects(t.zone_breakdown_version)? {
+            let (id, name) = self.product_words(self.arm.reference(t.of_product, version)?)?;
+            let members = ends(&self.across(version, t.context_breakdown, t.context_zone)?);
+            found.extend(
+                self.arm
+                    .findings(t.zone_breakdown_version, version)?
+                    .into_iter()
+                    .map(Note::finding),
+            );
+            breakdowns.push(Breakdown {
+                instance: self.id(version)?,
+                id,
+                name,
+                version: self.text(t.version_id, version)?,
+                of: self.labelled(ends(&self.across(
+                    version,
+                    t.breakdown_of,
+                    t.breakdown_target,
+                )?))?,
+                roots: self.hierarchy(&members, &mut notes)?,
+            });
+        }
+        notes.add_all(&found);
+        Ok(Zones {
+            roots,
+            breakdowns,
+            notes: notes.finish(),
+        })
+    }
+
+    fn hierarchy(&self, zones: &[Node], notes: &mut Notes) -> Result<Forest<ZoneNode>> {
+        let within: FxHashSet<Node> = zones.iter().copied().collect();
+        let graph = Hierarchy(self, Some(&within));
+        let is_top = |zone| {
+            Ok(self
+                .enclosing(zone)?
+                .iter()
+                .all(|step| !within.contains(&step.to)))
+        };
+        let mut roots = filtered(zones.iter().copied(), is_top)?;
+        // A cycle that hangs from no root is entered at one of its zones, or they would be lost.
+        let all = self.zones_below(&graph, roots.iter().chain(zones).copied(), notes)?;
+        let mut shown: FxHashSet<Node> = FxHashSet::default();
+        for zone in roots.clone().into_iter().chain(all.into_iter().rev()) {
+            let mut pending = vec![zone];
+            if !shown.contains(&zone) && !is_top(zone)? {
+                roots.push(zone);
+            }
+            while let Some(zone) = pending.pop() {
+                if shown.insert(zone) {
+                    pending.extend(
+                        graph
+                            .edges(zone)?
+                            .iter()
+                            .filter_map(|step| graph.target(zone, step)),
+                    );
+                }
+            }
+        }
+        let bounds = (usize::MAX, TreeOptions::DEFAULT_LIMIT);
+        let occurrences = unfold(
+            self.model(),
+            &graph,
+            roots,
+            bounds,
+            "`zone` and `zones --of` work at any size",
+        )?;
+        Forest::from_preorder(&occurrences, |found| {
+            let Item { instance, id, name } = self.label(found.vertex)?.clone();
+            let realized_by = self.read_zone(found.vertex)?.realized_by.clone();
+            Ok((
+                found.depth,
+                ZoneNode {
+                    instance,
+                    id,
+                    name,
+                    realized_by,
+                    cycle: found.repeats,
+                }
+                .into(),
+            ))
+        })
+    }
+}
