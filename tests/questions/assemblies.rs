@@ -268,3 +268,20 @@ fn a_cancelled_question_can_be_asked_again() {
         assert_eq!(lines(&model.bom(None).unwrap()), ["P3 8"]);
     }
 }
+
+#[test]
+fn repeated_findings_are_summed_up_with_all_their_instances() {
+    let mut sketch = Sketch::new();
+    sketch.parts("cart");
+    for _ in 0..30 {
+        sketch.add("lost", "NEXT_ASSEMBLY_USAGE_OCCURRENCE('','',$,{cart},$,$)");
+    }
+    let notes = sketch.model().bom(None).unwrap().notes;
+    assert_eq!(notes.len(), 5);
+    assert!(
+        notes[4].message.ends_with("(and 25 more like it)"),
+        "{}",
+        notes[4]
+    );
+    assert!(numbers(&notes[4].instances).contains(&sketch.number("lost")));
+}

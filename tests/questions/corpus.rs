@@ -82,10 +82,12 @@ fn circuit_boards_have_their_allocations() {
             .iter()
             .filter(|found| found.requirement.is_none() || found.assigned_to.len() != 1)
         {
-            assert_note(
-                &answer.notes,
-                NoteKind::Finding,
-                &[&found.instance.to_string()],
+            assert!(
+                answer
+                    .notes
+                    .iter()
+                    .any(|note| note.instances.contains(&found.instance)),
+                "{found:?}"
             );
         }
     }

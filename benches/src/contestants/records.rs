@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use stepgraph_model::part21::tape::{Cursor, Item};
-use stepgraph_model::part21::{Batch, Reader, Source};
+use stepgraph_model::part21::{Batch, Lines, Reader, Source};
 
 use super::HUB_ENTITY;
 use crate::Result;
@@ -21,8 +21,9 @@ pub struct Parsed<'a> {
 /// Visits each instance, and returns the layout of the hub's rare referrers.
 pub fn read(file: &Path, mut visit: impl FnMut(Parsed<'_>) -> Result<()>) -> Result<Option<u32>> {
     let names = Source::file(file)?.unwrap_with(|input| {
+        let mut lines = Lines::new(input);
         let (mut reader, mut batch, mut references) =
-            (Reader::new(input), Batch::default(), Vec::new());
+            (Reader::new(&mut lines), Batch::default(), Vec::new());
         loop {
             batch.entries.clear();
             batch.tape.clear();

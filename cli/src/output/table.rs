@@ -148,6 +148,7 @@ conversions! {
     Quantity => |number| Self::Number(number.to_string());
     InstanceId => |id| Self::Id(id);
     &'a Vec<InstanceId> => |ids| Self::Ids(ids.into());
+    &'a [InstanceId] => |ids| Self::Ids(ids.into());
     &'a Value => |value| Self::Value(value);
 }
 

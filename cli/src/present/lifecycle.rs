@@ -48,8 +48,8 @@ fn realized(lineage: &Lineage) -> Table<'_> {
             &it.product,
             it.instance,
             status,
-            &it.planned,
-            &it.designs
+            &it.planned[..],
+            &it.designs[..]
         ]
     });
     Table::new(

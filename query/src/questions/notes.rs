@@ -1,5 +1,6 @@
 //! Collects the notes of an answer.
 
+use rustc_hash::{FxHashMap, FxHashSet};
 use stepgraph_model::{InstanceId, Result};
 use stepgraph_storage::Node;
 
@@ -9,6 +10,7 @@ use super::memo::Lazy;
 use crate::arm::{ArmAttribute, Finding, Nodes};
 
 const MOST_NOTES: usize = 200;
+const MOST_ALIKE: usize = 4;
 const MOST_LISTED: usize = 8;
 
 impl Note {
@@ -71,10 +73,16 @@ pub(super) fn listed(all: &[impl ToString]) -> String {
     }
 }
 
-/// Keeps each note once, and only so many.
+/// Keeps each note once, and sums up those that only differ in their instances.
 #[derive(Default)]
-pub(super) struct Notes {
+pub(super) struct Notes(Option<Box<Gathered>>);
+
+#[derive(Default)]
+struct Gathered {
     kept: Vec<Note>,
+    seen: FxHashSet<Note>,
+    /// By a message without its digits: how many had it, and the note that sums up the later ones.
+    alike: FxHashMap<String, (usize, Option<usize>)>,
     is_cut: bool,
 }
 
@@ -86,24 +94,50 @@ impl Notes {
     #[inline]
     pub fn add_all(&mut self, notes: &[Note]) {
         for note in notes {
-            if self.is_cut && note.kind == NoteKind::Finding || self.kept.contains(note) {
-                continue;
-            }
-            // A flood of findings must not push out the news of a cycle.
-            let room = if note.kind == NoteKind::Finding {
-                MOST_NOTES
-            } else {
-                2 * MOST_NOTES
-            };
-            if self.kept.len() < room {
+            self.0.get_or_insert_default().add(note);
+        }
+    }
+
+    #[inline]
+    pub fn finish(self) -> Vec<Note> {
+        self.0.map_or_else(Vec::new, |gathered| gathered.finish())
+    }
+}
+
+impl Gathered {
+    fn add(&mut self, note: &Note) {
+        if self.seen.contains(note) {
+            return;
+        }
+        self.seen.insert(note.clone());
+        let pattern = note
+            .message
+            .replace(|letter: char| letter.is_ascii_digit(), "");
+        let (count, summary) = self.alike.entry(pattern).or_default();
+        *count += 1;
+        let is_repeat = note.kind == NoteKind::Finding && *count > MOST_ALIKE;
+        // A flood of findings must not push out the news of a cycle.
+        let room = if note.kind == NoteKind::Finding {
+            MOST_NOTES
+        } else {
+            2 * MOST_NOTES
+        };
+        match *summary {
+            Some(at) if is_repeat => self.kept[at].instances.extend(&note.instances),
+            _ if self.kept.len() >= room => self.is_cut = true,
+            _ => {
+                *summary = is_repeat.then_some(self.kept.len());
                 self.kept.push(note.clone());
-            } else {
-                self.is_cut = true;
             }
         }
     }
 
-    pub fn finish(mut self) -> Vec<Note> {
+    fn finish(mut self) -> Vec<Note> {
+        for (count, summary) in self.alike.into_values() {
+            if let Some(at) = summary.filter(|_| count > MOST_ALIKE + 1) {
+                self.kept[at].message += &format!(" (and {} more like it)", count - MOST_ALIKE - 1);
+            }
+        }
         if self.is_cut {
             let message = format!("only the first {} notes are given", self.kept.len());
             self.kept
