@@ -11,5 +11,7 @@ pages! {
     embedding: "../docs/embedding.md",
     mappings: "../docs/mappings.md",
     paths: "../docs/paths.md",
+    schemas: "../docs/schemas.md",
+    validation: "../docs/validation.md",
     writing: "../docs/writing.md",
 }

@@ -21,6 +21,9 @@ impl Transaction {
         let (before, after) = (Snapshot::new(self.stored().base().clone()), self.read()?);
         let mut added = Vec::new();
         for name in after.model_names() {
+            if after.stored().shares_model(before.stored(), name) {
+                continue;
+            }
             let mut errors = errors_of(after.model(name)?)?;
             if !errors.is_empty() && before.model_names().contains(&name) {
                 let old = errors_of(before.model(name)?)?;

@@ -11,7 +11,7 @@ use crate::validate;
 
 const ONLY_OURS: [&str; 6] = [
     "long-label structure #227",
-    "measures IfcNormalisedRatioMeasure.WR1 #225",
+    "measures structure #225",
     "objects IfcShapeRepresentation.WR24 #193",
     "repeated-member structure #181",
     "repeated-member structure #674",

@@ -68,6 +68,8 @@ struct Structure<'c, 'a, 't, 'o> {
     given: &'c Model,
     rules: Vec<Option<RuleId>>,
     conditions: Vec<Option<Vec<Condition>>>,
+    /// All computed bounds share the budget of one rule.
+    steps_for_bounds: u64,
     admitted: FxHashMap<(TypeId, values::Choice), bool>,
 }
 
@@ -86,6 +88,7 @@ pub fn check(checker: &mut Checker<'_, '_, '_>, given: &Model) -> Result<()> {
     };
     let mut structure = Structure {
         rules: FAULTS.iter().enumerate().map(register).collect(),
+        steps_for_bounds: checker.tally.steps_per_rule,
         checker,
         schema,
         given,

@@ -124,7 +124,7 @@ impl<'a> Structure<'_, 'a, '_, '_> {
                 schema.entity_name(entity),
                 schema.attribute_name(attribute)
             );
-            let name = schema.source().word(inverse.name);
+            let name = schema.source().text(inverse.name);
             let (id, shape) = (instance.id(), instance.shape().name());
             let message = format!(
                 "{count} instances refer to {id} {shape} by {role}, but `{name}` needs {allowed}"
@@ -143,13 +143,11 @@ impl<'a> Structure<'_, 'a, '_, '_> {
         let Some(attribute) = site.attribute else {
             return Ok(None);
         };
-        let steps = self.checker.tally.steps_per_rule;
-        self.checker.evaluator.allow_steps(steps, steps);
-        match self
-            .checker
-            .evaluator
-            .bound(bound, (site.instance.node(), attribute.entity))
-        {
+        let evaluator = &mut self.checker.evaluator;
+        evaluator.allow_steps(self.steps_for_bounds, self.checker.tally.steps_per_rule);
+        let result = evaluator.bound(bound, (site.instance.node(), attribute.entity));
+        self.steps_for_bounds = evaluator.steps_left();
+        match result {
             Err(error) if !is_fatal(&error) => Ok(None),
             result => result,
         }

@@ -176,7 +176,7 @@ impl<'a> Structure<'_, 'a, '_, '_> {
             (self.conditions[ty.index()].take()).unwrap_or_else(|| self.checker.conditions(owner));
         let (node, name) = (
             site.instance.node(),
-            self.schema.source().word(attribute.name),
+            self.schema.source().text(attribute.name),
         );
         for &condition in &conditions {
             let loaded = self
@@ -269,7 +269,7 @@ impl<'a> Structure<'_, 'a, '_, '_> {
         let model = instance.model();
         self.checker.tally.report(self.rules[fault as usize], || {
             let name = match site.attribute {
-                Some(attribute) => schema.source().word(attribute.name).to_owned(),
+                Some(attribute) => schema.source().text(attribute.name).to_owned(),
                 None => format!("value {}", site.slot + 1),
             };
             let mut owned = model.to_value(value)?;
