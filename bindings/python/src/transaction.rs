@@ -3,6 +3,7 @@ use std::sync::{Arc, Mutex, MutexGuard, TryLockError};
 
 use pyo3::prelude::*;
 use stepgraph::arm::{Mappings, ObjectWriter};
+use stepgraph::validation::ValidateOptions;
 use stepgraph::{CancelToken, Error, ErrorKind, InstanceId, Phase, Progress, Value};
 use stepgraph_json::{Hooks, to_json};
 
@@ -109,10 +110,13 @@ fn report(callback: Option<&Py<PyAny>>, progress: Progress) -> PyResult<()> {
 
 #[pymethods]
 impl Transaction {
-    fn commit(&self, py: Python<'_>) -> Result<()> {
+    fn commit(&self, py: Python<'_>, validate: bool) -> Result<()> {
         py.detach(|| {
             let transaction = claim(&*self.state.get()?)?.take().ok_or(ENDED)?;
-            Ok(transaction.commit()?)
+            Ok(match validate {
+                true => transaction.commit_if_valid(&ValidateOptions::new()),
+                false => transaction.commit(),
+            }?)
         })
     }
 

@@ -34,6 +34,12 @@ def test_an_exception_or_a_rollback_undoes(db: Database) -> None:
     assert db.find(133).name == "Main spar"
 
 
+def test_a_validated_commit_refuses_new_errors(db: Database) -> None:
+    with pytest.raises(stepgraph.InvalidError, match="#133"), db.write(validate=True) as tx:
+        tx.set(133, "name", None)
+    assert db.find(133).name == "Main spar"
+
+
 def test_instances_are_inserted_updated_and_deleted() -> None:
     db = stepgraph.in_memory()
     with db.write() as tx:

@@ -65,10 +65,13 @@ class Database(Reader):
         return Model(self._native.model(name))
 
     @contextmanager
-    def write(self, *, mappings: Path | Iterable[Path] = ()) -> Generator[Transaction]:
+    def write(
+        self, *, validate: bool = False, mappings: Path | Iterable[Path] = ()
+    ) -> Generator[Transaction]:
         """A transaction that commits when its `with` block ends, and is undone by an exception.
 
-        It waits for any that another thread has open. `mappings` are files that add ARM types.
+        It waits for any that another thread has open. With `validate`, a commit that would add
+        errors is an `InvalidError`. `mappings` are files that add ARM types.
         """
         with self._writing:
             native = self._native.write(several(mappings))
@@ -77,7 +80,7 @@ class Database(Reader):
                 transaction = Transaction(native)
                 yield transaction
                 if not transaction._is_rolled_back:
-                    native.commit()
+                    native.commit(validate)
             finally:
                 self._current = []
                 native.rollback()
