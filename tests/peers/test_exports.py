@@ -47,7 +47,7 @@ def content(text):
 def test_steputils_reads_the_same_from_the_export(source, tmp_path):
     try:
         original = content(source.read_text(encoding="latin-1"))
-    except Exception as error:
+    except Exception as error:  # noqa: BLE001 - steputils has no one type for its failures
         pytest.skip(f"steputils cannot read the source: {error}")
     export = tmp_path / "export.stp"
     subprocess.run([BINARY, "export", source, "-o", export], check=True)
