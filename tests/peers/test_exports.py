@@ -1,5 +1,6 @@
 """An independent reader, steputils, finds the same content in an export as in its source."""
 
+import csv
 import os
 import subprocess
 from pathlib import Path
@@ -15,12 +16,17 @@ LARGEST = float("inf") if os.environ.get("STEPGRAPH_TEST_ALL") else 200_000
 
 
 def sources():
-    yield ROOT / "examples/aircraft.stp"
-    if SHARED:
-        corpus = Path(SHARED) / "corpus"
-        rows = (corpus / "expected.tsv").read_text(encoding="utf-8").splitlines()[1:]
-        paths = (corpus / row.split("\t")[0] for row in rows)
-        yield from (path for path in paths if path.stat().st_size <= LARGEST)
+    """Each file with its number of instances, as other readers found it."""
+    if not SHARED:
+        return []
+    corpus = Path(SHARED) / "corpus"
+    with open(corpus / "expected.tsv", encoding="utf-8") as table:
+        rows = list(csv.DictReader(table, delimiter="\t", quoting=csv.QUOTE_NONE))
+    return [
+        pytest.param(corpus / row["file"], int(row["instances"]), id=row["file"])
+        for row in rows
+        if int(row["bytes"]) <= LARGEST
+    ]
 
 
 def plain(value):
@@ -28,6 +34,8 @@ def plain(value):
         return (value.type_name, plain(value.param))
     if isinstance(value, (tuple, list)):
         return [plain(member) for member in value]
+    if isinstance(value, p21.Reference):
+        return ("reference", int(value[1:]))
     if type(value) is str and (not value.isascii() or "\\" in value):
         # steputils neither detects code pages nor decodes every escape.
         return "text beyond ASCII"
@@ -39,17 +47,29 @@ def content(text):
     for section in p21.loads(text).data:
         for name, instance in section.instances.items():
             parts = getattr(instance, "entities", None) or [instance.entity]
-            found[name] = {part.name: plain(part.params) for part in parts}
+            found[int(name[1:])] = {part.name: plain(part.params) for part in parts}
     return found
 
 
-@pytest.mark.parametrize("source", sources(), ids=lambda path: path.name)
-def test_steputils_reads_the_same_from_the_export(source, tmp_path):
-    try:
-        original = content(source.read_text(encoding="latin-1"))
-    except Exception as error:  # noqa: BLE001 - steputils has no one type for its failures
-        pytest.skip(f"steputils cannot read the source: {error}")
-    export = tmp_path / "export.stp"
-    subprocess.run([BINARY, "export", source, "-o", export], check=True)
+def exported(source):
+    command = [BINARY, "export", source, "-o", "-"]
+    return subprocess.check_output(command).decode("ascii")
+
+
+def test_the_aircraft_reads_the_same_from_its_export():
+    source = ROOT / "examples/aircraft.stp"
+    original = content(source.read_text(encoding="utf-8"))
     assert original
-    assert content(export.read_text(encoding="ascii")) == original
+    assert content(exported(source)) == original
+
+
+@pytest.mark.parametrize(("source", "instances"), sources())
+def test_a_real_file_reads_the_same_from_its_export(source, instances):
+    text = source.read_text(encoding="latin-1")
+    if text.startswith("<<<<<<<") or "\nDATA(" in text.replace(" ", ""):
+        pytest.skip("steputils reads neither merge conflicts nor named sections")
+    found = content(exported(source))
+    assert len(found) == instances
+    # steputils refuses raw bytes in a source, though not their escapes in the export.
+    if text.isascii():
+        assert found == content(text)
