@@ -18,6 +18,9 @@ const SCHEMA: &str = "
     ENTITY bolt_holder SUBTYPE OF (holder); SELF\\holder.held : bolt; END_ENTITY;
     ENTITY empty_holder SUBTYPE OF (holder); DERIVE SELF\\holder.held : thing := ?; END_ENTITY;
     ENTITY choice; chosen : outer; END_ENTITY;
+    ENTITY weighed SUBTYPE OF (choice); SELF\\choice.chosen : mass; END_ENTITY;
+    ENTITY amount; size : NUMBER; END_ENTITY;
+    ENTITY whole SUBTYPE OF (amount); SELF\\amount.size : INTEGER; END_ENTITY;
     ENTITY weights; all : LIST [1:2] OF SET [0:?] OF light; END_ENTITY;
     ENTITY row; last : INTEGER; cells : ARRAY [0:last] OF OPTIONAL UNIQUE INTEGER; END_ENTITY;
     ENTITY key; INVERSE lock : lock FOR opened_by; END_ENTITY;
@@ -92,6 +95,12 @@ fn each_fault_is_found_and_its_nearest_valid_twin_is_not() {
             "EMPTY_HOLDER(*)",
             "EMPTY_HOLDER(#1)",
             "structure.derived_value",
+        ),
+        ("WHOLE(3.)", "WHOLE(3.5)", "structure.attribute_type"),
+        (
+            "WEIGHED(LIGHT(1.))",
+            "WEIGHED(SIDE(.PORT.))",
+            "structure.attribute_type",
         ),
         ("CHOICE(#1)", "CHOICE(#2)", "structure.select_member"),
         (

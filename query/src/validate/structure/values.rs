@@ -70,12 +70,39 @@ impl<'a> Structure<'_, 'a, '_, '_> {
             }
             _ => {
                 for &declared in declarations {
+                    let value = self.as_redeclared(value, declared);
                     if !self.check_value(site(Some(declared)), value, &declared.ty)? {
                         break;
                     }
                 }
                 Ok(())
             }
+        }
+    }
+
+    /// Part 21 writes a value as its original declaration demands: a NUMBER narrowed to INTEGER
+    /// keeps its decimal point, and a SELECT narrowed to one type still names that type.
+    fn as_redeclared<'m>(&self, value: ValueRef<'m>, declared: &Attribute) -> ValueRef<'m> {
+        let schema = self.schema;
+        let original = schema.resolved(&schema.attribute(declared.id).ty);
+        match (value, original, schema.resolved(&declared.ty)) {
+            (ValueRef::Real(number), Type::Number | Type::Real, Type::Integer)
+                if number.fract() == 0.0 =>
+            {
+                ValueRef::Integer(number as i64)
+            }
+            (ValueRef::Typed(typed), Type::Named(_), narrowed) if narrowed != original => {
+                let mut written = schema
+                    .type_id(typed.name())
+                    .into_iter()
+                    .flat_map(|ty| schema.alias_chain(ty));
+                let is_that_type = match declared.ty {
+                    Type::Named(named) => written.any(|ty| Named::Defined(ty) == named),
+                    _ => written.next().is_some(),
+                };
+                if is_that_type { typed.value() } else { value }
+            }
+            _ => value,
         }
     }
 
