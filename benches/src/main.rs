@@ -96,12 +96,22 @@ fn run(arguments: Arguments) -> Result<()> {
         .models
         .into_iter()
         .map(|count| workloads::many_models(count, &settings));
-    let report = Report::new(sections.chain(many).collect::<Result<_>>()?);
+    // A failure on one file should not cost the figures of the others.
+    let mut failures = Vec::new();
+    let done = sections.chain(many).filter_map(|section| {
+        section
+            .map_err(|error| failures.push(error.to_string()))
+            .ok()
+    });
+    let report = Report::new(done.collect());
     print!("{report}");
     if let Some(file) = arguments.json {
         std::fs::write(file, serde_json::to_string_pretty(&report)?)?;
     }
-    Ok(())
+    match failures.is_empty() {
+        true => Ok(()),
+        false => Err(failures.join("\nerror: ").into()),
+    }
 }
 
 fn main() -> ExitCode {

@@ -49,6 +49,8 @@ pub enum Kind {
     OneItem,
     WholeModel,
     Nets,
+    /// A whole-model question on a model that has answered nothing yet.
+    FirstTime,
     Speedup,
     Other,
 }

@@ -77,13 +77,17 @@ pub fn judge(sections: &[Section]) -> Vec<Target> {
         |section: &Section, bytes: f64| (0.5..2.0).contains(&(section.bytes as f64 / bytes));
     let grown: Ratio<'_> = &|section, row| growth(sections, section, row);
     let against_sqlite: Ratio<'_> = &|_, row| ratio(row, SQLITE, OURS);
-    let against_peer_open: Ratio<'_> =
-        &|section, row| Some(section.rows[0].values.get(IFCOPENSHELL)? / row.values[OURS]);
+    let against_peer_open: Ratio<'_> = &|section, row| {
+        Some(section.rows[0].values.get(IFCOPENSHELL)? / row.values[OURS])
+            .filter(|_| is_about(section, 1e8))
+    };
     #[rustfmt::skip]
-    let measures: [(&str, Bound, &[Kind], Ratio<'_>); 14] = [
-        ("import, times faster than IfcOpenShell", AtLeast(4.0), &[Import], against_peer_open),
-        ("import, times faster than OpenCASCADE", AtLeast(8.0), &[Import], &|_, row| ratio(row, OPENCASCADE, OURS)),
-        ("import, times less memory than IfcOpenShell", AtLeast(3.0), &[Memory], &|_, row| ratio(row, IFCOPENSHELL, OURS)),
+    let measures: [(&str, Bound, &[Kind], Ratio<'_>); 15] = [
+        ("import of 100 MB, times faster than IfcOpenShell", AtLeast(4.0), &[Import], against_peer_open),
+        ("import of 100 MB, times faster than OpenCASCADE", AtLeast(8.0), &[Import],
+            &|section, row| ratio(row, OPENCASCADE, OURS).filter(|_| is_about(section, 1e8))),
+        ("import of 100 MB, times less memory than IfcOpenShell", AtLeast(3.0), &[Memory],
+            &|section, row| ratio(row, IFCOPENSHELL, OURS).filter(|_| is_about(section, 1e8))),
         ("import of 1 GB, peak memory in GB", AtMost(1.0), &[Memory],
             &|section, row| Some(row.values.get(OURS)? / 1e9).filter(|_| is_about(section, 1.4e9))),
         ("first answer, times faster than IfcOpenShell's open", AtLeast(20.0), &[Open], against_peer_open),
@@ -95,6 +99,7 @@ pub fn judge(sections: &[Section]) -> Vec<Target> {
         ("one item's answer, on ten times the data", AtMost(2.0), &[OneItem], grown),
         ("import, of ten times the data", AtMost(12.0), &[Import], grown),
         ("whole-model questions, on ten times the data", AtMost(12.0), &[WholeModel, Nets], grown),
+        ("the same, asked for the first time", AtMost(12.0), &[FirstTime], grown),
         ("two reader threads against one", AtLeast(1.7), &[Speedup], &|_, row| Some(row.values[OURS])),
         ("disk against a source file of 100 MB", AtMost(2.0), &[Disk],
             &|section, row| Some(row.values[OURS] / section.bytes as f64).filter(|_| is_about(section, 1e8))),

@@ -1,6 +1,7 @@
 //! Picks, by a fixed seed, the instances that the workloads start from.
 
-use stepgraph::Model;
+use stepgraph::answers::NoteKind;
+use stepgraph::{Model, ValueRef};
 use stepgraph_generator::Product;
 
 use crate::Result;
@@ -30,9 +31,10 @@ impl Probes {
         let (mut ids, mut editable) = (Vec::new(), None);
         for instance in sample {
             let instance = instance?;
-            let text = instance.values().get(0).and_then(|value| value.as_text());
-            // The other contestants do not decode code pages.
-            if text.is_none_or(str::is_ascii) {
+            let first = instance.values().get(0);
+            let text = first.and_then(|value| value.as_text());
+            // The other contestants neither decode code pages nor unwrap typed values.
+            if text.is_none_or(str::is_ascii) && !matches!(first, Some(ValueRef::Typed(_))) {
                 ids.push(instance.id().get());
                 if editable.is_none() && text.is_some() {
                     let is_first =
@@ -63,10 +65,7 @@ impl Probes {
         if let Some(product) = product {
             tasks.extend(questions(product, &mut rng));
         }
-        if model
-            .instances_of("next_assembly_usage_occurrence")
-            .is_ok_and(|usages| usages.len() > 0)
-        {
+        if has_plain_assembly(model) {
             tasks.extend([
                 ("bill of materials", Task::Bom, 1),
                 ("connector tree", Task::Connectors, 1),
@@ -83,6 +82,15 @@ impl Probes {
         let found = self.tasks.iter().find(|(known, ..)| *known == name);
         found.map(|(_, task, operations)| (task, *operations))
     }
+}
+
+/// The SQL does not deal with cycles, broken usages or entities that the schema lacks.
+fn has_plain_assembly(model: &Model) -> bool {
+    let usages = model.instances_of("next_assembly_usage_occurrence");
+    usages.is_ok_and(|usages| usages.len() > 0)
+        && model
+            .bom(None)
+            .is_ok_and(|bom| bom.notes.iter().all(|note| note.kind == NoteKind::External))
 }
 
 /// Instances that nothing refers to, so that their closures are whole parts or shapes.

@@ -142,7 +142,11 @@ impl Bench<'_> {
                     .median(|| first_time(database, task, self.settings.timer))?;
                 self.add(
                     &format!("{name}, first time"),
-                    Kind::Other,
+                    if kind == Kind::OneItem {
+                        Kind::Other
+                    } else {
+                        Kind::FirstTime
+                    },
                     [(OURS, first / operations), values[1]],
                 );
             }

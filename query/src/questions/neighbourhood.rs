@@ -23,7 +23,8 @@ impl Questions {
                 for next in self.neighbours(node)? {
                     if distances.contains_key(&next) {
                         continue;
-                    } else if found.len() < options.limit {
+                    }
+                    if found.len() < options.limit {
                         distances.insert(next, distance + 1);
                         found.push((next, distance + 1));
                     } else {

@@ -65,21 +65,20 @@ impl Family {
 
     /// `levels` are the rows of each assembly, with how many of it there are.
     fn leaves(&self, levels: &[(&[Row], Quantity)]) -> Result<Vec<BomItem>> {
-        let most = levels.iter().map(|(rows, _)| rows.len()).sum();
-        let mut lines = FxHashMap::with_capacity_and_hasher(most, Default::default());
+        let mut counted = FxHashMap::with_capacity_and_hasher(levels.len(), Default::default());
+        let mut measured = FxHashMap::default();
         let mut totals: Vec<(&Row, Quantity)> = Vec::new();
         for &(rows, count) in levels {
             self.model().checkpoint()?;
             for row in rows.iter().filter(|row| row.is_leaf) {
-                let unit = if row.has_unit {
-                    row.node.unit.as_ref()
-                } else {
-                    None
-                };
-                let line = *lines.entry((row.place, unit)).or_insert_with(|| {
+                let next = totals.len() as u32;
+                let line = match row.has_unit {
+                    false => *counted.entry(row.place).or_insert(next),
+                    true => *measured.entry((row.place, &row.node.unit)).or_insert(next),
+                } as usize;
+                if line == totals.len() {
                     totals.push((row, Quantity::ZERO));
-                    totals.len() - 1
-                });
+                }
                 totals[line].1 = totals[line].1.plus(count.times(row.quantity));
             }
         }

@@ -57,14 +57,14 @@ impl Questions {
             (Vec::with_capacity(8), FxHashSet::default(), false);
         while let Some(node) = pending.pop() {
             self.model().checkpoint()?;
-            let zone = self.read_zone(node)?;
+            let zone = self.contents(node)?;
             if (zone.is_shared || tops.contains(&node)) && !seen.insert(node) {
                 met_twice = true;
                 continue;
             }
-            contents.push(self.contents(node, zone)?);
+            contents.push(zone);
             if !direct {
-                pending.extend(zone.subzones.iter().rev().map(|step| step.to));
+                pending.extend(zone.subzones.iter().rev().copied());
             }
         }
         if met_twice {

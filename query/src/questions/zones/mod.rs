@@ -9,7 +9,7 @@ use stepgraph_storage::Node;
 
 use super::answers::{Item, Note, ZoneMember};
 use super::graph::{Graph, Steps, survey};
-use super::memo::{Lazy, Memo};
+use super::memo::Memo;
 use super::notes::Notes;
 use super::{Questions, Step};
 use crate::arm::Nodes;
@@ -17,6 +17,7 @@ use crate::arm::Nodes;
 #[derive(Default)]
 pub(super) struct Memos {
     zones: Memo<Zone>,
+    contents: Memo<Contents>,
     enclosing: Memo<Box<[Step]>>,
     locations: Memo<Locations>,
 }
@@ -24,13 +25,13 @@ pub(super) struct Memos {
 struct Zone {
     subzones: Box<[Step]>,
     realized_by: Vec<Item>,
-    /// It has several parents, so a walk may meet it twice.
-    is_shared: bool,
-    contents: Lazy<Contents>,
 }
 
-/// What is directly in a zone.
+/// What is directly in a zone, with all that a walk over its members needs.
 struct Contents {
+    subzones: Nodes,
+    /// It has several parents, so a walk may meet it twice.
+    is_shared: bool,
     members: Box<[ZoneMember]>,
     nodes: Nodes,
     notes: Box<[Note]>,
@@ -105,23 +106,24 @@ impl Questions {
             let realizing = self.across(zone, t.realized_element, t.realizing_product)?;
             Ok(Zone {
                 subzones: subzones.into(),
-                is_shared: self.enclosing(zone)?.len() > 1,
-                contents: Lazy::default(),
+
                 realized_by: self.labelled(ends(&realizing))?,
             })
         })
     }
 
     #[inline]
-    fn contents<'q>(&self, zone: Node, read: &'q Zone) -> Result<&'q Contents> {
+    fn contents(&self, zone: Node) -> Result<&Contents> {
         let t = &self.terms;
-        read.contents.get(|| {
+        self.zones.contents.get(zone, || {
             let (mut nodes, mut notes) = (Nodes::new(), Vec::new());
             for location in self.arm.inverse(t.located_in, zone)? {
                 self.model().checkpoint()?;
                 nodes.extend(self.expect_one(t.located_item, location, &mut notes)?);
             }
             self.doubts(t.located_in, zone, &mut notes)?;
+            let subzones = ends(&self.across(zone, t.parent_zone, t.child_zone)?);
+            let is_shared = self.arm.inverse(t.child_zone, zone)?.len() > 1;
             let (nodes, zone) = (super::sorted(nodes), self.id(zone)?);
             let member = |&node| {
                 let Item { instance, id, name } = self.read_label(node)?;
@@ -134,6 +136,8 @@ impl Questions {
                 })
             };
             Ok(Contents {
+                subzones,
+                is_shared,
                 members: nodes.iter().map(member).collect::<Result<_>>()?,
                 nodes,
                 notes: notes.into(),
