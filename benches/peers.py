@@ -28,7 +28,9 @@ def peak_bytes() -> int:
     # On Linux, getrusage also counts the process that this one was forked from.
     if sys.platform == "linux":
         with open("/proc/self/status") as status:
-            return next(int(line.split()[1]) for line in status if "VmHWM" in line) * 1024
+            return (
+                next(int(line.split()[1]) for line in status if "VmHWM" in line) * 1024
+            )
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
