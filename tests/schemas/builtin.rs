@@ -67,7 +67,7 @@ fn short_names_stand_for_entities_and_hide_none() {
     );
     for (short, long) in table
         .lines()
-        .skip(1)
+        .filter(|line| !line.starts_with('#'))
         .map(|line| line.split_once(' ').unwrap())
     {
         assert_eq!(long_name(short), Some(long));
