@@ -67,3 +67,30 @@ fn a_statement_over_too_many_lines_is_refused() {
         "lines",
     );
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn an_endless_list_is_refused_under_a_memory_cap() {
+    const IS_CAPPED: &str = "STEPGRAPH_TEST_IS_CAPPED";
+    if std::env::var_os(IS_CAPPED).is_some() {
+        let members = "1.,".repeat(1 << 20);
+        let start: Box<dyn Read> = Box::new(&b"ISO-10303-21;DATA;#1=A(("[..]);
+        let list = (0..50).fold(start, |list, _| Box::new(list.chain(members.as_bytes())));
+        let outcome =
+            Database::in_memory()
+                .unwrap()
+                .import_reader("a", list, &ImportOptions::new());
+        return assert_limit(outcome.unwrap_err(), "statement");
+    }
+    let mut capped = std::process::Command::new("sh");
+    capped.args(["-c", "ulimit -v 800000; exec \"$0\" an_endless_list"]);
+    let output = capped
+        .arg(std::env::current_exe().unwrap())
+        .env(IS_CAPPED, "1")
+        .output()
+        .unwrap();
+    assert!(
+        String::from_utf8_lossy(&output.stdout).contains("1 passed"),
+        "{output:?}"
+    );
+}

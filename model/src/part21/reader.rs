@@ -182,15 +182,26 @@ impl<'r> Reader<'r> {
     }
 
     fn read_on(&mut self, inside: &str, attempt: &Attempt) -> Result<()> {
-        if self.window.is_overfull(attempt.start) {
-            let error = limits::exceeded(
-                RECORD_BYTES,
-                &format!("bytes or {RECORD_LINES} lines in {inside}"),
-            );
-            return Err(self.explain(error, attempt.start..attempt.start + 1, attempt));
+        const LONG_STATEMENT: usize = 1 << 20;
+        let mut start = attempt.start;
+        loop {
+            if self.window.is_overfull(start) {
+                let what = format!("bytes or {RECORD_LINES} lines in {inside}");
+                return Err(self.explain(
+                    limits::exceeded(RECORD_BYTES, &what),
+                    start..start + 1,
+                    attempt,
+                ));
+            }
+            let seen = self.window.bytes().len() - start;
+            self.window.slide(std::mem::take(&mut start))?;
+            // Values take more room than their text, so a long statement waits until it could end.
+            let may_end = || memchr::memchr(b';', &self.window.bytes()[seen..]).is_some();
+            if seen < LONG_STATEMENT || self.window.ended() || may_end() {
+                self.at = 0;
+                return Ok(());
+            }
         }
-        self.at = 0;
-        self.window.slide(attempt.start)
     }
 
     #[inline]

@@ -102,19 +102,30 @@ impl Model {
     pub fn for_each_edge(&self, target: Node, mut visit: impl FnMut(Edge)) -> Result<()> {
         let (number, index) = target.place();
         let page = self.inverse_page(number)?;
-        let mut visit_all = |edges: &[rkyv::Archived<u64>]| {
+        let edges = page.view.edges_of(index);
+        for found in edges {
+            visit(Edge::unpack(found.to_native()));
+        }
+        if edges.is_empty()
+            && let Some(hub) = page.view.hub_position(index)
+        {
+            self.scan_whole_hub(page, hub, &mut visit)?;
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn scan_whole_hub(
+        &self,
+        page: &PinnedInverse,
+        hub: usize,
+        visit: &mut impl FnMut(Edge),
+    ) -> Result<()> {
+        page.scan_hub(self.pager(), hub, 0..=u64::MAX, |edges| {
             edges
                 .iter()
                 .for_each(|found| visit(Edge::unpack(found.to_native())));
-        };
-        match page.view.edges_of(index) {
-            [] => match page.view.hub_position(index) {
-                Some(hub) => page.scan_hub(self.pager(), hub, 0..=u64::MAX, visit_all)?,
-                None => return Ok(()),
-            },
-            edges => visit_all(edges),
-        }
-        Ok(())
+        })
     }
 
     /// All references to `target`, derived self-references included, in id order.
