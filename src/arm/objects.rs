@@ -1,12 +1,13 @@
 use std::sync::Arc;
 
-use serde::{Serialize, Serializer};
+use serde::Serialize;
 use stepgraph_query::arm::notes::{hiding_note, near_miss_notes};
 use stepgraph_query::arm::{Arm, ArmType, Reading};
 use stepgraph_storage::Node;
 
 use super::Finding;
 use crate::answers::Note;
+use crate::details::as_map;
 use crate::{Error, ErrorKind, InstanceId, Model, Result, Value};
 
 /// How objects are read.
@@ -64,10 +65,6 @@ pub struct Object {
     pub attributes: Vec<(String, Value)>,
     /// What is missing, ambiguous or irregular.
     pub findings: Vec<Finding>,
-}
-
-fn as_map<S: Serializer>(pairs: &[(String, Value)], serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.collect_map(pairs.iter().map(|(name, value)| (name, value)))
 }
 
 impl Object {

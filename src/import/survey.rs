@@ -145,15 +145,8 @@ fn unknown_message(unknown: BTreeMap<&str, u64>, schema: &Schema, is_long_form: 
     const SHOWN: usize = 5;
     let mut commonest: Vec<_> = unknown.into_iter().collect();
     commonest.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
-    let shown: Vec<_> = commonest
-        .iter()
-        .take(SHOWN)
-        .map(|(name, _)| *name)
-        .collect();
-    let names = match commonest.len().saturating_sub(SHOWN) {
-        0 => shown.join(", "),
-        more => format!("{} and {more} more", shown.join(", ")),
-    };
+    let names: Vec<_> = commonest.into_iter().map(|(name, _)| name).collect();
+    let names = stepgraph_model::listed(&names, SHOWN);
     let kept = "such instances are stored whole and read by position";
     match is_long_form {
         true => format!("the schema {} lacks {names}; {kept}", schema.name()),

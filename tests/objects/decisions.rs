@@ -468,7 +468,7 @@ fn a_value_out_of_reach_is_not_just_called_missing() {
 
 #[test]
 fn reading_backwards_equals_a_scan_for_every_attribute() {
-    for model in [with(""), crate::writing::aircraft()] {
+    for model in [with(""), crate::fixtures::aircraft()] {
         for name in model.arm_type_names().unwrap() {
             let objects = model.objects(&name).unwrap().objects;
             for attribute in model.describe_arm_type(&name).unwrap().attributes {
@@ -505,7 +505,7 @@ fn reading_backwards_equals_a_scan_for_every_attribute() {
 
 #[test]
 fn the_example_aircraft_has_no_findings() {
-    let model = crate::writing::aircraft();
+    let model = crate::fixtures::aircraft();
     for name in model.arm_type_names().unwrap() {
         let found = model.objects(&name).unwrap();
         assert_eq!(found.notes, []);

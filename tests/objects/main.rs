@@ -11,6 +11,7 @@ mod tables;
 mod annex_f;
 mod clauses;
 mod decisions;
+mod fixtures;
 mod plcs;
 mod real_files;
 mod removing;

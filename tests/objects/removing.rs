@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use stepgraph::arm::Object;
 use stepgraph::{ErrorKind, InstanceId, Model};
 
+use crate::fixtures::{editing, editing_the_built_aircraft, exported, module_types};
 use crate::id;
 use crate::support::{AP242, file_of};
-use crate::writing::{editing, editing_the_built_aircraft, exported, module_types};
 
 /// The objects of the types, each under the first type that has it.
 fn objects(model: &Model, types: &[String]) -> BTreeMap<InstanceId, Object> {

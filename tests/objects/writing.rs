@@ -1,54 +1,16 @@
 //! Creating and changing objects.
 
 use std::collections::BTreeSet;
-use std::sync::LazyLock;
 
 use stepgraph::arm::Object;
 use stepgraph::validation::ValidateOptions;
-use stepgraph::{Database, ErrorKind, ImportOptions, InstanceId, Model, Transaction, Value};
+use stepgraph::{ErrorKind, ImportOptions, InstanceId, Model, Transaction, Value};
 
+use crate::fixtures::{
+    BUILT, aircraft, editing, editing_the_built_aircraft, exported, module_types,
+};
 use crate::support::{AP242, file_of, import};
 use crate::{id, shown};
-
-pub fn aircraft() -> Model {
-    import(stepgraph::answers::AIRCRAFT, &ImportOptions::new())
-        .unwrap()
-        .0
-}
-
-static BUILT: LazyLock<Model> = LazyLock::new(|| {
-    let mut tx = Database::in_memory().unwrap().write().unwrap();
-    crate::aircraft::build(&mut tx, "m").unwrap();
-    tx.model("m").unwrap()
-});
-
-pub fn exported(model: &Model) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    model.export(&mut bytes, &[]).unwrap();
-    bytes
-}
-
-/// A transaction on the model `m`, imported from a whole file.
-pub fn editing(file: impl AsRef<[u8]>) -> Transaction {
-    let database = Database::in_memory().unwrap();
-    database
-        .import_reader("m", file.as_ref(), &ImportOptions::new())
-        .unwrap();
-    database.write().unwrap()
-}
-
-pub fn editing_the_built_aircraft() -> Transaction {
-    editing(exported(&BUILT))
-}
-
-pub fn module_types(model: &Model) -> Vec<String> {
-    let mut names = model.arm_type_names().unwrap();
-    names.retain(|it| {
-        ["1217", "1251", "1294", "1648", "1746"]
-            .contains(&&model.describe_arm_type(it).unwrap().module[..4])
-    });
-    names
-}
 
 /// An object with those that it refers to in place of their ids, so that models can be compared.
 fn content(model: &Model, object: &Object) -> String {

@@ -51,11 +51,7 @@ impl fmt::Display for Finding {
 const MOST_LISTED: usize = 8;
 
 pub(super) fn listed<T: fmt::Display>(items: &[T]) -> String {
-    let shown: Vec<_> = items.iter().take(MOST_LISTED).map(T::to_string).collect();
-    match items.len().saturating_sub(MOST_LISTED) {
-        0 => shown.join(", "),
-        more => format!("{} and {more} more", shown.join(", ")),
-    }
+    stepgraph_model::listed(items, MOST_LISTED)
 }
 
 impl Arm {

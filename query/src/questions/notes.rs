@@ -62,15 +62,7 @@ impl Note {
 
 /// The first few, with a count of the others.
 pub(super) fn listed(all: &[impl ToString]) -> String {
-    let first: Vec<String> = all
-        .iter()
-        .take(MOST_LISTED)
-        .map(ToString::to_string)
-        .collect();
-    match all.len() - first.len() {
-        0 => first.join(", "),
-        more => format!("{} and {more} more", first.join(", ")),
-    }
+    stepgraph_model::listed(all, MOST_LISTED)
 }
 
 /// Keeps each note once, and sums up those that only differ in their instances.

@@ -54,6 +54,11 @@ fn no_pins<T>(root: &ModelRoot) -> Pins<T> {
         .collect()
 }
 
+fn bind_shapes(root: &ModelRoot, schema: &Schema) -> Vec<Shape> {
+    let bind = |(id, stored)| Shape::bind(id, stored, &root.names, schema);
+    root.shapes.iter().enumerate().map(bind).collect()
+}
+
 impl Model {
     pub(crate) fn open(
         name: &str,
@@ -71,7 +76,6 @@ impl Model {
             Some(page) => pager.cache.get_or_make(page, || compile(page))?,
             None => Schema::builtin_for(&root.file_schemas),
         };
-        let bind = |(id, stored)| Shape::bind(id, stored, &root.names, &schema);
         let has_no_gap = |first: &u64| {
             root.last_id.wrapping_sub(*first) == u64::from(root.node_bound).wrapping_sub(1)
         };
@@ -86,8 +90,7 @@ impl Model {
             cancel: pager.cancel.clone(),
             facts: Arc::new(Facts {
                 name: name.to_owned(),
-                shapes: root.shapes.iter().enumerate().map(bind).collect(),
-
+                shapes: bind_shapes(&root, &schema),
                 first_ids: OnceLock::new(),
                 has_long_form: long_form.is_some(),
                 root,
@@ -111,14 +114,12 @@ impl Model {
     /// The same model read through another schema. Its `TypeSet`s and `Slots` are its own.
     pub fn with_schema(&self, schema: Arc<Schema>) -> Self {
         let (facts, root) = (&self.facts, self.root());
-        let bind = |(id, stored)| Shape::bind(id, stored, &root.names, &schema);
         let facts = Arc::new(Facts {
             name: facts.name.clone(),
             root: root.clone(),
-            shapes: root.shapes.iter().enumerate().map(bind).collect(),
+            shapes: bind_shapes(root, &schema),
             schema,
             has_long_form: true,
-
             first_ids: OnceLock::new(),
             pager: facts.pager.clone(),
             _keeps_pages: facts._keeps_pages.clone(),
@@ -183,12 +184,6 @@ impl Model {
     #[inline(always)]
     pub fn node_bound(&self) -> usize {
         self.numbering.node_bound as usize
-    }
-
-    /// How many record and inverse pages have been touched.
-    pub fn pinned_pages(&self) -> usize {
-        let records = self.records.iter().filter_map(OnceLock::get).count();
-        records + self.inverse.iter().filter_map(OnceLock::get).count()
     }
 
     #[inline(always)]
@@ -294,13 +289,6 @@ impl Model {
             width: head.width.to_native().into(),
             start: head.start.to_native(),
         }))
-    }
-
-    /// All instances, in id order.
-    pub fn nodes(&self) -> impl Iterator<Item = Result<Node>> + '_ {
-        let found =
-            (0..self.root().node_bound).filter_map(|node| self.live(Node(node)).transpose());
-        found.map(|instance| Ok(instance?.node()))
     }
 
     /// Visits all instances in id order without pinning them, and heeds cancellation.

@@ -114,9 +114,5 @@ fn is_on(anchor: &Anchor, sorted_ids: &[InstanceId]) -> bool {
 
 fn listed(ids: &[InstanceId]) -> String {
     const SHOWN: usize = 10;
-    let shown: Vec<_> = ids.iter().take(SHOWN).map(InstanceId::to_string).collect();
-    match ids.len().saturating_sub(SHOWN) {
-        0 => shown.join(", "),
-        more => format!("{} and {more} more", shown.join(", ")),
-    }
+    stepgraph_model::listed(ids, SHOWN)
 }

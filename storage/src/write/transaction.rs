@@ -55,10 +55,6 @@ impl Transaction {
         self.turn.store.directory()
     }
 
-    pub fn model_names(&self) -> impl ExactSizeIterator<Item = &str> {
-        self.catalog.models.keys().map(String::as_str)
-    }
-
     /// The database with this transaction's changes so far. Later ones do not show in it.
     pub fn snapshot(&mut self) -> Result<Snapshot> {
         self.settle()?;
