@@ -1,6 +1,6 @@
 use std::fmt;
 
-use stepgraph_model::did_you_mean;
+use stepgraph_model::{BuildError, did_you_mean};
 use stepgraph_storage::{self as storage, Slots};
 
 use crate::{Error, ErrorKind, Instance, Model, Reference, Result, ValueRef};

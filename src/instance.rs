@@ -1,6 +1,6 @@
 use std::fmt;
 
-use stepgraph_model::did_you_mean;
+use stepgraph_model::{BuildError, Remedy, did_you_mean};
 use stepgraph_storage::{self as storage, Node};
 
 use crate::{Error, ErrorKind, InstanceId, List, Record, Result, ValueRef};
@@ -129,8 +129,10 @@ impl<'m> Instance<'m> {
             return Error::new(ErrorKind::Ambiguous, message).about([id]);
         }
         let help = match shape.is_known() {
-            true => did_you_mean(attribute, names.iter().map(String::as_str)).unwrap_or_else(|| format!("it has: {}", names.join(", "))),
-            false => "the schema does not describe it; read it by position, or give a long form with --schema".to_owned(),
+            true => did_you_mean(attribute, names.iter().map(String::as_str))
+                .unwrap_or_else(|| format!("it has: {}", names.join(", "))),
+            false => "the schema does not describe it; read it by position, or give a long form"
+                .to_owned(),
         };
         let message = format!(
             "{id} {} has no explicit attribute `{attribute}`",
@@ -138,6 +140,7 @@ impl<'m> Instance<'m> {
         );
         Error::new(ErrorKind::NotFound, message)
             .with_help(help)
+            .with_remedy((!shape.is_known()).then_some(Remedy::Schema))
             .about([id])
     }
 

@@ -55,7 +55,7 @@ pub use schema::Schema;
 pub use snapshot::{ModelInfo, Snapshot};
 pub use stepgraph_model::warning::{Warning, WarningKind};
 pub use stepgraph_model::{
-    CancelToken, Error, ErrorKind, InstanceId, Location, Record, Result, Value,
+    CancelToken, Error, ErrorKind, InstanceId, Location, Record, Remedy, Result, Value,
 };
 pub use transaction::Transaction;
 pub use upkeep::{CheckReport, Problem, Server};

@@ -3,7 +3,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use stepgraph_model::did_you_mean;
+use stepgraph_model::{BuildError, did_you_mean};
 use stepgraph_storage::{Node, Shape, TypeSet};
 
 use crate::memo::Memo;

@@ -2,6 +2,7 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
+use stepgraph_model::BuildError;
 use stepgraph_model::schema::Schema as Compiled;
 
 use crate::{Error, Result};

@@ -1,4 +1,5 @@
 use std::fmt;
+use stepgraph_model::{BuildError, Remedy};
 
 use crate::{CancelToken, Error, ErrorKind, Model, Result};
 
@@ -69,8 +70,10 @@ impl Snapshot {
                 let listed = names[..names.len().min(LISTED)].join(", ");
                 let more = if names.len() > LISTED { ", ..." } else { "" };
                 let message = format!("the database has {} models: {listed}{more}", names.len());
-                let help = "choose one with --model".to_owned();
-                Err(Error::new(ErrorKind::Ambiguous, message).with_help(help))
+                let help = "choose one".to_owned();
+                Err(Error::new(ErrorKind::Ambiguous, message)
+                    .with_help(help)
+                    .with_remedy(Remedy::Model))
             }
         }
     }

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use std::ops::Range;
 
 use anstyle::{AnsiColor, Style};
+use stepgraph::Remedy;
 
 use crate::text::{printable, printable_but, width};
 
@@ -77,7 +78,7 @@ impl From<stepgraph::Error> for Failure {
             Some(at) => format!("column {}: {}", at.column(), error.message()),
             None => error.message().to_owned(),
         });
-        failure.help = error.help().map(str::to_owned);
+        failure.help = error.help().map(|help| with_flag(help, error.remedy()));
         match error.location().filter(|at| !at.snippet().is_empty()) {
             Some(at) => failure.underlining(at.snippet(), at.span()),
             None => failure,
@@ -93,6 +94,20 @@ impl From<io::Error> for Failure {
             ..Self::new(format!("cannot write the result: {error}"))
         }
     }
+}
+
+/// A sentence of the library's, with the flag that does what it suggests.
+pub fn with_flag(sentence: impl Display, remedy: Option<Remedy>) -> String {
+    let flag = match remedy {
+        Some(Remedy::Schema) => "--schema FILE.exp",
+        Some(Remedy::Encoding) => "--encoding NAME",
+        Some(Remedy::Follow) => "import --follow",
+        Some(Remedy::Replace) => "--replace, --model NAME",
+        Some(Remedy::Model) => "--model NAME",
+        Some(Remedy::Depth) => "--depth N, --limit N",
+        _ => return sentence.to_string(),
+    };
+    format!("{sentence} ({flag})")
 }
 
 pub fn warn(message: impl Display) {

@@ -9,7 +9,7 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use stepgraph::{Database, ImportOptions, ImportReport, Phase, Progress, Schema, Transaction};
 
 use crate::args::{Options, is_standard_stream};
-use crate::failure::{Failure, Result, warn};
+use crate::failure::{Failure, Result, warn, with_flag};
 use crate::present::Imported;
 use crate::process::{INTERRUPT, Input};
 use crate::source::Source;
@@ -125,10 +125,9 @@ impl<'a> Importer<'a> {
         let (models, skipped) = outcome?;
         for (index, model) in models.iter().enumerate() {
             let origin = if index == 0 { &*name } else { &model.name };
-            model
-                .warnings
-                .iter()
-                .for_each(|warning| warn(format!("{origin}: {warning}")));
+            model.warnings.iter().for_each(|warning| {
+                warn(with_flag(format!("{origin}: {warning}"), warning.remedy))
+            });
         }
         skipped.iter().for_each(warn);
         Ok(models)

@@ -44,6 +44,25 @@ pub enum ErrorKind {
     Unsupported,
 }
 
+/// An option that would supply what an error, a warning or a note says is missing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Remedy {
+    /// Import the file with its EXPRESS long form.
+    Schema,
+    /// Import the file with the name of its code page.
+    Encoding,
+    /// Import the files that the file refers to as well.
+    Follow,
+    /// Import in place of the model of that name, or under another name.
+    Replace,
+    /// Ask one model, by its name.
+    Model,
+    /// Ask for fewer levels of a tree, or allow it more nodes.
+    Depth,
+}
+
 /// A failure: its kind, a message that names the cause and, for text input, the place.
 pub struct Error(Box<Details>);
 
@@ -51,6 +70,7 @@ struct Details {
     kind: ErrorKind,
     message: String,
     help: Option<String>,
+    remedy: Option<Remedy>,
     location: Option<Location>,
     instances: Vec<InstanceId>,
 }
@@ -63,47 +83,10 @@ impl Error {
             kind,
             message: message.into(),
             help: None,
+            remedy: None,
             location: None,
             instances: Vec::new(),
         }))
-    }
-
-    /// An operating system error met while doing `action`, as in "cannot read part.stp".
-    #[doc(hidden)]
-    pub fn io(action: impl fmt::Display, cause: &std::io::Error) -> Self {
-        let kind = match cause.kind() {
-            std::io::ErrorKind::NotFound => ErrorKind::NotFound,
-            _ => ErrorKind::Io,
-        };
-        Self::new(kind, format!("{action}: {cause}"))
-    }
-
-    #[doc(hidden)]
-    pub fn with_help(mut self, help: impl Into<Option<String>>) -> Self {
-        self.0.help = help.into();
-        self
-    }
-
-    #[doc(hidden)]
-    pub fn at(mut self, location: Location) -> Self {
-        self.0.location = Some(location);
-        self
-    }
-
-    #[doc(hidden)]
-    pub fn about(mut self, instances: impl IntoIterator<Item = InstanceId>) -> Self {
-        self.0.instances.extend(instances);
-        self
-    }
-
-    /// Names the file that the location lies in.
-    #[doc(hidden)]
-    pub fn in_file(mut self, file: &str) -> Self {
-        match &mut self.0.location {
-            Some(location) => location.file = file.to_owned(),
-            None => self.0.message = format!("{file}: {}", self.0.message),
-        }
-        self
     }
 
     /// The kind of failure.
@@ -121,6 +104,11 @@ impl Error {
         self.0.help.as_deref()
     }
 
+    /// The option that would help, which a front end can name in its own terms.
+    pub fn remedy(&self) -> Option<Remedy> {
+        self.0.remedy
+    }
+
     /// Where in the text the fault is.
     pub fn location(&self) -> Option<&Location> {
         self.0.location.as_ref()
@@ -129,6 +117,56 @@ impl Error {
     /// The instances that the error is about.
     pub fn instances(&self) -> &[InstanceId] {
         &self.0.instances
+    }
+}
+
+/// How the inner crates fill in an [`Error`]. It is no part of the public API.
+pub trait BuildError {
+    /// An operating system error met while doing `action`, as in "cannot read part.stp".
+    fn io(action: impl fmt::Display, cause: &std::io::Error) -> Self;
+    fn with_help(self, help: impl Into<Option<String>>) -> Self;
+    fn with_remedy(self, remedy: impl Into<Option<Remedy>>) -> Self;
+    fn at(self, location: Location) -> Self;
+    fn about(self, instances: impl IntoIterator<Item = InstanceId>) -> Self;
+    /// Names the file that the location lies in.
+    fn in_file(self, file: &str) -> Self;
+}
+
+impl BuildError for Error {
+    fn io(action: impl fmt::Display, cause: &std::io::Error) -> Self {
+        let kind = match cause.kind() {
+            std::io::ErrorKind::NotFound => ErrorKind::NotFound,
+            _ => ErrorKind::Io,
+        };
+        Self::new(kind, format!("{action}: {cause}"))
+    }
+
+    fn with_help(mut self, help: impl Into<Option<String>>) -> Self {
+        self.0.help = help.into();
+        self
+    }
+
+    fn with_remedy(mut self, remedy: impl Into<Option<Remedy>>) -> Self {
+        self.0.remedy = remedy.into();
+        self
+    }
+
+    fn at(mut self, location: Location) -> Self {
+        self.0.location = Some(location);
+        self
+    }
+
+    fn about(mut self, instances: impl IntoIterator<Item = InstanceId>) -> Self {
+        self.0.instances.extend(instances);
+        self
+    }
+
+    fn in_file(mut self, file: &str) -> Self {
+        match &mut self.0.location {
+            Some(location) => location.file = file.to_owned(),
+            None => self.0.message = format!("{file}: {}", self.0.message),
+        }
+        self
     }
 }
 
@@ -170,46 +208,6 @@ pub struct Location {
 }
 
 impl Location {
-    /// Locates the bytes `span` of `text`.
-    #[doc(hidden)]
-    pub fn in_text(text: &str, span: Range<usize>) -> Self {
-        let start = span.start.min(text.len());
-        let before = &text.as_bytes()[..start];
-        let line_start = memchr::memrchr(b'\n', before).map_or(0, |at| at + 1);
-        let line = memchr::memchr_iter(b'\n', before).count() as u64 + 1;
-        let column = String::from_utf8_lossy(&before[line_start..])
-            .chars()
-            .count() as u64
-            + 1;
-        Self::in_bytes(text.as_bytes(), start..span.end, line, column)
-    }
-
-    /// Cuts the snippet for `span` out of `bytes`, whose position is already known.
-    #[doc(hidden)]
-    pub fn in_bytes(bytes: &[u8], span: Range<usize>, line: u64, column: u64) -> Self {
-        const CONTEXT: usize = 60;
-        let start = span.start.min(bytes.len());
-        let earliest = start.saturating_sub(CONTEXT);
-        let from = memchr::memrchr2(b'\n', b'\r', &bytes[earliest..start])
-            .map_or(earliest, |at| earliest + at + 1);
-        let latest = bytes.len().min(start + 2 * CONTEXT);
-        let to =
-            memchr::memchr2(b'\n', b'\r', &bytes[start..latest]).map_or(latest, |at| start + at);
-        let end = span.end.clamp(start, to);
-        let printable = |part: &[u8]| String::from_utf8_lossy(part).replace(char::is_control, " ");
-        let (before, marked) = (
-            printable(&bytes[from..start]),
-            printable(&bytes[start..end]),
-        );
-        Self {
-            file: String::new(),
-            line,
-            column,
-            span: before.len()..before.len() + marked.len(),
-            snippet: before + &marked + &printable(&bytes[end..to]),
-        }
-    }
-
     /// The file's name; empty for text that came from no file.
     pub fn file(&self) -> &str {
         &self.file
@@ -233,6 +231,52 @@ impl Location {
     /// The bytes of [`snippet`](Self::snippet) that are at fault.
     pub fn span(&self) -> Range<usize> {
         self.span.clone()
+    }
+}
+
+/// How the inner crates make a [`Location`]. It is no part of the public API.
+pub trait BuildLocation {
+    /// Locates the bytes `span` of `text`.
+    fn in_text(text: &str, span: Range<usize>) -> Self;
+    /// Cuts the snippet for `span` out of `bytes`, whose position is already known.
+    fn in_bytes(bytes: &[u8], span: Range<usize>, line: u64, column: u64) -> Self;
+}
+
+impl BuildLocation for Location {
+    fn in_text(text: &str, span: Range<usize>) -> Self {
+        let start = span.start.min(text.len());
+        let before = &text.as_bytes()[..start];
+        let line_start = memchr::memrchr(b'\n', before).map_or(0, |at| at + 1);
+        let line = memchr::memchr_iter(b'\n', before).count() as u64 + 1;
+        let column = String::from_utf8_lossy(&before[line_start..])
+            .chars()
+            .count() as u64
+            + 1;
+        Self::in_bytes(text.as_bytes(), start..span.end, line, column)
+    }
+
+    fn in_bytes(bytes: &[u8], span: Range<usize>, line: u64, column: u64) -> Self {
+        const CONTEXT: usize = 60;
+        let start = span.start.min(bytes.len());
+        let earliest = start.saturating_sub(CONTEXT);
+        let from = memchr::memrchr2(b'\n', b'\r', &bytes[earliest..start])
+            .map_or(earliest, |at| earliest + at + 1);
+        let latest = bytes.len().min(start + 2 * CONTEXT);
+        let to =
+            memchr::memchr2(b'\n', b'\r', &bytes[start..latest]).map_or(latest, |at| start + at);
+        let end = span.end.clamp(start, to);
+        let printable = |part: &[u8]| String::from_utf8_lossy(part).replace(char::is_control, " ");
+        let (before, marked) = (
+            printable(&bytes[from..start]),
+            printable(&bytes[start..end]),
+        );
+        Self {
+            file: String::new(),
+            line,
+            column,
+            span: before.len()..before.len() + marked.len(),
+            snippet: before + &marked + &printable(&bytes[end..to]),
+        }
     }
 }
 

@@ -16,9 +16,9 @@ mod value;
 pub mod warning;
 
 pub use cancel::CancelToken;
-pub use error::{Error, ErrorKind, Location, Result};
+pub use error::{BuildError, BuildLocation, Error, ErrorKind, Location, Remedy, Result};
 pub use id::InstanceId;
 pub use listing::listed;
 pub use mix::mix;
 pub use suggest::{did_you_mean, nearest};
-pub use value::{Record, Value};
+pub use value::{Record, Value, VisitRefs};

@@ -32,10 +32,14 @@ pub enum Value {
     External(String),
 }
 
-impl Value {
+/// For the inner crates; it is no part of the public API.
+pub trait VisitRefs {
     /// Visits the references in the value, at any depth.
-    #[doc(hidden)]
-    pub fn for_each_ref(&self, visit: &mut dyn FnMut(InstanceId)) {
+    fn for_each_ref(&self, visit: &mut dyn FnMut(InstanceId));
+}
+
+impl VisitRefs for Value {
+    fn for_each_ref(&self, visit: &mut dyn FnMut(InstanceId)) {
         match self {
             Self::Ref(id) => visit(*id),
             Self::List(members) => members.iter().for_each(|member| member.for_each_ref(visit)),

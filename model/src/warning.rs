@@ -1,7 +1,7 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use crate::InstanceId;
+use crate::{InstanceId, Remedy};
 
 /// What a [`Warning`] is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize)]
@@ -44,6 +44,9 @@ pub struct Warning {
     pub message: String,
     /// How many cases this stands for. Past the first few of a kind, one warning counts the rest.
     pub count: u64,
+    /// The option that would help, if one would.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub remedy: Option<Remedy>,
 }
 
 impl fmt::Display for Warning {
@@ -84,6 +87,11 @@ impl Warnings {
             instance: origin.instance,
             message: message(),
             count: 1,
+            remedy: match kind {
+                WarningKind::Encoding => Some(Remedy::Encoding),
+                WarningKind::UnknownEntity => Some(Remedy::Schema),
+                _ => None,
+            },
         });
     }
 
@@ -97,6 +105,7 @@ impl Warnings {
                 instance: None,
                 message: format!("and {hidden} more of this kind"),
                 count: hidden,
+                remedy: None,
             }));
         }
         all

@@ -1,6 +1,7 @@
 //! Finds the file that a reference names, without leaving the root file's folder.
 
 use std::path::{Component, Path, PathBuf};
+use stepgraph_model::BuildError;
 
 use super::SkipReason;
 use crate::{Error, Result};

@@ -3,7 +3,7 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
-use stepgraph_model::limits;
+use stepgraph_model::{BuildError, limits};
 use stepgraph_query::arm as engine;
 
 use super::MappingProblem;

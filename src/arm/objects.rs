@@ -1,4 +1,5 @@
 use std::sync::Arc;
+use stepgraph_model::BuildError;
 
 use serde::Serialize;
 use stepgraph_query::arm::notes::{hiding_note, near_miss_notes};

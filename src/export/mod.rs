@@ -6,6 +6,7 @@ use std::fs;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
+use stepgraph_model::BuildError;
 use stepgraph_model::part21::{InstanceText, write_end, write_head, write_section_start};
 
 use crate::{Error, InstanceId, Model, Result};

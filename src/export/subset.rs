@@ -5,6 +5,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 
+use stepgraph_model::VisitRefs;
 use stepgraph_model::part21::Preamble;
 use stepgraph_storage::{Instance, Model, Node, Shape, Slots, ValueRef};
 

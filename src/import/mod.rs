@@ -12,6 +12,7 @@ mod survey;
 use std::io::Read;
 use std::path::Path;
 
+use stepgraph_model::BuildError;
 use stepgraph_model::part21::{Charset, Parsed, Source};
 use stepgraph_model::schema::Schema;
 use stepgraph_storage::NewModel;

@@ -8,6 +8,7 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use stepgraph_model::BuildError;
 use stepgraph_model::part21::{Batch, Entry};
 
 use crate::{Error, Result};

@@ -6,6 +6,7 @@ use stepgraph_model::part21::tape::Unpacker;
 use stepgraph_model::part21::{Entry, InstanceText, Names, Preamble, TextDecoder};
 use stepgraph_model::schema::Schema;
 use stepgraph_model::warning::{Origin, Warnings};
+use stepgraph_model::{BuildError, BuildLocation};
 
 use super::runs::Taped;
 use crate::{Error, ErrorKind, InstanceId, Location, Result, Warning, WarningKind};
@@ -151,7 +152,7 @@ fn unknown_message(unknown: BTreeMap<&str, u64>, schema: &Schema, is_long_form: 
     match is_long_form {
         true => format!("the schema {} lacks {names}; {kept}", schema.name()),
         false => {
-            format!("the built-in schema lacks {names}; {kept}, unless --schema gives a long form")
+            format!("the built-in schema lacks {names}; {kept}, unless a long form is given")
         }
     }
 }

@@ -1,4 +1,5 @@
 use std::collections::HashSet;
+use stepgraph_model::BuildError;
 
 use super::{Finding, Severity, ValidateOptions};
 use crate::{Error, ErrorKind, InstanceId, Model, Result, Snapshot, Transaction};

@@ -30,7 +30,7 @@ pub use store::Store;
 pub use upkeep::{Problem, backup_directory};
 pub use write::{Loader, NewModel, Transaction};
 
-use stepgraph_model::{Error, ErrorKind};
+use stepgraph_model::{BuildError, Error, ErrorKind};
 
 #[cold]
 fn damaged(what: impl std::fmt::Display) -> Error {

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use stepgraph_model::{CancelToken, Error, ErrorKind, Result, did_you_mean};
+use stepgraph_model::{BuildError, CancelToken, Error, ErrorKind, Result, did_you_mean};
 
 use crate::catalog::{Catalog, CatalogEntry, Head, ModelRoot};
 use crate::page::PageRef;

@@ -460,7 +460,7 @@ fn a_value_out_of_reach_is_not_just_called_missing() {
     assert_eq!(
         messages,
         [
-            "`relating_view` leads to #901, and the schema lacks ODD_VIEW; give the long form with --schema",
+            "`relating_view` leads to #901, and the schema lacks ODD_VIEW; give the long form",
             "`related_view` is missing: it leads to #999, which the model does not have",
         ]
     );

@@ -60,14 +60,14 @@ fn without_the_long_form_the_answer_says_that_it_may_be_incomplete() {
         assert!(
             model.objects(ty).unwrap().notes[0]
                 .message
-                .contains("--schema"),
+                .contains("long form"),
             "{ty}"
         );
     }
     assert!(
         model.query("product_definition").unwrap().notes[0]
             .message
-            .contains("--schema")
+            .contains("long form")
     );
     // Its unknown entities are finite elements, none of which is a view.
     let complete = corpus_model("ap209-ats3-result.stp", None);

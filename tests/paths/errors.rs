@@ -58,7 +58,7 @@ fn an_unknown_name_gets_a_suggestion() {
             "requirement_assignment.name",
             "`characterized_object.name` or `group.name`",
         ),
-        ("widget.name", "--schema"),
+        ("widget.name", "long form"),
         ("widget.2", "position 2"),
         ("/SUBTYPE(Sofware)/", "did you mean `Software`"),
         ("#9 group", "no instance #9"),

@@ -170,7 +170,7 @@ fn two_to_the_fortieth_occurrences_are_counted_but_not_listed() {
         .tree(None, &TreeOptions::new().limit(10_000))
         .unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Limit);
-    assert!(error.to_string().contains("10000 nodes") && error.to_string().contains("--depth"));
+    assert!(error.to_string().contains("10000 nodes") && error.to_string().contains("depth"));
     let top = model
         .tree(None, &TreeOptions::new().depth(3))
         .unwrap()

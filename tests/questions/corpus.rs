@@ -102,7 +102,7 @@ fn a_board_without_its_long_form_asks_for_it() {
         model.bom(None).unwrap().notes,
         model.requirements(None).unwrap().notes,
     ] {
-        assert_note(&notes, NoteKind::UnknownTypes, &["--schema"]);
+        assert_note(&notes, NoteKind::UnknownTypes, &["long form"]);
     }
 }
 

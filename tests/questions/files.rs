@@ -94,7 +94,7 @@ fn thirteen_files_make_one_assembly() {
     assert_note(
         &alone.bom(None).unwrap().notes,
         NoteKind::External,
-        &["FOOT.stp", "--follow"],
+        &["FOOT.stp", "follow"],
     );
 }
 

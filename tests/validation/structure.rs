@@ -187,7 +187,7 @@ fn the_built_in_schema_checks_what_it_has_and_warns_of_the_rest() {
     ];
     assert_eq!(found(&report), expected);
     let unknown = &report.findings[4];
-    assert!(unknown.severity == Severity::Warning && unknown.message.contains("--schema"));
+    assert!(unknown.severity == Severity::Warning && unknown.message.contains("long form"));
 }
 
 #[test]

@@ -23,7 +23,7 @@ pub use paths::PathResults;
 pub use schema::{ArmTypes, Description};
 pub use validation::{FINDINGS_SHOWN, Findings};
 
-use crate::failure::Result;
+use crate::failure::{Result, with_flag};
 use crate::output::Cell;
 use crate::picture::{Kind, Node, Picture};
 use crate::text::{both, joined};
@@ -44,7 +44,10 @@ impl<T> About<'_, T> {
 }
 
 fn sentences(notes: &[Note]) -> Vec<String> {
-    notes.iter().map(Note::to_string).collect()
+    notes
+        .iter()
+        .map(|note| with_flag(note, note.remedy))
+        .collect()
 }
 
 fn instances_of<'a>(items: impl IntoIterator<Item = &'a Item>) -> Cell<'a> {

@@ -27,7 +27,7 @@ impl PathResults {
             results: (!only_count).then_some(answer.results),
             count: answer.count,
             plan: answer.plan,
-            notes: answer.notes.iter().map(ToString::to_string).collect(),
+            notes: super::sentences(&answer.notes),
         }
     }
 
@@ -105,6 +105,6 @@ impl Answer for Objects {
     }
 
     fn warnings(&self) -> Vec<String> {
-        self.notes.iter().map(ToString::to_string).collect()
+        super::sentences(&self.notes)
     }
 }

@@ -2,7 +2,7 @@
 
 use super::lexer::{Kind, Lexer, Token};
 use super::{Source, Span};
-use crate::{Error, ErrorKind, Location, Result, limits};
+use crate::{BuildError, BuildLocation, Error, ErrorKind, Location, Result, limits};
 
 /// How deep expressions, statements and types may lie inside one another.
 pub const NESTING: usize = 64;

@@ -3,7 +3,7 @@ use std::ops::Range;
 use super::ast::{Algorithm, Declarations, Expr};
 use super::lexer::{Kind, Lexer};
 use super::parser::Parser;
-use crate::{Error, ErrorKind, Location, Result, limits};
+use crate::{BuildError, BuildLocation, Error, ErrorKind, Location, Result, limits};
 
 const SOURCE_BYTES: usize = 64 << 20;
 

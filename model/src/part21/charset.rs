@@ -7,7 +7,7 @@ use encoding_rs::{Encoding, GBK, SHIFT_JIS, UTF_8, WINDOWS_1251, WINDOWS_1252};
 
 use super::escapes;
 use crate::warning::{Origin, WarningKind, Warnings};
-use crate::{Error, ErrorKind, Result};
+use crate::{BuildError, Error, ErrorKind, Result};
 
 /// A code page chosen by the user.
 #[derive(Clone, Copy, Debug)]
@@ -74,7 +74,7 @@ impl Evidence {
                     let example: String = decoded.chars().take(80).collect();
                     format!(
                         "strings hold raw bytes of no declared code page and were read as {}, \
-                         giving '{example}'; if that is wrong, name another with --encoding",
+                         giving '{example}'; if that is wrong, name another encoding",
                         encoding.name()
                     )
                 });

@@ -2,8 +2,9 @@
 
 use memchr::memmem::find;
 
-use crate::{Error, ErrorKind};
+use crate::{BuildError, Error, ErrorKind, Remedy};
 
+const SCHEMA: &str = "an EXPRESS schema";
 const CONFLICT_MARKERS: [&[u8]; 4] = [b"<<<<<<<", b"=======", b">>>>>>>", b"|||||||"];
 
 /// The error for a line that is a merge conflict marker.
@@ -46,10 +47,7 @@ pub fn identify(head: &[u8], first_line: &[u8]) -> Error {
     } else if is_iges(first_line) {
         ("IGES", export)
     } else if starts(b"schema ") || (starts(b"(*") && has("schema")) {
-        (
-            "an EXPRESS schema",
-            "give it with --schema, beside a data file",
-        )
+        (SCHEMA, "give it as the schema of a data file")
     } else if starts(b"solid") {
         ("an STL mesh", export)
     } else if starts(b"%pdf") {
@@ -67,6 +65,7 @@ pub fn identify(head: &[u8], first_line: &[u8]) -> Error {
         format!("this is {what}, not a Part 21 file"),
     )
     .with_help(help.to_owned())
+    .with_remedy((what == SCHEMA).then_some(Remedy::Schema))
 }
 
 /// IGES lines have the section letter in column 73 and a sequence number after it.

@@ -7,7 +7,7 @@ use super::charset::Evidence;
 use super::scanner::{Scan, Scanner, Stop};
 use super::tape::{Cursor, Unpacker};
 use crate::warning::{Origin, Warnings};
-use crate::{Error, ErrorKind, Location, Record, Result, Value};
+use crate::{BuildError, BuildLocation, Error, ErrorKind, Location, Record, Result, Value};
 
 /// Reads one value, such as `'text'`, `(#1,#2)` or `.T.`.
 impl FromStr for Value {

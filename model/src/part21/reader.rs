@@ -10,7 +10,7 @@ use super::window::{Chunks, Window};
 use super::{Names, Preamble, foreign};
 use crate::limits::{self, NESTING, PREAMBLE_BYTES, RECORD_BYTES, RECORD_LINES};
 use crate::warning::{Origin, WarningKind, Warnings};
-use crate::{Error, ErrorKind, InstanceId, Result};
+use crate::{BuildError, Error, ErrorKind, InstanceId, Result};
 
 /// Instances in file order, with their values on one tape.
 #[derive(Default)]

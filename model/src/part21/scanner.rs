@@ -8,7 +8,7 @@ use super::numbers::{self, Number};
 use super::tape::{self, Item};
 use crate::limits::{self, NESTING, TOKEN_BYTES};
 use crate::warning::WarningKind;
-use crate::{Error, ErrorKind};
+use crate::{BuildError, Error, ErrorKind};
 
 /// Why a statement could not be read.
 pub enum Stop {

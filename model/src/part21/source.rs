@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use encoding_rs::{Decoder, DecoderResult, UTF_16BE, UTF_16LE};
 
 use crate::limits::{DECOMPRESSION_GRACE, DECOMPRESSION_RATIO};
-use crate::{Error, ErrorKind, Result};
+use crate::{BuildError, Error, ErrorKind, Result};
 
 const ZIP_MAGIC: &[u8] = b"PK\x03\x04";
 const GZIP_MAGIC: &[u8] = b"\x1f\x8b";

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::lines::Chunk;
 use crate::limits::{RECORD_BYTES, RECORD_LINES};
-use crate::{Location, Result};
+use crate::{BuildLocation, Location, Result};
 
 pub type Chunks<'r> = &'r mut dyn Iterator<Item = Result<Chunk>>;
 

@@ -234,9 +234,8 @@ impl Arm {
             let instance = self.model.instance(node)?;
             if instance.shape().ancestors().is_empty() {
                 let (id, entity) = (instance.id(), instance.shape().name());
-                let why = format!(
-                    "leads to {id}, and the schema lacks {entity}; give the long form with --schema"
-                );
+                let why =
+                    format!("leads to {id}, and the schema lacks {entity}; give the long form");
                 return Ok((FindingKind::WrongType, vec![node], why));
             }
         }

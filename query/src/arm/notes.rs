@@ -7,20 +7,14 @@ use crate::questions::answers::{Note, NoteKind};
 const MOST_NEAR_MISSES: usize = 10;
 
 fn note(kind: NoteKind, message: String) -> Note {
-    let instances = Vec::new();
-    Note {
-        kind,
-        message,
-        instances,
-    }
+    Note::new(kind, message, Vec::new())
 }
 
 /// For unknown entities that could be part of an answer.
 pub fn hiding_note(entities: &[String]) -> Option<Note> {
     let names = (!entities.is_empty()).then(|| listed(entities))?;
-    let message = format!(
-        "the answer may be incomplete: the schema lacks {names}; give the long form with --schema"
-    );
+    let message =
+        format!("the answer may be incomplete: the schema lacks {names}; give the long form");
     Some(note(NoteKind::UnknownTypes, message))
 }
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use stepgraph_model::schema::{EntityId, Named, Schema, Type, TypeId};
-use stepgraph_model::{Error, Location, Result, Value};
+use stepgraph_model::{BuildError, BuildLocation, Error, Location, Result, Value};
 use stepgraph_storage::{Model, TypeSet};
 
 use super::ast::{Name, NameUse, Step, Template, TemplateKind};

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use stepgraph_model::{Error, ErrorKind, InstanceId, Location, Result, Value};
+use stepgraph_model::{
+    BuildError, BuildLocation, Error, ErrorKind, InstanceId, Location, Result, Value,
+};
 
 use super::ast::{AttributeRef, Field, Index, Name, Template, TemplateKind};
 

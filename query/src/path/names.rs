@@ -1,10 +1,10 @@
 //! Errors for names that a model does not know, with what was probably meant.
 
 use stepgraph_model::schema::{EntityId, Schema};
-use stepgraph_model::{Error, ErrorKind, did_you_mean};
+use stepgraph_model::{BuildError, Error, ErrorKind, Remedy, did_you_mean};
 use stepgraph_storage::Model;
 
-const LONG_FORM: &str = "give the schema's long form with --schema";
+const LONG_FORM: &str = "give the schema's long form";
 
 pub fn unknown_type(model: &Model, name: &str) -> Error {
     let schema = model.schema();
@@ -13,23 +13,23 @@ pub fn unknown_type(model: &Model, name: &str) -> Error {
     let candidates = (schema.entity_ids().map(|it| schema.entity_name(it)))
         .chain(schema.type_ids().map(|it| schema.type_name(it)))
         .chain(in_file.iter().map(String::as_str));
-    let lacking = || {
-        schema
-            .is_builtin()
-            .then(|| format!("if the name is right, {LONG_FORM}"))
-    };
+    let guess = did_you_mean(name, candidates);
+    let may_lack = guess.is_none() && schema.is_builtin();
     Error::new(
         ErrorKind::NotFound,
         format!("there is no entity or type `{name}`"),
     )
-    .with_help(did_you_mean(name, candidates).or_else(lacking))
+    .with_help(guess.or_else(|| may_lack.then(|| format!("if the name is right, {LONG_FORM}"))))
+    .with_remedy(may_lack.then_some(Remedy::Schema))
 }
 
 pub fn nameless_attributes(entity: &str) -> Error {
     let message = format!("the schema lacks `{entity}`, so its attributes have no names");
-    Error::new(ErrorKind::NotFound, message).with_help(format!(
-        "use a position, as in `{entity}.1`, or {LONG_FORM}"
-    ))
+    Error::new(ErrorKind::NotFound, message)
+        .with_help(format!(
+            "use a position, as in `{entity}.1`, or {LONG_FORM}"
+        ))
+        .with_remedy(Remedy::Schema)
 }
 
 pub fn unknown_attribute(schema: &Schema, entity: EntityId, name: &str) -> Error {

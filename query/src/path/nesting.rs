@@ -3,7 +3,7 @@
 use std::iter::Peekable;
 use std::ops::Range;
 
-use stepgraph_model::{Location, Result, limits};
+use stepgraph_model::{BuildError, BuildLocation, Location, Result, limits};
 
 use super::MAX_DEPTH;
 use super::lexer::{Token, syntax_error, tokenize};

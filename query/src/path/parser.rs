@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
-use stepgraph_model::{Error, Location, Result, Value, limits};
+use stepgraph_model::{BuildError, BuildLocation, Error, Location, Result, Value, limits};
 
 use super::ast::{AttributeRef, Index, Name, NameUse, Step, TemplateKind};
 use super::lexer::{Operator, Token, syntax_error};

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
-use stepgraph_model::{Error, ErrorKind, InstanceId, Result, did_you_mean};
+use stepgraph_model::{BuildError, Error, ErrorKind, InstanceId, Result, did_you_mean};
 use stepgraph_storage::Node;
 
 use super::answers::Text;

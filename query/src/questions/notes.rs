@@ -1,7 +1,7 @@
 //! Collects the notes of an answer.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use stepgraph_model::{InstanceId, Result};
+use stepgraph_model::{InstanceId, Remedy, Result};
 use stepgraph_storage::Node;
 
 use super::Questions;
@@ -14,11 +14,12 @@ const MOST_ALIKE: usize = 4;
 const MOST_LISTED: usize = 8;
 
 impl Note {
-    pub(super) fn new(kind: NoteKind, message: String, instances: Vec<InstanceId>) -> Self {
+    pub(crate) fn new(kind: NoteKind, message: String, instances: Vec<InstanceId>) -> Self {
         Self {
             kind,
             message,
             instances,
+            remedy: (kind == NoteKind::UnknownTypes).then_some(Remedy::Schema),
         }
     }
 
@@ -256,7 +257,7 @@ impl Questions {
 pub(super) fn unknown_types(entities: &[String]) -> Note {
     let message = format!(
         "the answer may be incomplete, because the schema lacks {}: \
-         give the file's EXPRESS long form with --schema",
+         give the file's EXPRESS long form",
         listed(entities)
     );
     Note::new(NoteKind::UnknownTypes, message, Vec::new())

@@ -17,7 +17,7 @@ mod value;
 use std::sync::Arc;
 
 use stepgraph_model::schema::AttributeId;
-use stepgraph_model::{Error, Result, Value};
+use stepgraph_model::{BuildError, Error, Result, Value};
 use stepgraph_storage::{Model, Node, Shape};
 
 use crate::arm::Arm;

@@ -1,4 +1,4 @@
-use stepgraph_model::{Error, ErrorKind, Result, did_you_mean};
+use stepgraph_model::{BuildError, Error, ErrorKind, Remedy, Result, did_you_mean};
 use stepgraph_storage::Model;
 
 /// Which rules to run, and how far.
@@ -61,8 +61,8 @@ impl ValidateOptions {
         self
     }
 
-    /// Runs every function from its text, so that tests can compare the results.
-    #[doc(hidden)]
+    /// Runs every function of the schema from its published text, even those for which there is a
+    /// faster equivalent. The findings are the same.
     #[must_use]
     pub fn without_shortcuts(mut self) -> Self {
         self.shortcuts = false;
@@ -92,9 +92,14 @@ impl ValidateOptions {
             true => rule,
             false => owner(rule),
         });
-        let help = did_you_mean(pattern, names)
-            .or_else(|| Some("a long form's rules need that long form: --schema FILE.exp".into()));
-        Err(Error::new(ErrorKind::NotFound, format!("no rule matches `{pattern}`")).with_help(help))
+        let guess = did_you_mean(pattern, names);
+        let remedy = guess.is_none().then_some(Remedy::Schema);
+        let help = guess.unwrap_or_else(|| "a long form's rules need that long form".into());
+        Err(
+            Error::new(ErrorKind::NotFound, format!("no rule matches `{pattern}`"))
+                .with_help(help)
+                .with_remedy(remedy),
+        )
     }
 }
 

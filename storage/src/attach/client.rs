@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use rkyv::util::AlignedVec;
-use stepgraph_model::{Error, ErrorKind, Result};
+use stepgraph_model::{BuildError, Error, ErrorKind, Result};
 
 use super::wire::{self, FOLDER, SMALL_FRAME};
 use crate::backend::PageSource;
@@ -73,8 +73,7 @@ fn unreachable_host(cause: io::Error) -> Error {
     match cause.kind() {
         io::ErrorKind::WouldBlock | io::ErrorKind::TimedOut => {
             let message = "the database is in use, and the program that serves it does not answer";
-            let help =
-                "if it is halted in a debugger, run `stepgraph backup DB COPY` and open the copy";
+            let help = "if it is halted in a debugger, make a backup and open that";
             Error::new(ErrorKind::InUse, message).with_help(help.to_owned())
         }
         _ => Error::new(

@@ -1,6 +1,6 @@
 use std::path::Path;
 
-use stepgraph_model::{Error, ErrorKind, Result};
+use stepgraph_model::{BuildError, Error, ErrorKind, Result};
 
 use crate::{Snapshot, Store};
 

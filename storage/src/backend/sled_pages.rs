@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use rkyv::util::AlignedVec;
-use stepgraph_model::{Error, Result};
+use stepgraph_model::{BuildError, Error, Result};
 
 use super::disk::{access_error, sync_directory};
 use crate::page::{Bytes, PageRef};

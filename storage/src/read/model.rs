@@ -3,7 +3,7 @@ use std::sync::{Arc, OnceLock};
 
 use stepgraph_model::part21::Preamble;
 use stepgraph_model::schema::Schema;
-use stepgraph_model::{CancelToken, Error, ErrorKind, InstanceId, Result};
+use stepgraph_model::{BuildError, CancelToken, Error, ErrorKind, InstanceId, Result};
 
 use super::hubs::PinnedInverse;
 use super::{Instance, Node, Shape, ShapeId, TypeSet};

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use stepgraph_model::part21::Anchor;
-use stepgraph_model::{Error, ErrorKind, InstanceId, Result, Value};
+use stepgraph_model::{BuildError, Error, ErrorKind, InstanceId, Result, Value, VisitRefs};
 
 use super::Transaction;
 use crate::pager::Sink;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use stepgraph_model::limits::{self, INSTANCES};
 use stepgraph_model::part21::Names;
-use stepgraph_model::{Error, ErrorKind, InstanceId, Record, Result};
+use stepgraph_model::{BuildError, Error, ErrorKind, InstanceId, Record, Result};
 
 use super::encode::{Encoded, encode};
 use crate::catalog::ModelRoot;

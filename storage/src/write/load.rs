@@ -3,7 +3,7 @@
 use crossbeam::channel::{self, Sender};
 use stepgraph_model::limits::{self, INSTANCES};
 use stepgraph_model::part21::{Names, Preamble, Reference};
-use stepgraph_model::{Error, ErrorKind, Result};
+use stepgraph_model::{BuildError, Error, ErrorKind, Remedy, Result, VisitRefs};
 
 use super::Transaction;
 use super::id_index::IdIndex;
@@ -37,9 +37,10 @@ impl Transaction {
         }
         if !replace && self.catalog.models.contains_key(name) {
             let message = format!("the database already has a model `{name}`");
-            let help =
-                "overwrite it with --replace, or choose another name with --model".to_owned();
-            return Err(Error::new(ErrorKind::AlreadyExists, message).with_help(help));
+            let help = "replace it, or choose another name".to_owned();
+            return Err(Error::new(ErrorKind::AlreadyExists, message)
+                .with_help(help)
+                .with_remedy(Remedy::Replace));
         }
         Ok(())
     }

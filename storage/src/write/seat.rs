@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::sync::{Condvar, Mutex, PoisonError, Weak};
 use std::thread::{self, ThreadId};
 
-use stepgraph_model::{Error, ErrorKind, Result};
+use stepgraph_model::{BuildError, Error, ErrorKind, Result};
 
 use crate::backend::Backend;
 use crate::catalog::{Garbage, Head};

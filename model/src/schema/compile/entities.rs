@@ -4,7 +4,7 @@ use crate::schema::{
     Attribute, AttributeId, AttributeKind, Entity, EntityId, Named, Schema, Subtypes, Type,
     UniqueRule,
 };
-use crate::{Result, did_you_mean, limits};
+use crate::{BuildError, Result, did_you_mean, limits};
 
 /// Supertypes of one entity, over all levels. AP242 reaches about 20.
 const ANCESTORS: usize = 256;

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::{Constant, EntityId, Named, Schema, TypeId};
 use crate::express::ast::Declarations;
 use crate::express::{Source, Span};
-use crate::{Error, ErrorKind, Result, did_you_mean};
+use crate::{BuildError, Error, ErrorKind, Result, did_you_mean};
 
 pub(super) fn compile(source: Source, builtin: bool) -> Result<Schema> {
     let declared = source.declarations()?;

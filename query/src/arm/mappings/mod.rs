@@ -8,7 +8,7 @@ use std::sync::{Arc, LazyLock};
 
 use rustc_hash::FxHashMap;
 use stepgraph_model::schema::Schema;
-use stepgraph_model::{Error, ErrorKind, Result, did_you_mean, limits};
+use stepgraph_model::{BuildError, Error, ErrorKind, Result, did_you_mean, limits};
 
 pub use clause::{Clause, Level, MappingProblem, Purpose};
 use file::Statement;

@@ -1,7 +1,7 @@
 //! What writing has to do that no path says.
 
 use stepgraph_model::schema::AttributeId;
-use stepgraph_model::{InstanceId, Result, Value};
+use stepgraph_model::{BuildError, InstanceId, Result, Value};
 use stepgraph_storage::ValueRef;
 
 use super::invalid;

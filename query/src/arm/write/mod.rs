@@ -16,7 +16,7 @@ mod unlink;
 
 use std::sync::Arc;
 
-use stepgraph_model::{Error, ErrorKind, InstanceId, Result, Value};
+use stepgraph_model::{BuildError, Error, ErrorKind, InstanceId, Result, Value};
 use stepgraph_storage::Transaction;
 
 use super::{Arm, ArmType, Mappings, Reading};

@@ -1,6 +1,6 @@
 //! Removes objects with their helpers, or refuses because another object needs one of them.
 
-use stepgraph_model::{Error, ErrorKind, InstanceId, Result};
+use stepgraph_model::{BuildError, Error, ErrorKind, InstanceId, Result};
 use stepgraph_storage::Node;
 
 use super::journal::Journal;

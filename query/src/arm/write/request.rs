@@ -1,6 +1,6 @@
 //! The attribute values that a caller asks for: checked before writing, and read back after.
 
-use stepgraph_model::{InstanceId, Result, Value};
+use stepgraph_model::{BuildError, InstanceId, Result, Value};
 use stepgraph_storage::Node;
 
 use super::{invalid, route};

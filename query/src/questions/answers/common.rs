@@ -3,7 +3,7 @@ use std::ops::Deref;
 
 use serde::{Serialize, Serializer};
 use smol_str::SmolStr;
-use stepgraph_model::InstanceId;
+use stepgraph_model::{InstanceId, Remedy};
 
 /// An id or a name. It reads as a `&str` and is cloned without allocating.
 ///
@@ -153,6 +153,9 @@ pub struct Note {
     pub message: String,
     /// The instances that it is about.
     pub instances: Vec<InstanceId>,
+    /// The option that would help, if one would.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub remedy: Option<Remedy>,
 }
 
 impl fmt::Display for Note {

@@ -1,7 +1,7 @@
 //! Bills of materials, in one pass over the graph.
 
 use rustc_hash::FxHashMap;
-use stepgraph_model::{Error, ErrorKind, Result};
+use stepgraph_model::{BuildError, Error, ErrorKind, Result};
 
 use super::family::{Family, Place};
 use super::rows::{Detail, Row, Table};

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use stepgraph_model::{Error, ErrorKind, Result, Value};
+use stepgraph_model::{BuildError, Error, ErrorKind, Remedy, Result, Value};
 use stepgraph_storage::{Model, Node};
 
 use super::external::{ExternalFile, Holder, external_files};
@@ -102,7 +102,7 @@ impl Family {
             return Ok(());
         }
         let problem = match target {
-            None => "which is not in the database; `import --follow` brings in those that it finds",
+            None => "which is not in the database; an import can follow such references",
             Some(member) => {
                 let linked = &self.members[member as usize];
                 let views = match &file.holder {
@@ -130,7 +130,10 @@ impl Family {
         );
         self.loose.insert(
             place,
-            Note::new(NoteKind::External, message, vec![label.instance]),
+            Note {
+                remedy: target.is_none().then_some(Remedy::Follow),
+                ..Note::new(NoteKind::External, message, vec![label.instance])
+            },
         );
         Ok(())
     }
@@ -223,7 +226,8 @@ impl Family {
                     .collect();
                 let message = format!("`{item}` names different products in {}", listed(&models));
                 Err(Error::new(ErrorKind::Ambiguous, message)
-                    .with_help("choose one with --model".to_owned()))
+                    .with_help("choose one model".to_owned())
+                    .with_remedy(Remedy::Model))
             }
         }
     }

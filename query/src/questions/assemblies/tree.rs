@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use stepgraph_model::Result;
+use stepgraph_model::{BuildError, ErrorKind, Remedy, Result};
 
 use super::family::Family;
 use super::rows::{Detail, Table};
@@ -10,8 +10,8 @@ use crate::questions::answers::{Forest, Tree, TreeNode, TreeOptions};
 use crate::questions::graph::unfold;
 use crate::questions::notes::Topic;
 
-const TOO_LARGE: &str = "cut it with --depth, start at a subassembly or raise --limit; \
-                         `bom` and `where-used` work at any size";
+const TOO_LARGE: &str = "a bill of materials and where-used work at any size; \
+                         for a tree, start at a subassembly, cut its depth or raise the limit";
 
 impl Family {
     pub fn tree(&self, item: Option<&str>, options: &TreeOptions) -> Result<Tree> {
@@ -42,7 +42,11 @@ impl Family {
             roots.iter().copied(),
             bounds,
             TOO_LARGE,
-        )?;
+        )
+        .map_err(|error| match error.kind() {
+            ErrorKind::Limit => error.with_remedy(Remedy::Depth),
+            _ => error,
+        })?;
         let mut has_cycle = false;
         let forest = Forest::from_preorder(&occurrences, |found| {
             let mut node = match found.from {

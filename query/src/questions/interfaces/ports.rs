@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
-use stepgraph_model::{Error, ErrorKind, Result};
+use stepgraph_model::{BuildError, Error, ErrorKind, Result};
 use stepgraph_storage::Node;
 
 use super::wiring::End;

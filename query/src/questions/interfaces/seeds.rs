@@ -1,7 +1,7 @@
 //! The ports at which a question about nets starts.
 
 use rustc_hash::FxHashSet;
-use stepgraph_model::{Error, ErrorKind, Result};
+use stepgraph_model::{BuildError, Error, ErrorKind, Result};
 use stepgraph_storage::Node;
 
 use super::ports::{PortKey, Search};

@@ -91,7 +91,7 @@ impl Questions {
             &graph,
             roots,
             bounds,
-            "`zone` and `zones --of` work at any size",
+            "the members of a zone and the zones of an item can be asked at any size",
         )?;
         Forest::from_preorder(&occurrences, |found| {
             let Item { instance, id, name } = self.label(found.vertex)?.clone();

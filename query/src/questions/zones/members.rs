@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
-use stepgraph_model::Result;
+use stepgraph_model::{BuildError, Result};
 use stepgraph_storage::Node;
 
 use super::{Contents, Hierarchy};
@@ -20,7 +20,7 @@ impl Questions {
         let node = self.resolve_among(item, |node| Ok(!self.zones_named(node)?.is_empty()))?;
         let tops = self.zones_named(node)?;
         if tops.is_empty() {
-            let help = format!("for the zones that it is in, ask `zones --of '{item}'`");
+            let help = format!("for the zones that it is in, ask for the zones of `{item}`");
             return Err(self.unfit(node, "a zone")?.with_help(help));
         }
         let contents = self.contents_below(&tops, options.direct, &mut notes)?;

@@ -198,9 +198,7 @@ impl<'a> Structure<'_, 'a, '_, '_> {
 
 fn unknown(schema: &Schema, name: &str) -> String {
     if schema.is_builtin() {
-        return format!(
-            "{name} is not in the built-in schema; give a long form with --schema to check it"
-        );
+        return format!("{name} is not in the built-in schema; it takes a long form to check it");
     }
     let known = schema.entity_ids().map(|entity| schema.entity_name(entity));
     let help = did_you_mean(name, known).map_or(String::new(), |help| format!("; {help}"));
