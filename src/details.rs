@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use serde::{Serialize, Serializer};
-use stepgraph_query::validate::derived_value;
+use stepgraph_query::express::derived_value;
 use stepgraph_storage as storage;
 
 use crate::{ErrorKind, Instance, InstanceId, Record, Result, Value};

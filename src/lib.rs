@@ -24,6 +24,7 @@
 
 pub mod answers;
 pub mod arm;
+pub mod ask;
 mod attribute;
 mod database;
 mod describe;
@@ -34,7 +35,6 @@ mod import;
 mod instance;
 #[cfg(doctest)]
 mod manual;
-mod memo;
 mod model;
 pub mod path;
 mod schema;

@@ -4,9 +4,10 @@ use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use stepgraph_model::{BuildError, did_you_mean};
+use stepgraph_query::arm::Arm;
+use stepgraph_query::items::{PerType, Source};
 use stepgraph_storage::{Node, Shape, TypeSet};
 
-use crate::memo::Memo;
 use crate::{
     CancelToken, Error, ErrorKind, Instance, InstanceId, Record, Reference, Result, Schema,
     Snapshot,
@@ -24,7 +25,7 @@ pub struct Model {
     snapshot: Snapshot,
     /// Choices that outlive a change of schema or token, such as the user's mappings.
     settings: Vec<Shared>,
-    cache: Arc<Memo>,
+    cache: Arc<PerType>,
 }
 
 impl Model {
@@ -172,19 +173,11 @@ impl Model {
         &self,
         make: impl FnOnce() -> Result<T>,
     ) -> Result<Arc<T>> {
-        self.cached_ref(make).cloned()
-    }
-
-    /// As [`cached`](Self::cached), without touching a count that threads share.
-    pub(crate) fn cached_ref<T: Send + Sync + 'static>(
-        &self,
-        make: impl FnOnce() -> Result<T>,
-    ) -> Result<&Arc<T>> {
-        self.cache.get_or_make(make)
+        self.cache.get_or_make(make).cloned()
     }
 
     /// Another model of the same snapshot, with this one's settings and token.
-    pub(crate) fn sibling(&self, name: &str) -> Result<Model> {
+    fn sibling(&self, name: &str) -> Result<Model> {
         #[derive(Default)]
         struct Siblings(Mutex<BTreeMap<String, Model>>);
         if name == self.name() {
@@ -199,6 +192,20 @@ impl Model {
         let model = self.over(stored.with_cancel(self.stored.cancel_token().clone()));
         siblings.insert(name.to_owned(), model.clone());
         Ok(model)
+    }
+}
+
+impl Source for Model {
+    fn arm(&self) -> Result<Arc<Arm>> {
+        self.arm()
+    }
+
+    fn cache(&self) -> &PerType {
+        &self.cache
+    }
+
+    fn sibling(&self, name: &str) -> Result<Box<dyn Source>> {
+        Ok(Box::new(self.sibling(name)?))
     }
 }
 

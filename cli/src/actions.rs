@@ -5,7 +5,9 @@ use std::path::Path;
 
 use stepgraph::Database;
 
-use crate::args::{Action, Options, Question, is_standard_stream};
+use crate::args::{Action, Options, is_standard_stream};
+use crate::commands::Asked;
+use crate::draw::picture_of;
 use crate::failure::{Failure, Result, warn};
 use crate::import::Importer;
 use crate::output::Printer;
@@ -26,14 +28,15 @@ pub fn run_once(
     ensure_it_can_run(name, &action, options)?;
     let mut options = options.clone();
     let mut source = match &mut action {
-        Action::Ask(Question::Query(query)) if query.syntax_only => {
+        Action::Ask(asked) if asked.only_checks_syntax() => {
             let first_word = path.to_string_lossy();
-            return Ok(stepgraph::path::check_syntax(
-                query.path.as_ref().map_or(&first_word, |path| path),
-            )?);
+            let text = asked.request.subject.as_deref().unwrap_or(&first_word);
+            return Ok(stepgraph::path::check_syntax(text)?);
         }
-        Action::Ask(Question::Describe { name: name @ None }) if is_a_name(path) => {
-            *name = Some(path.to_string_lossy().into_owned());
+        Action::Ask(Asked { request, .. })
+            if name == "describe" && request.subject.is_none() && is_a_name(path) =>
+        {
+            request.subject = Some(path.to_string_lossy().into_owned());
             let mut source = Source::in_memory()?;
             let model = options.model.as_deref().unwrap_or("built-in");
             source
@@ -92,7 +95,8 @@ pub fn ensure_it_can_run(name: &str, action: &Action, options: &Options) -> Resu
             let failure = Failure::new("drop needs the name of the model to remove");
             Err(failure.help("add --model NAME; `info` lists the models"))
         }
-        _ if options.format().is_picture() && !action.is_graph_shaped() => {
+        Action::Ask(asked) if picture_of(asked.question.name).is_some() => Ok(()),
+        _ if options.format().is_picture() => {
             let failure = Failure::new(format!("the answer of `{name}` is not a graph to draw"));
             Err(failure.help("use --format table, json or csv"))
         }

@@ -4,6 +4,8 @@ use std::path::{Path, PathBuf};
 
 use clap::{Arg, ArgAction, Args, Command, Subcommand, ValueEnum, ValueHint, value_parser};
 
+use crate::commands::Asked;
+
 const EXAMPLES: &str = "\
 SRC is a database directory, a Part 21 file, or - for standard input.
 ITEM is an instance such as '#12', or a product's id or name.
@@ -55,6 +57,11 @@ fn with_source(command: Command) -> Command {
             argument.index(index)
         }
         false => argument,
+    };
+    let command = match command.get_name() {
+        "describe" => command
+            .about("Explain an entity or an ARM type; SRC may be left out for the built-in schema"),
+        _ => command,
     };
     command.mut_args(move_back).arg(source)
 }
@@ -145,7 +152,7 @@ pub enum Action {
         types: bool,
     },
     #[command(flatten)]
-    Ask(Question),
+    Ask(Asked),
     /// Write Part 21 to the file of -o: the whole model, or what the items need
     Export {
         /// The instances or products to export [default: all]
@@ -176,166 +183,6 @@ pub enum Action {
     },
     /// Give free space back to the file system
     Compact,
-}
-
-// A command that reads one model.
-#[derive(Subcommand)]
-pub enum Question {
-    /// Show an instance with its attributes
-    Show(Around),
-    /// List what refers to an instance
-    Refs(Around),
-    /// Run a reference path; a bare entity name gives its instances
-    Query(Query),
-    /// List the objects of an ARM type with their attributes
-    Objects {
-        /// A type such as Zone_element
-        arm_type: String,
-        /// Run the mappings exactly as the standard prints them
-        #[arg(long)]
-        literal: bool,
-    },
-    /// Explain an entity or an ARM type; SRC may be left out for the built-in schema
-    Describe {
-        /// An entity such as product, or an ARM type such as In_zone [default: list the ARM types]
-        name: Option<String>,
-    },
-    /// Show the assembly tree
-    Tree(Branches),
-    /// List the leaf parts, with quantities multiplied through the levels
-    Bom(Scope),
-    /// List the assemblies that contain an item, at all levels
-    WhereUsed(Subject),
-    /// List a part's material, mass and user attributes
-    Properties(Subject),
-    /// Show the zone hierarchy, or the zones that an item is in
-    Zones {
-        /// List the zones of this item, enclosing ones included
-        #[arg(long, value_name = "ITEM")]
-        of: Option<String>,
-        #[command(flatten)]
-        reach: Reach,
-    },
-    /// List what is in a zone and its subzones
-    Zone {
-        /// The zone's id, name or instance
-        item: String,
-        #[command(flatten)]
-        reach: Reach,
-    },
-    /// Show the assembly tree with the connectors at each place
-    Connectors(Branches),
-    /// List the sets of ports that connections join, across assembly levels
-    Nets(Scope),
-    /// List what a port is connected to, and by which route
-    Connected {
-        /// A connector, an occurrence of one, or a port name such as RA/R1.a
-        port: String,
-    },
-    /// List the connections between definitions
-    Connections(Scope),
-    /// List which components conform to which interface specification
-    Conformance(Scope),
-    /// Compare what was made with what was designed and planned
-    Trace(Scope),
-    /// List the requirements and what they are allocated to
-    Requirements(Scope),
-    /// List the software, its versions and where they are
-    Software,
-    /// List what a change to an item touches, and why
-    Impact(Subject),
-    /// Check the data against the schema and the modules' rules
-    Validate(Rules),
-}
-
-impl Action {
-    pub fn is_graph_shaped(&self) -> bool {
-        use Question::{Bom, Describe, Objects, Properties, Query, Validate};
-        let Self::Ask(question) = self else {
-            return false;
-        };
-        !matches!(
-            question,
-            Query(_) | Objects { .. } | Describe { .. } | Bom(_) | Properties(_) | Validate(_)
-        )
-    }
-}
-
-#[derive(Args)]
-pub struct Subject {
-    /// An instance such as '#12', or a product's id or name
-    pub item: String,
-}
-
-#[derive(Args)]
-pub struct Scope {
-    /// An instance such as '#12', or a product's id or name [default: the whole model]
-    pub item: Option<String>,
-}
-
-#[derive(Args)]
-pub struct Around {
-    /// An instance such as '#12', or a product's id or name
-    pub item: String,
-    /// In a picture, how many references to follow in either direction
-    #[arg(long, value_name = "N", default_value_t = 1)]
-    pub depth: usize,
-}
-
-#[derive(Args)]
-pub struct Branches {
-    /// The top of the tree [default: every root]
-    pub item: Option<String>,
-    /// Stop this many levels below the top
-    #[arg(long, value_name = "N")]
-    pub depth: Option<usize>,
-    /// Refuse a tree of more nodes than this
-    #[arg(long, value_name = "N", default_value_t = stepgraph::answers::TreeOptions::DEFAULT_LIMIT)]
-    pub limit: usize,
-}
-
-#[derive(Args)]
-pub struct Reach {
-    /// Leave out subzones and enclosing zones
-    #[arg(long)]
-    pub direct: bool,
-    /// Count the parts of a located assembly as being in its zone
-    #[arg(long)]
-    pub parts: bool,
-}
-
-#[derive(Args)]
-pub struct Query {
-    /// A path such as 'product <- product_definition_formation.of_product'
-    #[arg(allow_hyphen_values = true, required_unless_present = "syntax_only")]
-    pub path: Option<String>,
-    /// Start here, and not at every instance; may be repeated
-    #[arg(long, value_name = "ITEM")]
-    pub from: Vec<String>,
-    /// Print only the number of results
-    #[arg(long)]
-    pub count: bool,
-    /// Show the plan, and the count after each step
-    #[arg(long)]
-    pub explain: bool,
-    /// Only check that PATH is well formed; SRC may be left out
-    #[arg(long)]
-    pub syntax_only: bool,
-}
-
-#[derive(Args)]
-pub struct Rules {
-    /// Run only these rules, such as Software.UR1, or all those of Software; may be repeated
-    #[arg(
-        long,
-        visible_alias = "rule",
-        value_name = "RULE",
-        value_delimiter = ','
-    )]
-    pub only: Vec<String>,
-    /// Leave these rules out; may be repeated
-    #[arg(long, value_name = "RULE", value_delimiter = ',')]
-    pub skip: Vec<String>,
 }
 
 // A command that only the command line has.

@@ -1,22 +1,23 @@
 //! `stepgraph demo`: the three headline questions, put to the built-in aircraft.
 
 use serde::Serialize;
-use stepgraph::answers::{AIRCRAFT, Trace, Tree, TreeOptions, ZoneMembers, ZoneOptions};
+use stepgraph::answers::AIRCRAFT;
+use stepgraph::ask::{AnyAnswer, Request};
 use stepgraph::{Database, ImportOptions};
 
 use crate::args::{Format, Options};
 use crate::failure::{Failure, Result};
 use crate::output::{Answer, Printer, Table};
-use crate::present::{About, Done};
+use crate::present::Done;
 
 const ZONE: &str = "Z-500";
 const ASSEMBLY: &str = "WING";
 
 #[derive(Serialize)]
 struct Demo {
-    zone: About<'static, ZoneMembers>,
-    connectors: Tree,
-    trace: Trace,
+    zone: AnyAnswer,
+    connectors: AnyAnswer,
+    trace: AnyAnswer,
 }
 
 pub fn run(options: &Options, printer: &mut Printer) -> Result<()> {
@@ -43,17 +44,22 @@ pub fn run(options: &Options, printer: &mut Printer) -> Result<()> {
     let database = Database::in_memory()?;
     database.import_reader("aircraft", AIRCRAFT.as_bytes(), &ImportOptions::new())?;
     let model = database.read()?.only_model()?;
+    let ask = |question, subject: Option<&str>| {
+        let mut request = Request::default();
+        request.subject = subject.map(str::to_owned);
+        model.ask(question, request)
+    };
     let demo = Demo {
-        zone: About(ZONE, model.zone(ZONE, &ZoneOptions::new())?),
-        connectors: model.connectors(Some(ASSEMBLY), &TreeOptions::new())?,
-        trace: model.trace(None)?,
+        zone: ask("zone", Some(ZONE))?,
+        connectors: ask("connectors", Some(ASSEMBLY))?,
+        trace: ask("trace", None)?,
     };
     printer.print(&demo, Some(&model))
 }
 
 impl Answer for Demo {
     fn tables(&self) -> Vec<Table<'_>> {
-        let questions: [(_, &dyn Answer); 3] = [
+        let questions = [
             (
                 format!("What is in the left wing? (zone {ZONE})"),
                 &self.zone,

@@ -4,7 +4,9 @@
 
 mod actions;
 mod args;
+mod commands;
 mod demo;
+mod draw;
 mod failure;
 mod import;
 mod output;

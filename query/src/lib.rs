@@ -1,9 +1,12 @@
-//! Reference paths, ARM mappings, rules and the domain questions. This crate prints nothing.
+//! Reference paths, ARM mappings and the domain questions. This crate prints nothing.
 //!
-//! It is internal to `stepgraph` and has no stable API of its own.
+//! Each module uses only those before it in this order: `answers`, `express`, `path`, `arm`,
+//! `items`, `occurrences`, `questions`. It is internal to `stepgraph` and has no stable API.
 
+pub mod answers;
 pub mod arm;
-pub mod diff;
+pub mod express;
+pub mod items;
+pub mod occurrences;
 pub mod path;
 pub mod questions;
-pub mod validate;

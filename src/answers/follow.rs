@@ -5,7 +5,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
-use stepgraph_query::questions::{USED_BY, external_files};
+use stepgraph_query::occurrences::{USED_BY, external_files};
 
 use super::locate::Folder;
 use crate::{ImportOptions, ImportReport, Model, Result, Snapshot, Transaction};

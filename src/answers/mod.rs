@@ -23,15 +23,10 @@ mod locate;
 mod questions;
 
 pub use follow::{Followed, SkipReason, SkippedFile};
-pub use stepgraph_query::questions::answers::{
-    Allocation, Bom, BomItem, Branch, Breakdown, Conformance, Conforming, Connected, Connector,
-    DefinitionConnection, DefinitionConnections, Edge, EnclosingZone, Forest, Impact, InstanceIds,
-    Item, Lineage, Mating, Measure, Neighbour, Neighbourhood, NeighbourhoodOptions, Net, Nets,
-    Note, NoteKind, Port, PortRoutes, Properties, Property, PropertyValue, Quantity, Realized,
-    Requirements, Route, Software, SoftwareProduct, SoftwareVersion, Specification, Stage, Text,
-    Touched, Trace, TraceLink, TraceStatus, Tree, TreeNode, TreeOptions, Unrealized, UsedIn,
-    WhereUsed, Wire, ZoneMember, ZoneMembers, ZoneNode, ZoneOptions, Zones, ZonesOf,
+pub use stepgraph_query::answers::{
+    Branch, Forest, InstanceIds, Item, Measure, Note, NoteKind, Quantity, Text,
 };
+pub use stepgraph_query::questions::answers::*;
 
 /// A small aircraft in Part 21 that uses all five modules.
 pub const AIRCRAFT: &str = include_str!("../../examples/aircraft.stp");

@@ -1,12 +1,11 @@
-use std::sync::Arc;
-
-use stepgraph_query::questions::{Family, Questions};
-
-use super::{
-    Bom, Conformance, Connected, DefinitionConnections, Impact, Item, Neighbourhood,
-    NeighbourhoodOptions, Nets, Properties, Requirements, Software, Text, Trace, Tree, TreeOptions,
-    WhereUsed, ZoneMembers, ZoneOptions, Zones, ZonesOf,
+use stepgraph_query::items::{Items, PerModel};
+use stepgraph_query::questions::{
+    assemblies::Assemblies, impact::Impacts, interfaces::Interfaces, lifecycle::Lifecycle,
+    neighbourhood::Surroundings, properties::PropertyReader, requirements::Allocations,
+    software::Programs, zones::Zoning,
 };
+
+use super::*;
 use crate::{InstanceId, Model, Result};
 
 /// The domain questions. See [`answers`](crate::answers).
@@ -19,18 +18,18 @@ impl Model {
     pub fn find(&self, item: &str) -> Result<InstanceId> {
         match item.parse::<InstanceId>() {
             Ok(id) => Ok(self.instance(id)?.id()),
-            Err(_) => self.questions()?.find(item),
+            Err(_) => Items::of(self)?.find(item),
         }
     }
 
     /// The id and name by which people know any instance.
     pub fn item(&self, id: InstanceId) -> Result<Item> {
-        self.questions()?.item(id)
+        Items::of(self)?.item(id)
     }
 
     /// The ids of all products, sorted.
     pub fn product_ids(&self) -> Result<Vec<Text>> {
-        self.questions()?.product_ids()
+        Items::of(self)?.product_ids()
     }
 
     /// The assembly tree of `item`, or of every root. It goes on through followed files.
@@ -38,62 +37,62 @@ impl Model {
     /// A tree of more nodes than the options allow is an error of kind
     /// [`Limit`](crate::ErrorKind::Limit).
     pub fn tree(&self, item: Option<&str>, options: &TreeOptions) -> Result<Tree> {
-        self.family()?.tree(item, options)
+        Assemblies::of(self)?.tree(item, options)
     }
 
     /// As [`tree`](Self::tree), with the connector occurrences of each node.
     pub fn connectors(&self, item: Option<&str>, options: &TreeOptions) -> Result<Tree> {
-        self.family()?.connectors(item, options)
+        Assemblies::of(self)?.connectors(item, options)
     }
 
     /// The leaf parts of `item`, or of all roots, with their total quantities.
     ///
     /// Its cost follows the number of usages, not of occurrences. A cycle is an error that names it.
     pub fn bom(&self, item: Option<&str>) -> Result<Bom> {
-        self.family()?.bom(item)
+        Assemblies::of(self)?.bom(item)
     }
 
     /// The assemblies that contain `item`, at all levels and in all followed files.
     pub fn where_used(&self, item: &str) -> Result<WhereUsed> {
-        self.family()?.where_used(item)
+        Assemblies::of(self)?.where_used(item)
     }
 
     /// The hierarchy of zones, as a whole and for each version of a breakdown.
     pub fn zones(&self) -> Result<Zones> {
-        self.questions()?.zones()
+        Zoning::of(self)?.zones()
     }
 
     /// The zones that `item` is in.
     pub fn zones_of(&self, item: &str, options: &ZoneOptions) -> Result<ZonesOf> {
-        self.questions()?.zones_of(item, options)
+        Zoning::of(self)?.zones_of(item, options)
     }
 
     /// What is in the zone `item`.
     pub fn zone(&self, item: &str, options: &ZoneOptions) -> Result<ZoneMembers> {
-        self.questions()?.zone(item, options)
+        Zoning::of(self)?.zone(item, options)
     }
 
     /// All nets; or those inside an assembly, which then is the root of their paths; or those
     /// that touch a part, usage, connector, occurrence or connection.
     pub fn nets(&self, item: Option<&str>) -> Result<Nets> {
-        self.questions()?.nets(item)
+        Interfaces::of(self)?.nets(item)
     }
 
     /// What a port is connected to, and by which connections.
     ///
     /// `port` is an item that has ports, or a port's [name](super::Port::name).
     pub fn connected(&self, port: &str) -> Result<Connected> {
-        self.questions()?.connected(port)
+        Interfaces::of(self)?.connected(port)
     }
 
     /// The connections between definitions: all, or those at `item` and its connectors.
     pub fn definition_connections(&self, item: Option<&str>) -> Result<DefinitionConnections> {
-        self.questions()?.definition_connections(item)
+        Interfaces::of(self)?.definition_connections(item)
     }
 
     /// What conforms to which interface specification. `item` is a specification or a component.
     pub fn conformance(&self, item: Option<&str>) -> Result<Conformance> {
-        self.questions()?.conformance(item)
+        Interfaces::of(self)?.conformance(item)
     }
 
     /// Made items with their plans and designs, and the designs and plans never made.
@@ -101,28 +100,28 @@ impl Model {
     /// A made `item` is traced back, and a design or plan forward. A part stands for its own
     /// versions and for those of the connectors on it.
     pub fn trace(&self, item: Option<&str>) -> Result<Trace> {
-        self.questions()?.trace(item)
+        Lifecycle::of(self)?.trace(item)
     }
 
     /// The allocations and mating connectors: all, those of a requirement, or those on a part,
     /// component, feature or joint and on what is part of it.
     pub fn requirements(&self, item: Option<&str>) -> Result<Requirements> {
-        self.questions()?.requirements(item)
+        Allocations::of(self)?.requirements(item)
     }
 
     /// The software, its versions, and where each is used or located.
     pub fn software(&self) -> Result<Software> {
-        self.questions()?.software()
+        Programs::of(self)?.software()
     }
 
     /// What a change to `item` touches within this model, each with the instances that show why.
     pub fn impact(&self, item: &str) -> Result<Impact> {
-        self.questions()?.impact(item)
+        Impacts::of(self)?.impact(item)
     }
 
     /// The material, mass, user attributes and other properties of `item`.
     pub fn properties(&self, item: &str) -> Result<Properties> {
-        self.questions()?.properties(item)
+        PropertyReader::of(self)?.properties(item)
     }
 
     /// The instances that `item` refers to and those that refer to it.
@@ -131,18 +130,6 @@ impl Model {
         item: &str,
         options: &NeighbourhoodOptions,
     ) -> Result<Neighbourhood> {
-        self.questions()?.neighbourhood(item, options)
-    }
-
-    fn questions(&self) -> Result<&Arc<Questions>> {
-        self.cached_ref(|| Questions::new(self.arm()?))
-    }
-
-    fn family(&self) -> Result<&Arc<Family>> {
-        self.cached_ref(|| {
-            Family::new(self.questions()?.clone(), &|name| {
-                self.sibling(name)?.questions().cloned()
-            })
-        })
+        Surroundings::of(self)?.neighbourhood(item, options)
     }
 }

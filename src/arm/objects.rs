@@ -11,30 +11,13 @@ use crate::answers::Note;
 use crate::details::as_map;
 use crate::{Error, ErrorKind, InstanceId, Model, Result, Value};
 
-/// How objects are read.
-#[derive(Clone, Debug, Default)]
-#[must_use]
-pub struct ObjectOptions {
-    literal: bool,
-    limit: Option<usize>,
-}
-
-impl ObjectOptions {
-    /// The resolved reading, and all objects.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Run the standard's paths as printed, without the decisions that repair them.
-    pub fn literal(mut self, literal: bool) -> Self {
-        self.literal = literal;
-        self
-    }
-
-    /// Give at most so many objects, and count them all.
-    pub fn limit(mut self, most: usize) -> Self {
-        self.limit = Some(most);
-        self
+stepgraph_query::options! {
+    /// How objects are read. By default, all of them in the resolved reading.
+    pub struct ObjectOptions {
+        /// Run the mappings exactly as the standard prints them, without the decisions that repair them.
+        literal(on: bool => on): bool = false,
+        /// Give at most this many objects, and count them all.
+        limit(most: usize => most): usize = usize::MAX,
     }
 }
 
@@ -110,7 +93,7 @@ impl Model {
         };
         let ty = arm.type_named(arm_type)?;
         let nodes = arm.object_slice(ty)?;
-        let wanted = nodes.iter().take(options.limit.unwrap_or(usize::MAX));
+        let wanted = nodes.iter().take(options.limit);
         let misses = if options.literal {
             Vec::new()
         } else {

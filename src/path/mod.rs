@@ -113,7 +113,7 @@ impl Model {
         let _span = tracing::info_span!("query", model = self.name()).entered();
         let (stored, arm) = (self.stored(), self.arm()?);
         let path = engine::Path::parse(path)?;
-        let plan = Plan::checked(&arm, &path)?;
+        let plan = arm.plan(&path)?;
         let from = options
             .from
             .as_deref()
@@ -138,7 +138,7 @@ impl Model {
             count,
             plan: options
                 .explain
-                .then(|| engine::explain(&arm, &path, from))
+                .then(|| arm.explain(&path, from))
                 .transpose()?,
             notes,
         })
@@ -147,7 +147,7 @@ impl Model {
     /// Parses, checks and plans a path, for running it often.
     pub fn prepare(&self, path: &str) -> Result<PreparedPath> {
         Ok(PreparedPath {
-            plan: Plan::checked(&*self.arm()?, &engine::Path::parse(path)?)?,
+            plan: self.arm()?.plan(&engine::Path::parse(path)?)?,
             model: self.clone(),
         })
     }

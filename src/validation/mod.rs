@@ -7,7 +7,7 @@
 
 mod commit;
 
-pub use stepgraph_query::validate::{
+pub use stepgraph_validate::{
     BrokenRule, Evidence, Finding, RuleCounts, Severity, SkippedRule, ValidateOptions, Validation,
 };
 
@@ -19,6 +19,6 @@ impl Model {
     /// What is wrong with the data is in the answer. The call fails only if it is cancelled, if
     /// the database cannot be read, or if `options` selects a rule that does not exist.
     pub fn validate(&self, options: &ValidateOptions) -> Result<Validation> {
-        stepgraph_query::validate::validate(&*self.arm()?, options)
+        stepgraph_validate::validate(&*self.arm()?, options)
     }
 }

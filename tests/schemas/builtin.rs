@@ -1,7 +1,7 @@
 use stepgraph::validation::ValidateOptions;
 use stepgraph::{ImportOptions, Value};
 use stepgraph_model::schema::{Schema, long_name};
-use stepgraph_query::validate::compile_all;
+use stepgraph_query::express::compile_all;
 
 use crate::layout;
 use crate::support::{AP242, file_of, import, model_of};

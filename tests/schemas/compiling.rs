@@ -200,7 +200,7 @@ fn depth_is_refused_and_length_is_not() {
         "1 + ".repeat(many) + "1 > 0",
         "x.".repeat(many) + "x :=: SELF",
     ] {
-        let faults = stepgraph_query::validate::compile_all(&compile(&rule(long)).unwrap());
+        let faults = stepgraph_query::express::compile_all(&compile(&rule(long)).unwrap());
         assert!(faults.is_empty(), "{faults:?}");
     }
 }

@@ -54,7 +54,7 @@ fn common(ours: &Schema, form: &Schema) -> Vec<(EntityId, EntityId)> {
 fn all_load_and_all_their_rules_compile() {
     for ((name, schema), (_, entities)) in COMPILED.iter().zip(LONG_FORMS) {
         assert_eq!(schema.entity_ids().len(), entities, "{name}");
-        let faults = stepgraph_query::validate::compile_all(schema);
+        let faults = stepgraph_query::express::compile_all(schema);
         assert!(faults.is_empty(), "{name}: {faults:?}");
     }
 }

@@ -139,12 +139,12 @@ pub extern "C" fn stepgraph_ask(
     out: Option<&mut MaybeUninit<*mut c_char>>,
 ) -> Status {
     give_string(out, || {
-        stepgraph_json::ask(
+        stepgraph_json::to_json(&stepgraph_json::ask(
             &needed(model, "model")?.0,
             question.get("question")?,
             subject.optional("subject")?,
             options.optional("options")?,
-        )
+        )?)
     })
 }
 

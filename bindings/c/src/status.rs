@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::ffi::{CString, c_char};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use stepgraph::{ErrorKind, Result};
+use stepgraph::{Error, ErrorKind, Remedy, Result};
 
 /// How a call ended. Later versions may add codes.
 #[repr(i32)]
@@ -81,7 +81,7 @@ pub fn guard(call: impl FnOnce() -> Result<()>) -> Status {
     // Only a transaction can be left half changed, and a panic drops it.
     let (status, message) = match catch_unwind(AssertUnwindSafe(call)) {
         Ok(Ok(())) => return Status::Ok,
-        Ok(Err(error)) => (error.kind().into(), error.to_string()),
+        Ok(Err(error)) => (error.kind().into(), advised(&error)),
         Err(panic) => {
             let cause = panic.downcast_ref::<String>().map(String::as_str);
             let cause = cause.or(panic.downcast_ref::<&str>().copied());
@@ -93,6 +93,18 @@ pub fn guard(call: impl FnOnce() -> Result<()>) -> Status {
     // The destructor of a C++ static may call after this thread's storage has gone.
     let _ = MESSAGE.try_with(|last| last.replace(message));
     status
+}
+
+/// The message, with the argument that does what it suggests.
+fn advised(error: &Error) -> String {
+    let argument = match error.remedy() {
+        Some(Remedy::Schema) => "the import option \"schema\"",
+        Some(Remedy::Replace) => "the import options \"replace\" and \"model\"",
+        Some(Remedy::Model) => "the `name` of stepgraph_read",
+        Some(Remedy::Depth) => "the options \"depth\" and \"limit\"",
+        _ => return error.to_string(),
+    };
+    format!("{error} ({argument})")
 }
 
 /// Drops a handle, whose destructor must not unwind into C either.

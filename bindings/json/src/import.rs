@@ -2,7 +2,9 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 use stepgraph::answers::SkippedFile;
-use stepgraph::{CancelToken, ImportOptions, ImportReport, Progress, Result, Schema, Transaction};
+use stepgraph::{
+    CancelToken, ImportOptions, ImportReport, Progress, Remedy, Result, Schema, Transaction,
+};
 
 use crate::{parse_options, with};
 
@@ -32,19 +34,16 @@ pub struct Imported {
 }
 
 impl Imported {
-    /// The warnings and the skipped files, in words.
-    pub fn warnings(&self) -> Vec<String> {
-        let mut lines = Vec::new();
-        for model in &self.models {
-            lines.extend(
-                model
-                    .warnings
-                    .iter()
-                    .map(|it| format!("{}: {it}", model.name)),
-            );
-        }
-        lines.extend(self.skipped.iter().map(ToString::to_string));
-        lines
+    /// The warnings and the skipped files in words, each with the option that would help.
+    pub fn warnings(&self) -> impl Iterator<Item = (String, Option<Remedy>)> {
+        let warnings = self.models.iter().flat_map(|model| {
+            let in_words = |warning| format!("{}: {warning}", model.name);
+            model
+                .warnings
+                .iter()
+                .map(move |warning| (in_words(warning), warning.remedy))
+        });
+        warnings.chain(self.skipped.iter().map(|file| (file.to_string(), None)))
     }
 }
 

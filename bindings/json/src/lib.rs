@@ -4,13 +4,31 @@
 #![forbid(unsafe_code)]
 
 mod import;
-mod questions;
 
 pub use import::{Hooks, Imported, import};
-pub use questions::ask;
-use serde::Serialize;
 use serde::de::DeserializeOwned;
-use stepgraph::{Error, ErrorKind, Result};
+use serde::{Deserialize, Serialize};
+use stepgraph::ask::{AnyAnswer, Argument, Request};
+use stepgraph::{Error, ErrorKind, Model, Result};
+
+/// Answers a question. An option that is null has its default.
+pub fn ask(
+    model: &Model,
+    question: &str,
+    subject: Option<&str>,
+    options: Option<&str>,
+) -> Result<AnyAnswer> {
+    let mut request = Request::default();
+    request.subject = subject.map(str::to_owned);
+    for (name, value) in parse_options::<serde_json::Map<_, _>>(question, options)? {
+        let refuse = |_| invalid(format!("`{question}` cannot take {value} as `{name}`"));
+        let argument = Option::<Argument>::deserialize(&value).map_err(refuse)?;
+        request
+            .options
+            .extend(argument.map(|argument| (name, argument)));
+    }
+    model.ask(question, request)
+}
 
 /// The compact JSON of an answer.
 pub fn to_json(answer: &impl Serialize) -> Result<String> {

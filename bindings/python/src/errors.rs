@@ -1,7 +1,7 @@
 //! The library's errors as the exceptions of `_errors.py`.
 
 use pyo3::prelude::*;
-use stepgraph::{Error, ErrorKind};
+use stepgraph::{Error, ErrorKind, Remedy};
 
 /// Whatever can end a call. It needs no GIL until it is raised.
 pub enum Failure {
@@ -42,13 +42,34 @@ fn new<'py>(py: Python<'py>, class: &str, text: &str) -> PyResult<Bound<'py, PyA
 }
 
 fn exception<'py>(py: Python<'py>, error: &Error) -> PyResult<Bound<'py, PyAny>> {
-    let exception = new(py, class_name(error.kind()), &error.to_string())?;
+    let exception = new(
+        py,
+        class_name(error.kind()),
+        &advised((error, error.remedy())),
+    )?;
     let instances: Vec<_> = error.instances().iter().map(|id| id.to_string()).collect();
     exception.setattr("instances", instances)?;
-    exception.setattr("help", error.help())?;
+    exception.setattr(
+        "help",
+        error.help().map(|help| advised((help, error.remedy()))),
+    )?;
     exception.setattr("line", error.location().map(|at| at.line()))?;
     exception.setattr("column", error.location().map(|at| at.column()))?;
     Ok(exception)
+}
+
+/// A sentence of the library's, with the argument that does what it suggests.
+pub fn advised((sentence, remedy): (impl ToString, Option<Remedy>)) -> String {
+    sentence.to_string()
+        + match remedy {
+            Some(Remedy::Schema) => " (import_file(schema=...) or with_schema(...))",
+            Some(Remedy::Encoding) => " (import_file(encoding=...))",
+            Some(Remedy::Follow) => " (import_file(follow=True))",
+            Some(Remedy::Replace) => " (replace=True or model=...)",
+            Some(Remedy::Model) => " (db.model(name))",
+            Some(Remedy::Depth) => " (depth=... or limit=...)",
+            _ => "",
+        }
 }
 
 fn class_name(kind: ErrorKind) -> &'static str {

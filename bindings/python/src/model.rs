@@ -9,7 +9,7 @@ use stepgraph::path::QueryOptions;
 use stepgraph::{CancelToken, InstanceId, Schema};
 use stepgraph_json::{invalid, to_json};
 
-use crate::errors::Result;
+use crate::errors::{Result, advised};
 use crate::instance::Instance;
 use crate::json;
 use crate::session::{Session, Slot, lock};
@@ -111,8 +111,9 @@ pub fn load_mappings(files: &[PathBuf]) -> stepgraph::Result<Mappings> {
     files.iter().try_fold(Mappings::builtin(), add)
 }
 
-fn in_words(notes: &[impl ToString]) -> Vec<String> {
-    notes.iter().map(ToString::to_string).collect()
+fn in_words(notes: &[stepgraph::answers::Note]) -> Vec<String> {
+    let notes = notes.iter().map(|note| (note, note.remedy));
+    notes.map(advised).collect()
 }
 
 fn find_all(model: &stepgraph::Model, items: &[String]) -> stepgraph::Result<Vec<InstanceId>> {
@@ -204,9 +205,12 @@ impl Model {
         question: &str,
         subject: Option<&str>,
         options: &str,
-    ) -> Result<Bound<'py, PyAny>> {
-        let ask = |model: &_| stepgraph_json::ask(model, question, subject, Some(options));
-        Ok(json::to_python(py, &self.run(py, ask)?)?)
+    ) -> Result<(Bound<'py, PyAny>, Vec<String>)> {
+        let (answer, notes) = self.run(py, |model| {
+            let answer = stepgraph_json::ask(model, question, subject, Some(options))?;
+            Ok((to_json(&answer)?, in_words(answer.notes())))
+        })?;
+        Ok((json::to_python(py, &answer)?, notes))
     }
 
     fn diff<'py>(&self, py: Python<'py>, new: &Self) -> Result<Bound<'py, PyAny>> {
@@ -236,7 +240,8 @@ impl Model {
 
     fn with_mappings(&self, py: Python<'_>, files: Vec<PathBuf>) -> Result<(Self, Vec<String>)> {
         let model = self.run(py, |model| Ok(model.with_mappings(&load_mappings(&files)?)))?;
-        let problems = in_words(&model.mapping_problems());
+        let problems = model.mapping_problems();
+        let problems = problems.iter().map(ToString::to_string).collect();
         Ok((self.derive(model)?, problems))
     }
 }

@@ -7,7 +7,7 @@ use stepgraph::validation::ValidateOptions;
 use stepgraph::{CancelToken, Error, ErrorKind, InstanceId, Phase, Progress, Value};
 use stepgraph_json::{Hooks, to_json};
 
-use crate::errors::{Failure, Result};
+use crate::errors::{Failure, Result, advised};
 use crate::json;
 use crate::model::{Model, Origin};
 use crate::session::{Session, Slot, lock};
@@ -168,7 +168,7 @@ impl Transaction {
         let imported = outcome?;
         Ok((
             json::to_python(py, &to_json(&imported)?)?,
-            imported.warnings(),
+            imported.warnings().map(advised).collect(),
         ))
     }
 

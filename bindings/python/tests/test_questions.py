@@ -114,3 +114,19 @@ def test_a_tree_of_100_000_levels(deep: Database) -> None:
     assert (level, leaf["id"]) == (99_999, "P100000")
     assert len(list(picture(tree).iter("b"))) == 101
     assert repr(tree).endswith("99,899 more nodes")
+
+
+def test_a_question_is_asked_by_name_or_by_its_method(db: stepgraph.Database) -> None:
+    assert db.ask("zone", "Z-500", direct=True) == db.zone("Z-500", direct=True)
+    assert db.show("SPAR")["attributes"]["name"] == "Main spar"
+    assert db.describe("In_zone")["arm_type"]["name"] == "In_zone"
+    with pytest.raises(stepgraph.InvalidError, match="has no option `deep`"):
+        db.ask("tree", deep=1)
+
+
+def test_errors_name_arguments_and_not_flags(db: stepgraph.Database) -> None:
+    with pytest.raises(stepgraph.LimitError, match=r"depth=") as too_large:
+        db.tree(limit=3)
+    with pytest.raises(stepgraph.NotFoundError, match=r"schema=") as unknown:
+        db.query("widget.name")
+    assert "--" not in str(too_large.value) + str(unknown.value)

@@ -1,6 +1,5 @@
 //! All rows of an answer as one CSV table in which no text is a formula.
 
-use std::borrow::Cow;
 use std::io::{self, Write};
 
 use stepgraph::Value;
@@ -15,21 +14,27 @@ pub fn write(out: &mut dyn Write, mut tables: Vec<Table<'_>>, labels: Labels<'_>
     tables.retain(|table| table.audience != Audience::People);
     let has_sections = tables.len() > 1;
     let has_depth = tables.iter().any(|table| table.is_tree);
-    let mut header: Vec<Cow<'_, str>> = Vec::new();
-    header.extend(has_sections.then_some("section".into()));
-    header.extend(has_depth.then_some("depth".into()));
-    let mut place_of = |name: &Cow<'_, str>| {
+    let mut header: Vec<&str> = Vec::new();
+    header.extend(has_sections.then_some("section"));
+    header.extend(has_depth.then_some("depth"));
+    let mut place_of = |name| {
         header
             .iter()
-            .position(|known| known == name)
+            .position(|known| *known == name)
             .unwrap_or_else(|| {
-                header.push(name.to_string().into());
+                header.push(name);
                 header.len() - 1
             })
     };
     let places: Vec<Vec<usize>> = tables
         .iter()
-        .map(|table| table.columns.iter().map(&mut place_of).collect())
+        .map(|table| {
+            table
+                .columns
+                .iter()
+                .map(|column| place_of(column.name))
+                .collect()
+        })
         .collect();
 
     let mut writer = csv::Writer::from_writer(out);
@@ -57,9 +62,11 @@ pub fn write(out: &mut dyn Write, mut tables: Vec<Table<'_>>, labels: Labels<'_>
 fn field(cell: &Cell<'_>, labels: Labels<'_>) -> Result<String> {
     Ok(match cell {
         Cell::Text(text) | Cell::Verdict(text, _) => inert(text),
-        Cell::Number(digits) => digits.clone(),
-        Cell::Id(id) => id.to_string(),
-        Cell::Ids(ids) | Cell::Named(ids) => joined(ids.iter(), " "),
+        Cell::Number(number) => number.to_string(),
+        Cell::Truth(truth) => if *truth { "yes" } else { "no" }.to_owned(),
+        Cell::Id(id) | Cell::Foreign(id) => id.to_string(),
+        Cell::Ids(ids) => joined(*ids, " "),
+        Cell::Named(ids) => joined(ids.iter(), " "),
         Cell::Value(Value::Null) => String::new(),
         Cell::Value(Value::Text(text)) => inert(text),
         Cell::Value(Value::Integer(number)) => number.to_string(),
@@ -67,6 +74,7 @@ fn field(cell: &Cell<'_>, labels: Labels<'_>) -> Result<String> {
         Cell::Value(value) => inert(&format!("{value:#}")),
         Cell::WordsOf(id) => inert(&labels.words(*id)?),
         Cell::RecordOf(id) => inert(&labels.record(*id)?),
+        _ => String::new(),
     })
 }
 

@@ -3,7 +3,6 @@
 mod csv;
 mod json;
 mod labels;
-mod table;
 mod terminal;
 
 use std::fs::File;
@@ -15,8 +14,7 @@ use serde::Serialize;
 use stepgraph::{InstanceId, Model, Value};
 
 pub use labels::{Labels, records_text};
-pub(crate) use table::cells;
-pub use table::{Audience, Cell, Table, Tone};
+pub use stepgraph::ask::{Audience, Cell, Table, Tone};
 
 use crate::args::{Format, Options, is_standard_stream};
 use crate::failure::{Failure, Result, warn};
@@ -27,6 +25,12 @@ const BUFFER: usize = 64 << 10;
 const TABLE_ROWS: usize = 2_000;
 /// Indenting deeper trees than this would make their JSON quadratic in size.
 const DEEPEST_INDENTED_JSON: usize = 100;
+
+/// The cells of a row, from anything that converts to one.
+macro_rules! cells {
+    ($($cell:expr),* $(,)?) => { vec![$($crate::output::Cell::from($cell)),*] };
+}
+pub(crate) use cells;
 
 /// What the library gave, as the formats other than JSON need it.
 pub trait Answer {

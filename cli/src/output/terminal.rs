@@ -116,13 +116,17 @@ impl Page<'_> {
         let (text, style) = match cell {
             Cell::Text(text) => (text.to_string(), plain),
             Cell::Verdict(word, tone) => (word.to_string(), colour(*tone).on_default()),
-            Cell::Number(digits) => (digits.clone(), plain),
-            Cell::Id(id) | Cell::Value(Value::Ref(id)) => (id.to_string(), INSTANCE),
+            Cell::Number(number) => (number.to_string(), plain),
+            Cell::Truth(truth) => (if *truth { "yes" } else { "no" }.to_owned(), plain),
+            Cell::Id(id) | Cell::Foreign(id) | Cell::Value(Value::Ref(id)) => {
+                (id.to_string(), INSTANCE)
+            }
             Cell::Ids(ids) => (listed(ids, " ", |id| Ok(id.to_string()))?, INSTANCE),
             Cell::Named(ids) => (listed(ids, "; ", named)?, plain),
             Cell::Value(value) => (format!("{value:#}"), plain),
             Cell::WordsOf(id) => (self.labels.words(*id)?, plain),
             Cell::RecordOf(id) => (self.labels.annotated_record(*id)?, plain),
+            _ => (String::new(), plain),
         };
         Ok(Field {
             guides: Default::default(),
@@ -135,19 +139,25 @@ impl Page<'_> {
     fn grid(&mut self, table: &Table<'_>, rows: &[Vec<Field>]) -> io::Result<()> {
         // Exporters often give a part one text as both id and name.
         let says_something = |&column: &usize| {
-            let is_name = column > 0 && table.columns[column] == "name";
+            let is_name = column > 0 && table.columns[column].name == "name";
             rows.iter().any(|row| {
                 row[column].width() > 0 && !(is_name && row[column].text == row[column - 1].text)
             })
         };
         let columns: Vec<_> = (0..table.columns.len()).filter(says_something).collect();
-        let heading = |(column, name): (usize, &std::borrow::Cow<'_, str>)| Field {
+        let heading = |(column, name): (usize, &str)| Field {
             text: printable(name).into_owned(),
             style: FAINT,
             is_number: rows.iter().any(|row| row[column].is_number),
             ..Field::default()
         };
-        let headings: Vec<_> = table.columns.iter().enumerate().map(heading).collect();
+        let headings: Vec<_> = table
+            .columns
+            .iter()
+            .map(|column| column.name)
+            .enumerate()
+            .map(heading)
+            .collect();
         let has_headings = headings.iter().any(|heading| !heading.text.is_empty());
         let all = || has_headings.then_some(&headings).into_iter().chain(rows);
         let widest = |&column: &usize| all().map(|row| row[column].width()).max().unwrap_or(0);

@@ -1,7 +1,7 @@
 //! Findings, grouped by rule for people.
 
 use serde::Serialize;
-use stepgraph::validation::{Finding, Validation};
+use stepgraph::{ask::AnyAnswer, validation::Validation};
 
 use crate::output::{Answer, Audience, Table, cells};
 use crate::text::{counted, joined};
@@ -10,45 +10,27 @@ use crate::text::{counted, joined};
 pub const FINDINGS_SHOWN: usize = 10;
 
 #[derive(Serialize)]
-pub struct Findings {
+pub struct Findings<'a> {
     #[serde(flatten)]
-    pub validation: Validation,
+    pub validation: &'a Validation,
+    #[serde(skip)]
+    pub answer: &'a AnyAnswer,
     /// How many of each rule's findings people see.
     #[serde(skip)]
     pub shown: usize,
 }
 
-fn sentence(finding: &Finding) -> String {
-    match finding.values.is_empty() {
-        true => finding.message.clone(),
-        false => format!("{} ({})", finding.message, joined(&finding.values, "; ")),
-    }
-}
-
-impl Answer for Findings {
+impl Answer for Findings<'_> {
     fn tables(&self) -> Vec<Table<'_>> {
-        let validation = &self.validation;
-        let rows = (validation.findings.iter()).map(|it| {
-            cells![
-                it.severity.to_string(),
-                &it.rule,
-                it.instances.first().copied(),
-                &it.instances,
-                sentence(it)
-            ]
-        });
-        let all = Table::new(
-            &["severity", "rule", "instance", "instances", "message"],
-            rows,
-        );
-        let mut tables = vec![all.only_for(Audience::Programs)];
+        let (validation, mut tables) = (self.validation, self.answer.tables());
+        tables[0].audience = Audience::Programs;
         for (rule, findings) in validation.by_rule() {
             let listed = &findings[..findings.len().min(self.shown)];
             let mut rows = vec![cells!["rule", joined(rule.text.split_whitespace(), " ")]];
             rows.extend(
                 listed
                     .iter()
-                    .map(|it| cells![it.instances.first().copied(), sentence(it)]),
+                    .map(|it| cells![it.instances.first().copied(), it.sentence()]),
             );
             let rest = (rule.count as usize).saturating_sub(listed.len());
             if rest > 0 {
@@ -65,12 +47,9 @@ impl Answer for Findings {
                 rule.rule,
                 counted(rule.count as usize, &rule.severity.to_string())
             );
-            tables.push(
-                Table::new(&["", ""], rows.into_iter())
-                    .titled(title)
-                    .only_for(Audience::People)
-                    .whole(),
-            );
+            let mut table = Table::new(&["", ""], rows.into_iter()).titled(title);
+            table.is_whole = true;
+            tables.push(table.only_for(Audience::People));
         }
         tables.push(
             Table::lines(validation.skipped.iter().map(ToString::to_string))

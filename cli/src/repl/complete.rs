@@ -144,13 +144,13 @@ fn wanted(
     let argument = option.or_else(|| command.get_positionals().next());
     let choices = argument.map(Arg::get_possible_values).unwrap_or_default();
     let id = argument.map_or("", |it| it.get_id().as_str());
+    let value_name = argument.and_then(|it| it.get_value_names()?.first());
     match (id, command.get_name(), before) {
         _ if !choices.is_empty() => {
             Wanted::Words(choices.iter().map(|it| it.get_name().to_owned()).collect())
         }
-        ("item" | "items" | "port" | "of" | "from", ..)
-        | (_, "set" | "update", [_])
-        | (_, "change", [_, _]) => Wanted::Item,
+        _ if value_name.is_some_and(|name| name == "ITEM" || name == "PORT") => Wanted::Item,
+        (_, "set" | "update", [_]) | (_, "change", [_, _]) => Wanted::Item,
         ("files" | "new" | "destination" | "source" | "output" | "schema" | "mapping", ..) => {
             Wanted::File
         }

@@ -12,9 +12,6 @@ pub fn grammar() -> Command {
     let root = Control::augment_subcommands(Action::augment_subcommands(Command::new("")));
     Options::augment_args(root)
         .mut_arg("verbose", |it| it.hide(true))
-        .mut_subcommand("describe", |it| {
-            it.about("Explain an entity or an ARM type")
-        })
         .no_binary_name(true)
         .disable_help_subcommand(true)
         .max_term_width(100)

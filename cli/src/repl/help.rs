@@ -2,6 +2,7 @@
 
 use clap::Command;
 
+use crate::commands::question_of;
 use crate::failure::{Failure, Result};
 use crate::output::{Labels, Printer, Table, cells};
 
@@ -30,31 +31,16 @@ const PATHS: [(&str, &str); 7] = [
     ),
 ];
 
+/// Besides the one that each question declares.
 const EXAMPLES: &str = "\
 import wing.stp --replace
 info --types
-show #108
-refs WING
 query product.name --from WING
-objects Zone_element
 describe product_definition
-describe In_zone
 tree WING --depth 1
 tree -o tree.html
-bom WING
-where-used FUEL-PUMP
-properties SPAR
 zones --of FUEL-TANK
 zone Z-500 --parts
-connectors WING
-nets FUEL-PUMP
-connected CN-PUMP-PWR
-connections
-conformance ICD-24V
-trace CN-PUMP-PWR
-requirements REQ-GAP
-software
-impact FUEL-PUMP
 validate --only Software
 export WING -o wing.stp
 diff newer.stp
@@ -124,6 +110,10 @@ fn details(command: &Command) -> Vec<Table<'_>> {
         .filter(|it| !it.is_global_set() && it.get_id() != "help");
     let arguments =
         arguments.map(|it| cells![it.to_string(), it.get_help().map(ToString::to_string)]);
+    let declared = question_of(command.get_name()).map(|question| {
+        let subject = question.subject.map_or("", |subject| subject.example);
+        crate::text::both(command.get_name(), subject)
+    });
     let examples = EXAMPLES
         .lines()
         .filter(|line| line.split(' ').next() == Some(command.get_name()));
@@ -133,6 +123,6 @@ fn details(command: &Command) -> Vec<Table<'_>> {
             crate::text::joined(usage.split_whitespace(), " "),
         ]),
         Table::new(&["", ""], arguments),
-        Table::lines(examples).titled("Examples"),
+        Table::lines(declared.into_iter().chain(examples.map(str::to_owned))).titled("Examples"),
     ]
 }

@@ -1,16 +1,15 @@
 //! Statements that are reference paths.
 
 use clap::{Command, FromArgMatches};
-use stepgraph::InstanceId;
+use stepgraph::{InstanceId, ask::Argument};
 
 use super::results::{LAST, leading_name};
 use super::session::{Session, first_word};
 use super::{grammar, words};
 use crate::actions;
-use crate::args::{Action, Question};
+use crate::args::Action;
 use crate::failure::{Failure, Result};
-use crate::present::PathResults;
-use crate::questions::run_path;
+use crate::questions;
 
 impl Session {
     /// Runs the path that begins at byte `start`. Its options may stand anywhere among its words.
@@ -29,34 +28,34 @@ impl Session {
         let action = Action::from_arg_matches(&matches)
             .map_err(|error| grammar::mistake(&error, statement))?;
         actions::ensure_it_can_run("query", &action, &options)?;
-        let Action::Ask(Question::Query(mut query)) = action else {
+        let Action::Ask(mut asked) = action else {
             return Ok(());
         };
-        let text = query.path.take().unwrap_or_default();
-        if query.syntax_only {
+        let text = asked.request.subject().to_owned();
+        if asked.only_checks_syntax() {
             return Ok(stepgraph::path::check_syntax(&text)?);
         }
         let model = self.model(&options)?;
-        let mut starts: Option<Vec<InstanceId>> = None;
+        let given = asked.arguments.get_many::<String>("start");
         // An operator goes on from the last result only when nothing else says where to start.
-        let origin = origin.filter(|name| name != LAST || query.from.is_empty());
-        for item in query.from.iter().chain(&origin) {
-            match leading_name(item) == Some(item) {
-                true => starts
-                    .get_or_insert_default()
-                    .extend(self.results.get(item, model.name())?.instances.iter()),
-                false => starts.get_or_insert_default().push(model.find(item)?),
+        let origin = origin.filter(|name| name != LAST || given.is_none());
+        let mut starts: Option<Vec<String>> = None;
+        for item in given.into_iter().flatten().chain(&origin) {
+            let starts = starts.get_or_insert_default();
+            if leading_name(item) == Some(item) {
+                let found = &self.results.get(item, model.name())?.instances;
+                starts.extend(found.iter().map(InstanceId::to_string));
+            } else {
+                starts.push(item.clone());
             }
         }
-        let mut printer = self.printer(&options);
-        let printed = match &starts {
-            Some(starts) if text.trim().is_empty() => {
-                printer.print(&PathResults::of(starts, query.count), Some(&model))
-            }
-            _ => run_path(&model, &text, starts.as_deref(), &query, &mut printer),
-        };
+        let starts = starts.map(|starts| ("start".to_owned(), Argument::List(starts)));
+        asked.request.options.extend(starts);
+        let (mut printer, only_counts) =
+            (self.printer(&options), asked.arguments.get_flag("count"));
+        let printed = questions::answer(&model, asked, &mut printer);
         // A count is a look at a result, and no new one.
-        if printed.is_ok() && !query.count {
+        if printed.is_ok() && !only_counts {
             self.remember(model.name(), printer.subjects.unwrap_or_default());
         }
         printed.map_err(|failure| in_place(failure, &text, statement))

@@ -12,7 +12,7 @@ use super::help;
 use super::results::{Found, LAST, Results, is_name_character, stands_for_a_result};
 use super::words::{self, Word};
 use crate::actions;
-use crate::args::{Action, Options, Question, is_standard_stream};
+use crate::args::{Action, Options, is_standard_stream};
 use crate::failure::{Failure, Result, remark, warn};
 use crate::output::{Labels, Printer, Table, cells};
 use crate::process::INTERRUPT;
@@ -209,7 +209,7 @@ impl Session {
             Action::Diff {
                 new: Some(path), ..
             } => ensure_is_no_stream(path).map(|()| false)?,
-            Action::Ask(question) => !matches!(question, Question::Describe { .. }),
+            Action::Ask(_) => name != "describe",
             _ => false,
         };
         let mut printer = self.printer(options);

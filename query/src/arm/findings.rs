@@ -5,8 +5,9 @@ use std::fmt;
 use stepgraph_model::{InstanceId, Result};
 use stepgraph_storage::{Node, ValueRef};
 
-use super::resolvers::Resolver;
+use super::mappings::Resolver;
 use super::{Arm, ArmAttribute, ArmType, Clause, Purpose, Reading, Resolution};
+use crate::answers::listed;
 use crate::path::{Datum, Plan};
 
 /// Something that is wrong with an ARM object. The object is still listed.
@@ -46,12 +47,6 @@ impl fmt::Display for Finding {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.message)
     }
-}
-
-const MOST_LISTED: usize = 8;
-
-pub(super) fn listed<T: fmt::Display>(items: &[T]) -> String {
-    stepgraph_model::listed(items, MOST_LISTED)
 }
 
 impl Arm {

@@ -3,6 +3,7 @@
 //! `membership` decides what is an object, `reader` compiles each attribute, `values` reads them
 //! in both directions and `findings` says what is wrong with them.
 
+mod compiled;
 mod findings;
 mod hidden;
 mod mappings;
@@ -16,34 +17,15 @@ mod write;
 use std::sync::{Arc, OnceLock};
 
 use stepgraph_model::{Error, ErrorKind, Result};
-use stepgraph_storage::{Model, Node};
+use stepgraph_storage::Model;
 
 pub use crate::path::Nodes;
-use crate::path::{Plan, Test};
+pub use compiled::{ArmAttribute, ArmType};
+use compiled::{Reader, TypeState};
 pub use findings::{Finding, FindingKind};
-pub use mappings::{AttributeDef, Clause, MappingProblem, Mappings, Purpose, TypeDef};
-use reader::Reader;
+pub use mappings::{AttributeDef, Clause, MappingProblem, Mappings, Purpose, Reading, TypeDef};
 pub use values::Resolution;
 pub use write::Writer;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Reading {
-    /// With the decisions that repair and complete the standard's paths.
-    Resolved,
-    /// The paths as printed.
-    Literal,
-}
-
-/// Valid for every [`Arm`] with the same mappings.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct ArmType(usize);
-
-/// An attribute as one type has it: own, inherited, redeclared or renamed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct ArmAttribute {
-    ty: ArmType,
-    definition: usize,
-}
 
 /// One model with mappings. Plans are compiled on first use.
 pub struct Arm {
@@ -54,26 +36,7 @@ pub struct Arm {
     readers: Box<[OnceLock<Box<Reader>>]>,
 }
 
-#[derive(Default)]
-struct TypeState {
-    /// The type's own mapping.
-    own: OnceLock<Arc<Test>>,
-    /// With the mappings of its subtypes.
-    whole: OnceLock<Arc<Test>>,
-    /// A template in its mapping leads back to it.
-    circular: OnceLock<()>,
-    objects: OnceLock<Vec<Node>>,
-    /// The plan of each report, with the position of its clause.
-    reports: OnceLock<Vec<(usize, Plan)>>,
-    hiding: OnceLock<Vec<String>>,
-}
-
 impl Arm {
-    /// The built-in mappings in the resolved reading.
-    pub fn new(model: &Model) -> Self {
-        Self::with(model, Mappings::builtin(), Reading::Resolved)
-    }
-
     pub fn with(model: &Model, mappings: Arc<Mappings>, reading: Reading) -> Self {
         Self {
             model: model.clone(),

@@ -1,39 +1,27 @@
 //! Warnings that go with an answer.
 
+use stepgraph_model::InstanceId;
+
 use super::Finding;
-use super::findings::listed;
-use crate::questions::answers::{Note, NoteKind};
+use crate::answers::{Note, NoteKind, listed};
 
 const MOST_NEAR_MISSES: usize = 10;
-
-fn note(kind: NoteKind, message: String) -> Note {
-    Note::new(kind, message, Vec::new())
-}
-
-/// For unknown entities that could be part of an answer.
-pub fn hiding_note(entities: &[String]) -> Option<Note> {
-    let names = (!entities.is_empty()).then(|| listed(entities))?;
-    let message =
-        format!("the answer may be incomplete: the schema lacks {names}; give the long form");
-    Some(note(NoteKind::UnknownTypes, message))
-}
-
-/// For what a plan assumed about a name that the schema lacks.
-pub fn assumption_note(assumption: &str) -> Note {
-    note(NoteKind::UnknownTypes, assumption.to_owned())
-}
 
 /// The first few, and a count of the rest.
 pub fn near_miss_notes(misses: &[Finding]) -> Vec<Note> {
     let (shown, rest) = misses.split_at(misses.len().min(MOST_NEAR_MISSES));
-    let about = |miss: &Finding| Note {
-        instances: miss.instances.clone(),
-        ..note(NoteKind::Finding, miss.message.clone())
+    let about = |miss: &Finding| {
+        Note::new(
+            NoteKind::Finding,
+            miss.message.clone(),
+            miss.instances.clone(),
+        )
     };
     let more = || {
-        note(
+        Note::new(
             NoteKind::Cut,
             format!("{} more instances are nearly such objects", rest.len()),
+            Vec::new(),
         )
     };
     shown
@@ -41,4 +29,33 @@ pub fn near_miss_notes(misses: &[Finding]) -> Vec<Note> {
         .map(about)
         .chain((!rest.is_empty()).then(more))
         .collect()
+}
+
+impl Note {
+    pub(crate) fn finding(finding: Finding) -> Self {
+        let object = finding
+            .instances
+            .first()
+            .map(InstanceId::to_string)
+            .unwrap_or_default();
+        let message = match finding.message.contains(&object) {
+            true => finding.message,
+            false => format!("{object} {}: {}", finding.rule, finding.message),
+        };
+        Self::new(NoteKind::Finding, message, finding.instances)
+    }
+}
+
+/// For unknown entities that could be part of an answer.
+pub fn hiding_note(entities: &[String]) -> Option<Note> {
+    let names = (!entities.is_empty()).then(|| listed(entities))?;
+    Some(assumption_note(&format!(
+        "the answer may be incomplete, because the schema lacks {names}: \
+         give the file's EXPRESS long form"
+    )))
+}
+
+/// For what a plan assumed about a name that the schema lacks.
+pub fn assumption_note(assumption: &str) -> Note {
+    Note::new(NoteKind::UnknownTypes, assumption.to_owned(), Vec::new())
 }

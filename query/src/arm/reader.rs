@@ -3,36 +3,12 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-use stepgraph_storage::{Slots, TypeSet};
-
+use super::compiled::{Direct, Reader, Split};
+use super::mappings::Resolver;
 use super::membership::ArmScope;
-use super::resolvers::{Resolver, Split};
 use super::{Arm, ArmAttribute, Clause, Reading};
 use crate::path::ast::{Name, Step, Template, TemplateKind};
-use crate::path::{MAX_DEPTH, Memo, Op, Plan};
-
-pub(super) struct Reader {
-    /// The values that have the type which their assertion names (G7).
-    pub accepted: Plan,
-    /// The same for the clauses that count only when the others give nothing.
-    pub otherwise: Plan,
-    /// Set when the attribute is one slot and no more, which needs no plan and no memo.
-    pub direct: Option<Direct>,
-    pub split: Option<Split>,
-    pub many: bool,
-    pub memo: Memo,
-    reached: OnceLock<[Plan; 2]>,
-    all_carriers: OnceLock<Option<Plan>>,
-    stops: OnceLock<Plan>,
-    backward: OnceLock<Plan>,
-    backward_reached: OnceLock<Plan>,
-}
-
-pub(super) struct Direct {
-    pub slots: Slots,
-    /// The shapes that the value may have, if that is tested.
-    pub targets: Option<TypeSet>,
-}
+use crate::path::{MAX_DEPTH, NodeAnswers, Op, Plan};
 
 impl Arm {
     #[inline]
@@ -64,7 +40,7 @@ impl Arm {
             direct,
             split,
             many: definition.many,
-            memo: Memo::new(self.model.node_bound()),
+            memo: NodeAnswers::new(self.model.node_bound()),
             reached: OnceLock::new(),
             all_carriers: OnceLock::new(),
             stops: OnceLock::new(),

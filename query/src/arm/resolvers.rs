@@ -3,58 +3,10 @@
 use stepgraph_model::Result;
 use stepgraph_storage::Node;
 
-use super::{Arm, ArmAttribute, ArmType, Nodes, Resolution};
-use crate::path::Plan;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Resolver {
-    /// Z1
-    Membership(Side),
-    /// I4
-    Occurrence(Side),
-    /// A7: reports a member that is also the object's `assigned_to`.
-    ApartFromAssignedTo,
-}
-
-/// The two attributes that share a group's assignments.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Side {
-    /// The one that its type gives away: the zone, or the connector.
-    Marked,
-    /// The located item, or the place.
-    Other,
-}
-
-impl Resolver {
-    pub fn named(name: &str) -> Option<Self> {
-        Some(match name.to_ascii_lowercase().as_str() {
-            "zone_of_membership" => Self::Membership(Side::Marked),
-            "item_of_membership" => Self::Membership(Side::Other),
-            "connector_of_occurrence" => Self::Occurrence(Side::Marked),
-            "place_of_occurrence" => Self::Occurrence(Side::Other),
-            "apart_from_assigned_to" => Self::ApartFromAssignedTo,
-            _ => return None,
-        })
-    }
-
-    /// Whether the attribute's value depends on that of another with such a resolver.
-    pub fn splits(self) -> bool {
-        self != Self::ApartFromAssignedTo
-    }
-}
-
-/// Divides the items of a group's assignments between two attributes.
-pub(super) struct Split {
-    side: Side,
-    roles: [&'static str; 2],
-    marked_type: ArmType,
-    other_types: Vec<ArmType>,
-    /// For occurrences: what is attached for another purpose, and a connector's own place.
-    occurrence: Option<(ArmType, ArmAttribute)>,
-    assignments: Plan,
-    role: Plan,
-    items: Plan,
-}
+use super::compiled::Split;
+use super::mappings::{Resolver, Side};
+use super::{Arm, ArmType, Nodes, Resolution};
+use crate::path::{Path, Plan};
 
 impl Split {
     pub fn compile(resolver: Resolver, arm: &Arm) -> Option<Self> {
@@ -83,7 +35,11 @@ impl Split {
             }
             Resolver::ApartFromAssignedTo => return None,
         };
-        let plan = |text| Plan::lenient(arm, text).ok();
+        let plan = |text| {
+            Some(Plan::from_ops(
+                arm.scope().ops(&Path::parse(text).ok()?.steps),
+            ))
+        };
         Some(Self {
             side,
             roles,

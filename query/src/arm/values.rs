@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 use stepgraph_model::{Result, Value};
 use stepgraph_storage::{Model, Node, ValueRef};
 
-use super::reader::Reader;
+use super::compiled::Reader;
 use super::{Arm, ArmAttribute, Nodes, Reading};
 use crate::path::{Datum, Found};
 

@@ -11,7 +11,6 @@ use super::ast::{Name, NameUse, Step, Template, TemplateKind};
 use super::datum::abbreviated;
 use super::names;
 use super::op::{Op, Test};
-use super::plan::ExplainedStep;
 use super::reverse::reverse;
 
 /// What a path may name besides the schema.
@@ -280,4 +279,16 @@ impl<'a> Compiler<'a> {
             untyped: true,
         })
     }
+}
+
+/// One step of a path, and how many results there were after it.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
+pub struct ExplainedStep {
+    /// The step in the notation of paths. Brackets are shown empty, and their steps follow.
+    pub step: String,
+    /// How many brackets the step lies in.
+    pub depth: usize,
+    /// Where the step runs more than once, as in a repetition, the sum over all runs.
+    pub count: u64,
 }

@@ -11,9 +11,9 @@ mod datum;
 mod derived;
 mod found;
 mod lexer;
-mod memo;
 mod names;
 mod nesting;
+mod node_answers;
 mod op;
 mod optimize;
 mod parser;
@@ -21,16 +21,19 @@ mod plan;
 mod reverse;
 mod run;
 mod stride;
+mod test;
 
+pub use compile::ExplainedStep;
 pub(crate) use compile::{Compiler, Scope};
 pub use datum::Datum;
 pub(crate) use datum::abbreviated;
 pub(crate) use derived::{Derivation, carriers, derivation};
 pub use found::Found;
-pub(crate) use memo::Memo;
+pub(crate) use node_answers::NodeAnswers;
 pub(crate) use op::{Op, Test};
 pub use parser::Path;
-pub use plan::{ExplainedStep, Plan, explain};
+pub use plan::Plan;
+pub(crate) use plan::explain;
 
 /// Instances, sorted and without duplicates.
 pub type Nodes = smallvec::SmallVec<[stepgraph_storage::Node; 4]>;

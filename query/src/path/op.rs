@@ -2,13 +2,12 @@
 
 use std::sync::{Arc, OnceLock};
 
+use stepgraph_model::Value;
 use stepgraph_model::schema::AttributeId;
-use stepgraph_model::{Result, Value};
 use stepgraph_storage::{Model, Node, Slots, TypeSet};
 
-use super::Memo;
+use super::NodeAnswers;
 use super::ast::Index;
-use super::run::Runner;
 
 #[derive(Clone, Debug)]
 pub enum Op {
@@ -120,61 +119,5 @@ pub struct Test {
     pub possible: TypeSet,
     /// Any one of them is enough.
     pub conditions: Vec<Vec<Op>>,
-    memo: Memo,
-}
-
-impl Test {
-    pub fn any_of(model: &Model, conditions: Vec<Vec<Op>>) -> Self {
-        let mut test = Self {
-            certain: TypeSet::default(),
-            possible: TypeSet::default(),
-            conditions: Vec::new(),
-            memo: Memo::new(model.node_bound()),
-        };
-        let mut domains = Vec::new();
-        for ops in conditions {
-            let ops = super::optimize::optimize(ops);
-            let domain =
-                super::optimize::domain(&ops).unwrap_or_else(|| model.types_where(|_| true));
-            test.possible = test.possible.union(&domain);
-            match &ops[..] {
-                [] | [Op::Keep(_)] => test.certain = test.certain.union(&domain),
-                _ => domains.push((ops, domain)),
-            }
-        }
-        domains.retain(|(_, domain)| !domain.is_subset(&test.certain));
-        test.conditions = domains.into_iter().map(|(ops, _)| ops).collect();
-        test
-    }
-
-    /// The operations that keep what passes.
-    pub fn ops(self: &Arc<Self>) -> Vec<Op> {
-        let mut ops = vec![Op::Keep(self.possible.clone())];
-        ops.extend((!self.conditions.is_empty()).then(|| Op::Passes(Arc::clone(self))));
-        ops
-    }
-
-    #[inline]
-    pub fn passes(&self, model: &Model, node: Node) -> Result<bool> {
-        if let Some(answer) = self.memo.get(node) {
-            return Ok(answer == 1);
-        }
-        let shape = model.shape_of(node)?;
-        if self.certain.contains(shape) {
-            return Ok(true);
-        }
-        match self.possible.contains(shape) {
-            true => self.evaluate(model, node),
-            false => Ok(false),
-        }
-    }
-
-    fn evaluate(&self, model: &Model, node: Node) -> Result<bool> {
-        let mut passes = false;
-        for ops in &self.conditions {
-            passes = passes || Runner::new(model).holds(ops, node)?;
-        }
-        self.memo.set(node, passes.into());
-        Ok(passes)
-    }
+    pub(super) memo: NodeAnswers,
 }

@@ -9,8 +9,7 @@ use super::op::Op;
 use super::optimize::{domain, is_never, optimize};
 use super::reverse::{reverse, take_all_carriers};
 use super::run::Runner;
-use super::{Compiler, Found, Nodes, Path};
-use crate::arm::Arm;
+use super::{Compiler, ExplainedStep, Found, Nodes, Path, Scope};
 
 /// Compiled for one model, and to be run on that model only.
 #[derive(Clone, Debug)]
@@ -20,21 +19,9 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// Parses and checks a path. Templates name the built-in ARM types.
-    pub fn compile(model: &Model, text: &str) -> Result<Self> {
-        Self::checked(&Arm::new(model), &Path::parse(text)?)
-    }
-
-    /// As [`compile`](Self::compile), but a name that the schema lacks matches nothing.
-    pub fn lenient(arm: &Arm, text: &str) -> Result<Self> {
-        let ops =
-            Compiler::lenient(arm.model(), &arm.scope()).compile(&Path::parse(text)?.steps)?;
-        Ok(Self::from_ops(ops))
-    }
-
-    pub fn checked(arm: &Arm, path: &Path) -> Result<Self> {
-        let scope = arm.scope();
-        let mut compiler = Compiler::checking(arm.model(), &scope, &path.text);
+    /// A name that the schema lacks is an error.
+    pub(crate) fn checked(model: &Model, scope: &dyn Scope, path: &Path) -> Result<Self> {
+        let mut compiler = Compiler::checking(model, scope, &path.text);
         let ops = optimize(compiler.compile(&path.steps)?);
         let notes = compiler.notes;
         Ok(Self { ops, notes })
@@ -144,22 +131,14 @@ fn starts<'m>(model: &Model, ops: &[Op], from: Option<&[Node]>) -> Result<Found<
     }))
 }
 
-/// One step of a path, and how many results there were after it.
-#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
-#[non_exhaustive]
-pub struct ExplainedStep {
-    /// The step in the notation of paths. Brackets are shown empty, and their steps follow.
-    pub step: String,
-    /// How many brackets the step lies in.
-    pub depth: usize,
-    /// Where the step runs more than once, as in a repetition, the sum over all runs.
-    pub count: u64,
-}
-
 /// Runs the path as written, with nothing fused, and counts.
-pub fn explain(arm: &Arm, path: &Path, from: Option<&[Node]>) -> Result<Vec<ExplainedStep>> {
-    let (model, scope) = (arm.model(), arm.scope());
-    let mut compiler = Compiler::checking(model, &scope, &path.text);
+pub fn explain(
+    model: &Model,
+    scope: &dyn Scope,
+    path: &Path,
+    from: Option<&[Node]>,
+) -> Result<Vec<ExplainedStep>> {
+    let mut compiler = Compiler::checking(model, scope, &path.text);
     compiler.lines = Some(Vec::new());
     let ops = compiler.compile(&path.steps)?;
     let mut lines = compiler.lines.unwrap_or_default();

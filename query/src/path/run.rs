@@ -11,7 +11,7 @@ use stepgraph_storage::{Model, Node, TypeSet, ValueRef};
 use super::ast::Index;
 use super::op::{Access, Op, Place};
 use super::{Datum, Found, Nodes};
-use crate::validate::derived_value;
+use crate::express::derived_value;
 
 #[derive(Clone, Copy)]
 pub struct Runner<'m, 'c> {

@@ -6,9 +6,16 @@ use std::sync::{Arc, OnceLock};
 use stepgraph_model::{Error, Result};
 use stepgraph_storage::Model;
 
-use crate::arm::Reading;
 use crate::path::Path;
 use crate::path::ast::Step;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reading {
+    /// With the decisions that repair and complete the standard's paths.
+    Resolved,
+    /// The paths as printed.
+    Literal,
+}
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub enum Purpose {

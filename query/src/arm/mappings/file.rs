@@ -4,9 +4,7 @@ use std::sync::Arc;
 
 use stepgraph_model::did_you_mean;
 
-use super::{AttributeDef, Clause, Level, MappingProblem, Purpose};
-use crate::arm::Reading;
-use crate::arm::resolvers::Resolver;
+use super::{AttributeDef, Clause, Level, MappingProblem, Purpose, Reading, Resolver};
 
 pub struct Statement {
     /// Its place and subject. For `map`, `report` and `near miss` this is the whole statement.

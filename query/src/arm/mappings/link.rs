@@ -3,8 +3,7 @@
 use stepgraph_model::Error;
 
 use super::file::{Kind, Statement};
-use super::{AttributeDef, Clause, Mappings, Purpose, TypeDef};
-use crate::arm::resolvers::Resolver;
+use super::{AttributeDef, Clause, Mappings, Purpose, Resolver, TypeDef};
 
 const SIMPLE_TYPES: [&str; 8] = [
     "any",

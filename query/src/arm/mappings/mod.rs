@@ -1,6 +1,7 @@
 //! Mapping files, read and linked. Nothing here depends on a model.
 
 mod clause;
+mod definitions;
 mod file;
 mod link;
 
@@ -10,10 +11,9 @@ use rustc_hash::FxHashMap;
 use stepgraph_model::schema::Schema;
 use stepgraph_model::{BuildError, Error, ErrorKind, Result, did_you_mean, limits};
 
-pub use clause::{Clause, Level, MappingProblem, Purpose};
+pub use clause::{Clause, Level, MappingProblem, Purpose, Reading};
+pub use definitions::{AttributeDef, Resolver, Side, TypeDef};
 use file::Statement;
-
-use super::resolvers::Resolver;
 
 const MAX_LINES: usize = 50_000;
 
@@ -45,49 +45,6 @@ pub struct Mappings {
     pub(super) mim_selects: FxHashMap<String, Vec<String>>,
     user_files: Vec<(String, String)>,
     problems: Vec<MappingProblem>,
-}
-
-#[derive(Default)]
-pub struct TypeDef {
-    pub name: String,
-    pub module: Arc<str>,
-    pub is_abstract: bool,
-    pub supertypes: Vec<usize>,
-    pub subtypes: Vec<usize>,
-    /// Own and inherited, each by its nearest definition.
-    pub attributes: Vec<usize>,
-    /// The mappings of the type itself, and its reports and near misses.
-    pub clauses: Vec<Clause>,
-}
-
-/// An attribute in a type that declares, redeclares or maps it.
-#[derive(Clone)]
-pub struct AttributeDef {
-    pub owner: usize,
-    pub name: String,
-    /// The names that it had in supertypes, if it was renamed.
-    pub former_names: Vec<String>,
-    /// As declared: an ARM type, a SELECT, a simple type or `ANY`.
-    pub ty: String,
-    pub optional: bool,
-    pub many: bool,
-    /// The definition that this one takes the place of.
-    pub redefines: Option<usize>,
-    pub clauses: Vec<Clause>,
-    pub resolver: Option<Resolver>,
-}
-
-impl AttributeDef {
-    pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.former_names
-            .iter()
-            .chain([&self.name])
-            .map(String::as_str)
-    }
-
-    pub fn is_named(&self, name: &str) -> bool {
-        self.names().any(|it| it.eq_ignore_ascii_case(name))
-    }
 }
 
 impl Mappings {

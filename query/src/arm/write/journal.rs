@@ -3,12 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use stepgraph_model::{InstanceId, Record, Result};
-use stepgraph_storage::Transaction;
+use stepgraph_model::schema::AttributeId;
+use stepgraph_model::{InstanceId, Record, Result, Value};
+use stepgraph_storage::{Instance, Model, Node, Transaction, ValueRef};
 
-use super::records::is_disposable;
-use super::unlink::with_carriers;
 use crate::arm::{Arm, Reading};
+use crate::path::carriers;
 
 pub struct Journal<'j> {
     transaction: &'j mut Transaction,
@@ -118,4 +118,61 @@ impl<'j> Journal<'j> {
             self.transaction.poison(&cause);
         }
     }
+}
+
+/// The domain of the contexts that are made here, which tells them from the caller's.
+pub const OWN_DOMAIN: &str = "product data";
+
+/// Whether it is a shared helper that means nothing once nothing refers to it.
+fn is_disposable(instance: Instance) -> Result<bool> {
+    let is_own = |it: Instance| it.value(0).and_then(ValueRef::as_text) == Some(OWN_DOMAIN);
+    Ok(
+        match instance.shape().name().to_ascii_lowercase().as_str() {
+            "object_role"
+            | "product_definition_context_role"
+            | "product_context"
+            | "application_context" => true,
+            "representation" | "product_definition_shape" => true,
+            "representation_context" | "document" | "document_type" => instance
+                .values()
+                .all(|it| it.as_text().is_none_or(str::is_empty)),
+            "view_definition_context" => is_own(instance),
+            "product_definition_context" => match instance.value(1) {
+                Some(ValueRef::Ref(domain)) => is_own(instance.model().instance(domain)?),
+                _ => false,
+            },
+            _ => false,
+        },
+    )
+}
+
+/// An instance, and the carriers of its derived attributes (G1).
+pub fn with_carriers(model: &Model, node: Node) -> Result<Vec<Node>> {
+    let (schema, mut family) = (model.schema(), vec![node]);
+    for carrier in carriers() {
+        if let Some(owner) = schema
+            .entity_id(carrier.entity)
+            .and_then(|it| schema.attribute_id(it, carrier.owner))
+        {
+            model.for_each_referrer(
+                node,
+                &model.slots(&model.types(carrier.entity), owner),
+                |it| family.push(it),
+            )?;
+        }
+    }
+    Ok(family)
+}
+
+/// The place of an attribute in the records of `instance`.
+pub fn slot_mut<'r>(
+    instance: Instance,
+    records: &'r mut [Record],
+    attribute: AttributeId,
+) -> Option<&'r mut Value> {
+    let slot = instance.shape().slot_of(attribute)?;
+    records
+        .iter_mut()
+        .flat_map(|record| &mut record.values)
+        .nth(slot)
 }

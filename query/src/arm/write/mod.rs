@@ -16,12 +16,13 @@ mod unlink;
 
 use std::sync::Arc;
 
-use stepgraph_model::{BuildError, Error, ErrorKind, InstanceId, Result, Value};
+use stepgraph_model::{BuildError, InstanceId, Result, Value};
 use stepgraph_storage::Transaction;
 
 use super::{Arm, ArmType, Mappings, Reading};
 use journal::Journal;
 use request::Request;
+use route::invalid;
 use sketch::Sketch;
 use unlink::Unlinking;
 
@@ -30,10 +31,6 @@ pub struct Writer<'t> {
     pub transaction: &'t mut Transaction,
     pub model: String,
     pub mappings: Arc<Mappings>,
-}
-
-fn invalid(message: String) -> Error {
-    Error::new(ErrorKind::Invalid, message)
 }
 
 impl Writer<'_> {

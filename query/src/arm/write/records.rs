@@ -2,15 +2,12 @@
 
 use stepgraph_model::schema::{AttributeId, Bound, EntityId, Named, Type};
 use stepgraph_model::{Record, Result, Value};
-use stepgraph_storage::{Instance, ValueRef};
 
 use super::invalid;
+use super::journal::OWN_DOMAIN;
 use super::route::is_aggregate;
 use super::sketch::element_type;
 use super::store::{Storing, Values};
-
-/// The domain of the contexts that are made here, which tells them from the caller's.
-const OWN_DOMAIN: &str = "product data";
 
 /// What is made when a mandatory slot needs one, with the strings that it gets.
 const STAND_INS: [(&str, &[(&str, &str)]); 7] = [
@@ -34,29 +31,6 @@ const STAND_INS: [(&str, &[(&str, &str)]); 7] = [
     ("document", &[("id", ""), ("name", "")]),
     ("document_type", &[("product_data_type", "")]),
 ];
-
-/// Whether it is a shared helper that means nothing once nothing refers to it.
-pub fn is_disposable(instance: Instance) -> Result<bool> {
-    let is_own = |it: Instance| it.value(0).and_then(ValueRef::as_text) == Some(OWN_DOMAIN);
-    Ok(
-        match instance.shape().name().to_ascii_lowercase().as_str() {
-            "object_role"
-            | "product_definition_context_role"
-            | "product_context"
-            | "application_context" => true,
-            "representation" | "product_definition_shape" => true,
-            "representation_context" | "document" | "document_type" => instance
-                .values()
-                .all(|it| it.as_text().is_none_or(str::is_empty)),
-            "view_definition_context" => is_own(instance),
-            "product_definition_context" => match instance.value(1) {
-                Some(ValueRef::Ref(domain)) => is_own(instance.model().instance(domain)?),
-                _ => false,
-            },
-            _ => false,
-        },
-    )
-}
 
 impl Storing<'_, '_> {
     /// A simple instance where one entity covers the others, and else a complex one.

@@ -6,8 +6,8 @@ use stepgraph_storage::Node;
 use super::journal::Journal;
 use super::unlink::Unlinking;
 use super::{invalid, route};
+use crate::answers::listed;
 use crate::arm::Arm;
-use crate::arm::findings::listed;
 use crate::path::Path;
 use crate::path::ast::Step;
 

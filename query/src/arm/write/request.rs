@@ -4,7 +4,7 @@ use stepgraph_model::{BuildError, InstanceId, Result, Value};
 use stepgraph_storage::Node;
 
 use super::{invalid, route};
-use crate::arm::findings::listed;
+use crate::answers::listed;
 use crate::arm::{Arm, ArmAttribute, ArmType};
 
 /// Each attribute with its values: none, one, or the members of a set.

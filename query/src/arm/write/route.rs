@@ -1,10 +1,9 @@
 //! The paths that writing follows, reduced to straight runs of explicit attributes.
 
 use stepgraph_model::schema::{AttributeId, EntityId, Schema, Type};
-use stepgraph_model::{Result, Value};
+use stepgraph_model::{Error, ErrorKind, Result, Value};
 use stepgraph_storage::Node;
 
-use super::invalid;
 use crate::arm::{Arm, ArmAttribute, ArmType, Clause, Purpose};
 use crate::path::ast::{AttributeRef, Field, Name, Step};
 use crate::path::{Derivation, Plan, derivation};
@@ -203,4 +202,8 @@ pub fn are_stored_together(arm: &Arm, a: ArmAttribute, b: ArmAttribute) -> bool 
     (splits(a) && splits(b))
         || (conforms(a) && conforms(b))
         || through(a).is_some_and(|hop| through(b) == Some(hop))
+}
+
+pub fn invalid(message: String) -> Error {
+    Error::new(ErrorKind::Invalid, message)
 }

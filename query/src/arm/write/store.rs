@@ -1,14 +1,13 @@
 //! Makes instances of a sketch: inserts new ones, reuses shared ones and rewrites existing ones.
 
 use stepgraph_model::schema::{AttributeId, EntityId, Schema, Type};
-use stepgraph_model::{InstanceId, Record, Result, Value};
+use stepgraph_model::{InstanceId, Result, Value};
 use stepgraph_storage::{Instance, Model, ValueRef};
 
 use super::invalid;
-use super::journal::Journal;
+use super::journal::{Journal, slot_mut, with_carriers};
 use super::route::is_aggregate;
 use super::sketch::{Content, Draft, OBJECT, Sharing, Sketch};
-use super::unlink::with_carriers;
 
 /// Adding a member rewrites the whole list, so a full category is followed by another (G10).
 const MOST_JOINED: usize = 1000;
@@ -223,17 +222,4 @@ impl Storing<'_, '_> {
         }
         self.journal.update(id, records).map(|()| id)
     }
-}
-
-/// The place of an attribute in the records of `instance`.
-pub fn slot_mut<'r>(
-    instance: Instance,
-    records: &'r mut [Record],
-    attribute: AttributeId,
-) -> Option<&'r mut Value> {
-    let slot = instance.shape().slot_of(attribute)?;
-    records
-        .iter_mut()
-        .flat_map(|record| &mut record.values)
-        .nth(slot)
 }

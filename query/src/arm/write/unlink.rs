@@ -4,32 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use stepgraph_model::schema::AttributeId;
 use stepgraph_model::{InstanceId, Record, Result, Value};
-use stepgraph_storage::{Model, Node};
+use stepgraph_storage::Node;
 
-use super::journal::Journal;
+use super::journal::{Journal, slot_mut, with_carriers};
 use super::route::{self, is_hop};
-use super::store::slot_mut;
 use crate::arm::{Arm, ArmAttribute, Nodes};
 use crate::path::ast::Step;
-use crate::path::carriers;
-
-/// An instance, and the carriers of its derived attributes (G1).
-pub fn with_carriers(model: &Model, node: Node) -> Result<Vec<Node>> {
-    let (schema, mut family) = (model.schema(), vec![node]);
-    for carrier in carriers() {
-        if let Some(owner) = schema
-            .entity_id(carrier.entity)
-            .and_then(|it| schema.attribute_id(it, carrier.owner))
-        {
-            model.for_each_referrer(
-                node,
-                &model.slots(&model.types(carrier.entity), owner),
-                |it| family.push(it),
-            )?;
-        }
-    }
-    Ok(family)
-}
 
 pub struct Unlinking<'a> {
     arm: &'a Arm,

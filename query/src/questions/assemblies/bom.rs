@@ -1,17 +1,20 @@
 //! Bills of materials, in one pass over the graph.
 
+use crate::items::mapped;
 use rustc_hash::FxHashMap;
 use stepgraph_model::{BuildError, Error, ErrorKind, Result};
 
-use super::family::{Family, Place};
-use super::rows::{Detail, Row, Table};
-use crate::questions::answers::{Bom, BomItem, Note, Quantity};
-use crate::questions::graph::{Graph, survey};
+use super::answer::{Bom, BomItem};
+use super::rows::RowGraph;
+use super::{Assemblies, Detail, Row};
+use crate::answers::{Note, Quantity};
+use crate::occurrences::Place;
+use crate::occurrences::graph::{Graph, survey};
 
-/// The table without its leaves.
-struct Assemblies<'t, 'f>(&'t Table<'f>);
+/// The graph without its leaves.
+struct Branches<'t, 'f>(&'t RowGraph<'f>);
 
-impl<'f> Graph<'f> for Assemblies<'_, 'f> {
+impl<'f> Graph<'f> for Branches<'_, 'f> {
     type Vertex = Place;
     type Edge = Row;
 
@@ -26,28 +29,26 @@ impl<'f> Graph<'f> for Assemblies<'_, 'f> {
     }
 }
 
-impl Family {
+impl Assemblies {
     pub fn bom(&self, item: Option<&str>) -> Result<Bom> {
         let _span = tracing::debug_span!("bom", item).entered();
-        let (roots, notes) = self.starts(item)?;
+        let (roots, notes) = self.linked.starts(item)?;
         match (item, &roots[..]) {
-            (None, _) => refuse_cycles(self.all_cycles()?)?,
+            (None, _) => refuse_cycles(self.linked.all_cycles()?)?,
             // Adding up two versions of one product would describe neither.
             (Some(item), [_, _, ..]) => return Err(self.several_views(item)?),
             _ => {}
         }
-        let table = Table::new(self, Detail::Plain, notes);
-        let found = survey(self.model(), &Assemblies(&table), roots.iter().copied())?;
+        let graph = RowGraph::new(self, Detail::Plain, notes);
+        let model = self.linked.model();
+        let found = survey(model, &Branches(&graph), roots.iter().copied())?;
         if !found.cycles.is_empty() {
-            refuse_cycles(&self.cycles_from(roots.iter().copied())?)?;
+            refuse_cycles(&self.linked.cycles_from(roots.iter().copied())?)?;
         }
-        let tops = roots
-            .iter()
-            .map(|&root| table.root(root))
-            .collect::<Result<Vec<_>>>()?;
+        let tops = mapped(&roots, |&root| graph.root(root))?;
         let mut levels = Vec::with_capacity(found.order.len() + 1);
         for &place in &found.order {
-            levels.push((table.edges(place)?, Quantity::ZERO));
+            levels.push((graph.edges(place)?, Quantity::ZERO));
         }
         levels.push((&tops, Quantity::ONE));
         for rank in (0..levels.len()).rev() {
@@ -59,7 +60,7 @@ impl Family {
         }
         Ok(Bom {
             items: self.leaves(&levels)?,
-            notes: table.notes.into_inner().finish(),
+            notes: graph.notes.into_inner().finish(),
         })
     }
 
@@ -69,7 +70,7 @@ impl Family {
         let mut measured = FxHashMap::default();
         let mut totals: Vec<(&Row, Quantity)> = Vec::new();
         for &(rows, count) in levels {
-            self.model().checkpoint()?;
+            self.linked.model().checkpoint()?;
             for row in rows.iter().filter(|row| row.is_leaf) {
                 let next = totals.len() as u32;
                 let line = match row.has_unit {
@@ -83,11 +84,9 @@ impl Family {
             }
         }
         if let Some((row, _)) = totals.iter().find(|(_, total)| !total.as_f64().is_finite()) {
-            let item = &self.view(row.place)?.item;
-            let message = format!(
-                "the quantity of {} is too large for a number",
-                item.describe()
-            );
+            let item = &self.linked.view(row.place)?.item;
+            let part = item.describe();
+            let message = format!("the quantity of {part} is too large for a number");
             return Err(Error::new(ErrorKind::Limit, message).about([item.instance]));
         }
         let line = |(Row { node, .. }, quantity): (&Row, _)| BomItem {
@@ -102,12 +101,10 @@ impl Family {
     }
 
     fn several_views(&self, item: &str) -> Result<Error> {
-        let place = self.resolve(item)?;
-        let questions = self.at(place);
-        questions.ambiguous(
-            &format!("the views of `{item}` are"),
-            &questions.tops_of(place.node)?,
-        )
+        let place = self.linked.resolve(item)?;
+        let structure = self.linked.at(place);
+        let views = structure.tops_of(place.node)?;
+        structure.ambiguous(&format!("the views of `{item}` are"), &views)
     }
 }
 

@@ -1,275 +1,70 @@
-//! Assembly structure: within one model here, and across files in [`Family`].
+//! Trees, bills of materials and where-used, through followed files.
 
+pub mod answer;
 mod bom;
-mod external;
-mod family;
 mod rows;
+mod tables;
 mod tree;
 mod where_used;
 
-use rustc_hash::FxHashSet;
-use stepgraph_model::{InstanceId, Result};
-use stepgraph_storage::Node;
+use std::sync::Arc;
 
-use super::answers::{Item, Note, NoteKind, Quantity, Text};
-use super::graph::{Graph, Steps, survey};
-use super::labels::unless_blank;
-use super::memo::{Lazy, Memo};
-use super::units::is_counting;
-use super::{Questions, Step, filtered};
-use crate::arm::Nodes;
-pub use external::{ExternalFile, external_files};
-pub use family::{Family, USED_BY};
+use stepgraph_model::Result;
 
-#[derive(Default)]
-pub(super) struct Structure {
-    views: Memo<View>,
-    parents: Memo<Box<[Step]>>,
-    outline: Lazy<Outline>,
+use super::interfaces::Interfaces;
+use crate::answers::{ITEM, Note, Quantity};
+use crate::items::{PerModel, PerNode, Source};
+use crate::occurrences::{LinkedModels, Place};
+use answer::{TreeNode, TreeOptions};
+
+const TOP: [&str; 2] = ["item", "The top of the tree; by default every root"];
+
+crate::questions! {
+    of dyn Source;
+    /// Show the assembly tree
+    tree(takes TOP = "WING"; TreeOptions) spans_files is_tree => Assemblies::of;
+    /// Show the assembly tree with the connectors at each place
+    connectors(takes TOP = "WING"; TreeOptions) spans_files is_tree => Assemblies::of;
+    /// List the leaf parts, with quantities multiplied through the levels
+    bom(takes ITEM = "WING") spans_files => Assemblies::of;
+    /// List the assemblies that contain an item, at all levels
+    where_used(needs ITEM = "FUEL-PUMP") spans_files => Assemblies::of;
 }
 
-/// A view and its direct components.
-pub(super) struct View {
-    pub item: Item,
-    pub usages: Box<[Usage]>,
-    pub notes: Box<[Note]>,
+pub struct Assemblies {
+    linked: Arc<LinkedModels>,
+    /// For each linked model: its connectors, and its rows in each detail.
+    members: Vec<(Arc<Interfaces>, [PerNode<Rows>; 2])>,
 }
 
-pub(super) struct Usage {
-    pub node: Node,
-    /// `None` where the component is not in this model.
-    pub child: Option<Node>,
-    instance: InstanceId,
+impl PerModel for Assemblies {
+    fn new(source: &dyn Source) -> Result<Self> {
+        let (linked, mut members) = (LinkedModels::of(source)?.clone(), Vec::new());
+        for member in &linked.members {
+            let model = source.sibling(member.model().name())?;
+            members.push((Interfaces::of(&*model)?.clone(), Default::default()));
+        }
+        Ok(Self { linked, members })
+    }
+}
+
+/// Whether the nodes have their connectors.
+#[derive(Clone, Copy, PartialEq)]
+enum Detail {
+    Plain,
+    Connectors,
+}
+
+struct Rows {
+    rows: Box<[Row]>,
+    notes: Box<[Note]>,
+}
+
+struct Row {
+    node: Arc<TreeNode>,
+    place: Place,
+    is_leaf: bool,
+    /// These two repeat what the node has, to save a bill of materials the visit.
+    has_unit: bool,
     quantity: Quantity,
-    unit: Option<Text>,
-    designator: Option<Text>,
-}
-
-/// Where the trees of a model start.
-pub(super) struct Outline {
-    pub roots: Vec<Node>,
-    /// Every view that uses something.
-    assemblies: Vec<Node>,
-    /// The usages that belong to no view.
-    notes: Vec<Note>,
-}
-
-impl Questions {
-    #[inline]
-    pub(super) fn view(&self, view: Node) -> Result<&View> {
-        self.structure.views.get(view, || {
-            let mut notes = Vec::new();
-            let usages = self.arm.inverse(self.terms.parent, view)?.into_iter();
-            Ok(View {
-                item: self.read_label(view)?,
-                usages: usages
-                    .map(|usage| self.read_usage(usage, &mut notes))
-                    .collect::<Result<_>>()?,
-                notes: notes.into(),
-            })
-        })
-    }
-
-    fn read_usage(&self, node: Node, notes: &mut Vec<Note>) -> Result<Usage> {
-        let (t, instance) = (&self.terms, self.id(node)?);
-        let (mut quantity, mut unit) = (Quantity::ONE, None);
-        if let Some(given) = self.arm.reference(t.quantity, node)? {
-            let mut report = |problem: &str| {
-                let message = format!("the quantity of the usage {instance} {problem}");
-                notes.push(Note::new(NoteKind::Finding, message, vec![instance]));
-            };
-            match self.measure(given)? {
-                Some(measure) => {
-                    if measure.value <= 0.0 {
-                        report("is not greater than 0");
-                    }
-                    quantity = Quantity::new(measure.value);
-                    unit = measure.unit.filter(|unit| !is_counting(unit));
-                }
-                None => report("is not a number, so the usage counts as one"),
-            }
-        }
-        Ok(Usage {
-            node,
-            child: self.arm.reference(t.child, node)?,
-            instance,
-            quantity,
-            unit,
-            designator: unless_blank(self.text(t.designator, node)?),
-        })
-    }
-
-    /// The usages of `view`, each with the assembly that it is in.
-    #[inline]
-    pub(super) fn parents(&self, view: Node) -> Result<&[Step]> {
-        let read = || {
-            Ok(self
-                .across(view, self.terms.child, self.terms.parent)?
-                .into())
-        };
-        Ok(self.structure.parents.get(view, read)?)
-    }
-
-    pub(super) fn outline(&self) -> Result<&Outline> {
-        self.structure.outline.get(|| {
-            let (mut assemblies, mut used, mut notes) =
-                (Vec::new(), FxHashSet::default(), Vec::new());
-            for usage in self.arm.objects(self.terms.usage)? {
-                self.model().checkpoint()?;
-                if let Some(parent) = self.the_one(self.terms.parent, usage, &mut notes)? {
-                    assemblies.push(parent);
-                    used.extend(self.arm.reference(self.terms.child, usage)?);
-                }
-            }
-            assemblies.sort_unstable();
-            assemblies.dedup();
-            let roots = match assemblies.is_empty() {
-                true => self.lone_parts()?.into_vec(),
-                false => assemblies
-                    .iter()
-                    .copied()
-                    .filter(|view| !used.contains(view))
-                    .collect(),
-            };
-            Ok(Outline {
-                roots,
-                assemblies,
-                notes,
-            })
-        })
-    }
-
-    /// Old files mark nothing as a part (B2), so there every view of no other kind is one.
-    fn lone_parts(&self) -> Result<Nodes> {
-        let t = &self.terms;
-        let product_is = |types: &[_], view| match self.product_of_view(view)? {
-            Some(product) => self.is_any(types, product),
-            None => Ok(false),
-        };
-        let views = filtered(self.arm.objects(t.view)?, |view| {
-            self.model().checkpoint()?;
-            let other_products = [t.breakdown, t.element, t.requirement, t.connector_product];
-            Ok(!self.is_any(
-                &[
-                    t.zone,
-                    t.connector,
-                    t.specification,
-                    t.component,
-                    t.mating_connector,
-                ],
-                view,
-            )? && !product_is(&other_products, view)?)
-        })?;
-        let is_marked = |view| Ok(self.is(t.part_view, view)? || product_is(&[t.part], view)?);
-        let marked = filtered(views.iter().copied(), is_marked)?;
-        Ok(if marked.is_empty() { views } else { marked })
-    }
-
-    /// The views whose trees are those of `node`: its assemblies if it has any, else its parts.
-    pub(super) fn tops_of(&self, node: Node) -> Result<Nodes> {
-        let t = &self.terms;
-        let views = match self.is(t.usage, node)? {
-            true => self.arm.references(t.child, node)?,
-            false => self.views_of(node)?,
-        };
-        if views.len() < 2 {
-            return Ok(views);
-        }
-        let assemblies = filtered(views.iter().copied(), |view| {
-            Ok(!self.view(view)?.usages.is_empty())
-        })?;
-        let parts = filtered(views.iter().copied(), |view| {
-            Ok(!self.is_any(&[t.component, t.mating_connector], view)?)
-        })?;
-        Ok([assemblies, parts]
-            .into_iter()
-            .find(|found| !found.is_empty())
-            .unwrap_or(views))
-    }
-
-    /// The usages by which `node` is in an assembly, with those assemblies.
-    pub(super) fn placements(&self, node: Node) -> Result<Vec<Step>> {
-        let t = &self.terms;
-        let usages = if self.is(t.usage, node)? {
-            smallvec::smallvec![node]
-        } else if self.is(t.component, node)? {
-            self.arm.references(t.component_usages, node)?
-        } else {
-            Nodes::new()
-        };
-        let mut steps = self.parents(node)?.to_vec();
-        for via in usages {
-            steps.extend(
-                self.arm
-                    .reference(t.parent, via)?
-                    .map(|to| Step { via, to }),
-            );
-        }
-        Ok(steps)
-    }
-
-    /// `views` and the assemblies above them in this model, each after those above it.
-    pub(super) fn upwards(
-        &self,
-        views: impl IntoIterator<Item = Node>,
-    ) -> Result<(Vec<Node>, Vec<Note>)> {
-        let graph = Steps(|view| self.parents(view));
-        let found = survey(self.model(), &graph, views)?;
-        let mut notes = Vec::new();
-        for cycle in &found.cycles {
-            let downwards: Vec<_> = cycle
-                .iter()
-                .rev()
-                .map(|(_, step)| (step.to, step.via))
-                .collect();
-            notes.push(self.assembly_cycle(&downwards)?);
-        }
-        Ok((found.order, notes))
-    }
-
-    /// `views` and their components in this model, each after those below it.
-    pub(super) fn downwards(
-        &self,
-        views: impl IntoIterator<Item = Node>,
-    ) -> Result<(Vec<Node>, Vec<Note>)> {
-        let found = survey(self.model(), &Components(self), views)?;
-        let mut notes = Vec::new();
-        for cycle in &found.cycles {
-            let steps: Vec<_> = cycle
-                .iter()
-                .map(|(view, usage)| (*view, usage.node))
-                .collect();
-            notes.push(self.assembly_cycle(&steps)?);
-        }
-        Ok((found.order, notes))
-    }
-
-    /// The cycle of these views, each with the usage that leads to the next.
-    fn assembly_cycle(&self, cycle: &[(Node, Node)]) -> Result<Note> {
-        let views = cycle
-            .iter()
-            .map(|&(view, _)| self.label(view))
-            .collect::<Result<Vec<_>>>()?;
-        let usages = cycle
-            .iter()
-            .map(|&(_, usage)| self.id(usage))
-            .collect::<Result<_>>()?;
-        Ok(Note::cycle("assembly", &views, usages))
-    }
-}
-
-/// The usages of one model, downwards.
-struct Components<'q>(&'q Questions);
-
-impl<'q> Graph<'q> for Components<'q> {
-    type Vertex = Node;
-    type Edge = Usage;
-
-    fn edges(&self, view: Node) -> Result<&'q [Usage]> {
-        Ok(&self.0.view(view)?.usages)
-    }
-
-    fn target(&self, _: Node, usage: &Usage) -> Option<Node> {
-        usage.child
-    }
 }

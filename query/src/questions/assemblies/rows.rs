@@ -5,44 +5,23 @@ use std::sync::Arc;
 
 use stepgraph_model::Result;
 
-use super::Usage;
-use super::family::{Family, Place};
-use crate::questions::answers::{Connector, Note, Quantity, TreeNode};
-use crate::questions::graph::Graph;
-use crate::questions::notes::Notes;
+use super::answer::TreeNode;
+use super::{Assemblies, Detail, Row, Rows};
+use crate::answers::{Note, Notes, Quantity};
+use crate::occurrences::graph::Graph;
+use crate::occurrences::{Place, Usage};
 
-/// Whether the nodes have their connectors.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Detail {
-    Plain,
-    Connectors,
-}
-
-pub(super) struct Rows {
-    rows: Box<[Row]>,
-    notes: Box<[Note]>,
-}
-
-pub(in crate::questions) struct Row {
-    pub node: Arc<TreeNode>,
-    pub place: Place,
-    pub is_leaf: bool,
-    /// These two repeat what the node has, to save a bill of materials the visit.
-    pub has_unit: bool,
-    pub quantity: Quantity,
-}
-
-/// The family as a graph of rows. It gathers the notes of the views that it is asked for.
-pub(super) struct Table<'f> {
-    family: &'f Family,
+/// The linked models as a graph of rows. It gathers the notes of the views that it is asked for.
+pub(super) struct RowGraph<'f> {
+    assemblies: &'f Assemblies,
     detail: Detail,
     pub notes: RefCell<Notes>,
 }
 
-impl<'f> Table<'f> {
-    pub fn new(family: &'f Family, detail: Detail, notes: Notes) -> Self {
+impl<'f> RowGraph<'f> {
+    pub fn new(assemblies: &'f Assemblies, detail: Detail, notes: Notes) -> Self {
         Self {
-            family,
+            assemblies,
             detail,
             notes: RefCell::new(notes),
         }
@@ -56,17 +35,16 @@ impl<'f> Table<'f> {
     }
 
     fn rows(&self, parent: Place) -> Result<Rows> {
-        let (family, view) = (self.family, self.family.view(parent)?);
+        let linked = &*self.assemblies.linked;
+        let view = linked.view(parent)?;
         let (mut rows, mut notes) = (Vec::with_capacity(view.usages.len()), view.notes.to_vec());
         for usage in &view.usages {
-            family.model().checkpoint()?;
-            let (questions, own) = (family.at(parent), parent.with(usage.node));
-            match (family.target(parent, usage), family.loose_end(own)) {
+            linked.model().checkpoint()?;
+            let (items, own) = (&linked.at(parent).items, parent.with(usage.node));
+            match (linked.target(parent, usage), linked.loose_end(own)) {
                 (Some(child), _) => rows.push(self.row(Some((own, usage)), child, &mut notes)?),
                 (None, Some(note)) => notes.push(note.clone()),
-                (None, None) => {
-                    notes.extend(questions.findings(questions.terms.child, usage.node)?)
-                }
+                (None, None) => notes.extend(items.findings(items.terms.child, usage.node)?),
             }
         }
         Ok(Rows {
@@ -76,13 +54,15 @@ impl<'f> Table<'f> {
     }
 
     fn row(&self, by: Option<(Place, &Usage)>, place: Place, notes: &mut Vec<Note>) -> Result<Row> {
-        let (family, view, (usage_place, usage)) =
-            (self.family, self.family.view(place)?, by.unzip());
-        notes.extend(family.loose_end(place).cloned());
-        let mut connectors: Option<Vec<Connector>> = None;
+        let linked = &*self.assemblies.linked;
+        let (view, (usage_place, usage)) = (linked.view(place)?, by.unzip());
+        notes.extend(linked.loose_end(place).cloned());
+        let mut connectors: Option<Vec<_>> = None;
         if self.detail == Detail::Connectors {
             for on in usage_place.into_iter().chain([place]) {
-                let carrier = family.at(on).carrier(on.node)?;
+                let carrier = self.assemblies.members[on.member as usize]
+                    .0
+                    .carrier(on.node)?;
                 notes.extend_from_slice(&carrier.notes);
                 connectors
                     .get_or_insert_default()
@@ -97,7 +77,7 @@ impl<'f> Table<'f> {
             quantity: usage.map_or(Quantity::ONE, |usage| usage.quantity),
             unit: usage.and_then(|usage| usage.unit.clone()),
             designator: usage.and_then(|usage| usage.designator.clone()),
-            model: family.model_name(place),
+            model: linked.model_name(place),
             cycle: false,
             truncated: false,
             connectors,
@@ -112,16 +92,14 @@ impl<'f> Table<'f> {
     }
 }
 
-impl<'f> Graph<'f> for Table<'f> {
+impl<'f> Graph<'f> for RowGraph<'f> {
     type Vertex = Place;
     type Edge = Row;
 
     #[inline]
     fn edges(&self, place: Place) -> Result<&'f [Row]> {
-        let found = self
-            .family
-            .rows(place, self.detail)
-            .get(place.node, || self.rows(place))?;
+        let (_, rows) = &self.assemblies.members[place.member as usize];
+        let found = rows[self.detail as usize].get(place.node, || self.rows(place))?;
         self.notes.borrow_mut().add_all(&found.notes);
         Ok(&found.rows)
     }

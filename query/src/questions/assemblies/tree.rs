@@ -2,18 +2,18 @@
 
 use std::sync::Arc;
 
-use stepgraph_model::{BuildError, ErrorKind, Remedy, Result};
+use stepgraph_model::{BuildError, Error, ErrorKind, Remedy, Result};
 
-use super::family::Family;
-use super::rows::{Detail, Table};
-use crate::questions::answers::{Forest, Tree, TreeNode, TreeOptions};
-use crate::questions::graph::unfold;
-use crate::questions::notes::Topic;
+use super::answer::{Tree, TreeNode, TreeOptions};
+use super::rows::RowGraph;
+use super::{Assemblies, Detail};
+use crate::answers::Forest;
+use crate::occurrences::graph::unfold;
 
 const TOO_LARGE: &str = "a bill of materials and where-used work at any size; \
                          for a tree, start at a subassembly, cut its depth or raise the limit";
 
-impl Family {
+impl Assemblies {
     pub fn tree(&self, item: Option<&str>, options: &TreeOptions) -> Result<Tree> {
         let _span = tracing::debug_span!("tree", item).entered();
         self.grow(item, options, Detail::Plain)
@@ -25,33 +25,27 @@ impl Family {
     }
 
     fn grow(&self, item: Option<&str>, options: &TreeOptions, detail: Detail) -> Result<Tree> {
-        let (roots, mut notes) = self.starts(item)?;
+        let (roots, mut notes) = self.linked.starts(item)?;
         if detail == Detail::Connectors {
-            notes.add_all(&self.asked().notes_on(&[Topic::Interfaces])?.finish());
+            let interfaces = &self.members[0].0;
+            notes.add_all(&interfaces.notes()?.finish());
             if item.is_none() {
-                notes.add_all(self.asked().unplaced_occurrences()?);
+                notes.add_all(interfaces.unplaced_occurrences()?);
             }
         }
-        let (table, bounds) = (
-            Table::new(self, detail, notes),
-            (options.depth, options.limit),
-        );
-        let occurrences = unfold(
-            self.model(),
-            &table,
-            roots.iter().copied(),
-            bounds,
-            TOO_LARGE,
-        )
-        .map_err(|error| match error.kind() {
+        let (model, graph) = (self.linked.model(), RowGraph::new(self, detail, notes));
+        let bounds = (options.depth, options.limit.min(u32::MAX as usize));
+        let advise = |error: Error| match error.kind() {
             ErrorKind::Limit => error.with_remedy(Remedy::Depth),
             _ => error,
-        })?;
+        };
+        let occurrences =
+            unfold(model, &graph, roots.clone(), bounds, TOO_LARGE).map_err(advise)?;
         let mut has_cycle = false;
         let forest = Forest::from_preorder(&occurrences, |found| {
             let mut node = match found.from {
                 Some(row) => row.node.clone(),
-                None => table.root(found.vertex)?.node,
+                None => graph.root(found.vertex)?.node,
             };
             if found.repeats || found.is_cut {
                 has_cycle |= found.repeats;
@@ -63,9 +57,9 @@ impl Family {
             }
             Ok((found.depth, node))
         })?;
-        let mut notes = table.notes.into_inner();
+        let mut notes = graph.notes.into_inner();
         if has_cycle && item.is_some() {
-            notes.add_all(&self.cycles_from(roots)?);
+            notes.add_all(&self.linked.cycles_from(roots)?);
         }
         Ok(Tree {
             roots: forest,

@@ -4,29 +4,28 @@ use rustc_hash::FxHashSet;
 use stepgraph_model::Result;
 use stepgraph_storage::Node;
 
-use super::family::{Family, Place};
-use crate::questions::Step;
-use crate::questions::answers::{Note, UsedIn, WhereUsed};
-use crate::questions::graph::{Graph, survey};
-use crate::questions::notes::Topic;
+use super::Assemblies;
+use super::answer::{UsedIn, WhereUsed};
+use crate::answers::Note;
+use crate::items::Step;
+use crate::occurrences::Place;
+use crate::occurrences::graph::{Graph, survey};
 
-impl Family {
+impl Assemblies {
     pub fn where_used(&self, item: &str) -> Result<WhereUsed> {
         let _span = tracing::debug_span!("where_used", item).entered();
-        let mut notes = self.asked().notes_on(&[Topic::Assemblies])?;
-        let start = self.resolve(item)?;
-        let questions = self.at(start);
+        let asked = self.linked.asked();
+        let mut notes = asked.notes_on(&[&asked.topic])?;
+        let start = self.linked.resolve(item)?;
+        let items = &self.linked.at(start).items;
         let mut level: Vec<Place> = Vec::new();
-        for view in questions.views_of(start.node)? {
-            level.push(self.real(start.with(view)));
+        for view in items.views_of(start.node)? {
+            level.push(self.linked.real(start.with(view)));
         }
-        let is_product = questions.is_any(
-            &[questions.terms.product, questions.terms.version],
-            start.node,
-        )?;
+        let is_product = items.is_any(&[items.terms.product, items.terms.version], start.node)?;
         if level.is_empty() && !is_product {
-            if !questions.is(questions.terms.usage, start.node)? {
-                return Err(questions.unfit(start.node, "a product, a view or a usage")?);
+            if !items.is(items.terms.usage, start.node)? {
+                return Err(items.unfit(start.node, "a product, a view or a usage")?);
             }
             level.push(start);
         }
@@ -37,39 +36,32 @@ impl Family {
                 break;
             }
             for place in std::mem::take(&mut level) {
-                self.model().checkpoint()?;
+                self.linked.model().checkpoint()?;
                 let holders = self.holders(place, depth == 1)?;
-                level.extend(
-                    holders
-                        .iter()
-                        .map(|&(_, parent)| parent)
-                        .filter(|&parent| seen.insert(parent)),
-                );
+                let parents = holders.iter().map(|&(_, parent)| parent);
+                level.extend(parents.filter(|&parent| seen.insert(parent)));
                 above.0.insert(place, holders);
             }
             for &place in &level {
-                let item = &self.view(place)?.item;
+                let item = &self.linked.view(place)?.item;
                 assemblies.push(UsedIn {
                     instance: item.instance,
                     id: item.id.clone(),
                     name: item.name.clone(),
                     level: depth,
-                    model: self.model_name(place),
+                    model: self.linked.model_name(place),
                 });
             }
         }
         let mut places: Vec<Place> = above.0.keys().copied().collect();
         places.sort_unstable();
-        for cycle in survey(self.model(), &&above, places)?.cycles {
+        for cycle in survey(self.linked.model(), &&above, places)?.cycles {
             let downwards = || cycle.iter().rev().map(|(_, edge)| **edge);
-            let views = downwards().map(|(_, parent)| Ok(&self.view(parent)?.item));
-            let usages = downwards().map(|(usage, parent)| self.at(parent).id(usage));
+            let views = downwards().map(|(_, parent)| Ok(&self.linked.view(parent)?.item));
+            let usages = downwards().map(|(usage, parent)| self.linked.at(parent).id(usage));
             let views = views.collect::<Result<Vec<_>>>()?;
-            notes.add(Note::cycle(
-                "assembly",
-                &views,
-                usages.collect::<Result<_>>()?,
-            ));
+            let usages = usages.collect::<Result<_>>()?;
+            notes.add(Note::cycle("assembly", &views, usages));
         }
         Ok(WhereUsed {
             assemblies,
@@ -79,28 +71,16 @@ impl Family {
 
     /// The usages of `place` in any member, each with its assembly.
     fn holders(&self, place: Place, may_be_usage: bool) -> Result<Vec<(Node, Place)>> {
-        let at = |place: Place| move |step: &Step| (step.via, place.with(step.to));
-        let mut holders: Vec<_> = match may_be_usage {
-            true => self
-                .at(place)
-                .placements(place.node)?
-                .iter()
-                .map(at(place))
-                .collect(),
-            false => self
-                .at(place)
-                .parents(place.node)?
-                .iter()
-                .map(at(place))
-                .collect(),
+        let structure = self.linked.at(place);
+        let own = match may_be_usage {
+            true => structure.placements(place.node)?,
+            false => structure.parents(place.node)?.to_vec(),
         };
-        for &stand_in in self.stand_ins(place) {
-            holders.extend(
-                self.at(stand_in)
-                    .placements(stand_in.node)?
-                    .iter()
-                    .map(at(stand_in)),
-            );
+        let at = |place: Place| move |step: Step| (step.via, place.with(step.to));
+        let mut holders: Vec<_> = own.into_iter().map(at(place)).collect();
+        for &stand_in in self.linked.stand_ins(place) {
+            let steps = self.linked.at(stand_in).placements(stand_in.node)?;
+            holders.extend(steps.into_iter().map(at(stand_in)));
         }
         Ok(holders)
     }

@@ -3,14 +3,15 @@
 use stepgraph_model::Result;
 use stepgraph_storage::Node;
 
-use crate::arm::Nodes;
-use crate::questions::answers::{
-    Conformance, Conforming, DefinitionConnection, DefinitionConnections, Item, Specification,
+use super::Interfaces;
+use super::answer::{
+    Conformance, Conforming, DefinitionConnection, DefinitionConnections, Specification,
 };
-use crate::questions::notes::Topic;
-use crate::questions::{Questions, filtered, sorted};
+use crate::answers::Item;
+use crate::arm::Nodes;
+use crate::items::{filtered, sorted};
 
-impl Questions {
+impl Interfaces {
     /// The item, its views and the connector definitions on those.
     fn with_connectors(&self, item: &str) -> Result<Nodes> {
         let mut nodes = self.with_views(self.resolve_part(item)?)?;
@@ -19,7 +20,7 @@ impl Questions {
     }
 
     pub fn definition_connections(&self, item: Option<&str>) -> Result<DefinitionConnections> {
-        let (t, mut notes) = (&self.terms, self.notes_on(&[Topic::Interfaces])?);
+        let (t, mut notes) = (&self.terms, self.notes()?);
         let found = match item {
             None => self.arm.objects(t.definition_connection)?.into(),
             Some(item) => {
@@ -56,7 +57,7 @@ impl Questions {
     }
 
     pub fn conformance(&self, item: Option<&str>) -> Result<Conformance> {
-        let (t, mut notes) = (&self.terms, self.notes_on(&[Topic::Interfaces])?);
+        let (t, mut notes) = (&self.terms, self.notes()?);
         let (views, links) = match item {
             None => (
                 self.arm.objects(t.specification)?.into(),
@@ -78,24 +79,19 @@ impl Questions {
                     name,
                     via,
                 };
-                by_view
-                    .entry(view)
-                    .or_default()
-                    .extend(self.labelled(components)?.into_iter().map(entry));
+                let entries = self.labelled(components)?.into_iter().map(entry);
+                by_view.entry(view).or_default().extend(entries);
             }
         }
         let mut specifications = Vec::new();
         for (view, components) in by_view {
             let Item { instance, id, name } = self.label(view)?.clone();
-            let version = self
-                .labelled(self.versions_of(view)?)?
-                .pop()
-                .map(|version| version.id);
+            let version = self.labelled(self.versions_of(view)?)?.pop();
             specifications.push(Specification {
                 instance,
                 id,
                 name,
-                version: version.unwrap_or_default(),
+                version: version.map(|version| version.id).unwrap_or_default(),
                 components,
             });
         }

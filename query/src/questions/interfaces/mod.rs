@@ -1,34 +1,63 @@
 //! Interfaces (ISO/TS 10303-1251): connectors, nets and specifications.
 
+pub mod answer;
 mod definitions;
+mod ends;
 mod nets;
 mod ports;
 mod seeds;
+mod tables;
 mod wiring;
 
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
 use stepgraph_model::Result;
 use stepgraph_storage::Node;
 
-use super::Questions;
-use super::answers::{Connector, Note, NoteKind, Text};
-use super::memo::{Lazy, Memo};
-use super::notes::listed;
+use crate::answers::{ITEM, Note, NoteKind, Notes, Text, listed};
+use crate::arm::Nodes;
+use crate::items::{Lazy, PerModel, PerNode, Source, Step, Topic, sorted};
+use crate::occurrences::Structure;
+use answer::Connector;
 
-#[derive(Default)]
-pub(super) struct Memos {
-    carriers: Memo<Carrier>,
-    connections: Memo<crate::arm::Nodes>,
-    wirings: Memo<wiring::Reading>,
-    /// What usages and connectors are called in the name of a port.
-    names: Memo<Text>,
-    /// For an owner, how many of its connectors have each id.
-    view_ids: Memo<rustc_hash::FxHashMap<Text, usize>>,
-    aliases: Memo<crate::arm::Nodes>,
-    unplaced: Lazy<Vec<Note>>,
+const PORT: [&str; 2] = [
+    "port",
+    "A connector, an occurrence of one, or a port such as RA/R1.a",
+];
+
+crate::questions! {
+    of dyn Source;
+    /// List the sets of ports that connections join, across assembly levels
+    nets(takes ITEM = "FUEL-PUMP") => Interfaces::of;
+    /// List what a port is connected to, and by which route
+    connected(needs PORT = "CN-PUMP-PWR") => Interfaces::of;
+    /// List the connections between definitions
+    definition_connections(takes ITEM = "FUEL-PUMP") => Interfaces::of;
+    /// List which components conform to which interface specification
+    conformance(takes ITEM = "ICD-24V") => Interfaces::of;
+}
+
+crate::per_model! {
+    /// The connectors and connections of one model.
+    pub struct Interfaces {
+        structure: Arc<Structure>,
+        pub topic: Topic =
+            Topic::new(&["Interface_connector_occurrence", "Interface_connection"]),
+        carriers: PerNode<Carrier>,
+        connections: PerNode<Nodes>,
+        wirings: PerNode<ends::Reading>,
+        /// What usages and connectors are called in the name of a port.
+        names: PerNode<Text>,
+        /// For an owner, how many of its connectors have each id.
+        view_ids: PerNode<FxHashMap<Text, usize>>,
+        aliases: PerNode<Nodes>,
+        unplaced: Lazy<Vec<Note>>,
+    }
 }
 
 /// The connector occurrences on one view or usage.
-pub(super) struct Carrier {
+pub struct Carrier {
     pub connectors: Box<[Connector]>,
     /// Pairs of a connector definition and an occurrence of it, sorted.
     by_connector: Box<[(Node, Node)]>,
@@ -47,11 +76,15 @@ impl Carrier {
     }
 }
 
-impl Questions {
+impl Interfaces {
+    pub fn notes(&self) -> Result<Notes> {
+        self.notes_on(&[&self.topic])
+    }
+
     #[inline]
-    pub(super) fn carrier(&self, node: Node) -> Result<&Carrier> {
+    pub fn carrier(&self, node: Node) -> Result<&Carrier> {
         let t = &self.terms;
-        self.interfaces.carriers.get(node, || {
+        self.carriers.get(node, || {
             let (mut connectors, mut by_connector, mut notes) =
                 (Vec::new(), Vec::new(), Vec::new());
             for occurrence in self.arm.inverse(t.occurrence_on, node)? {
@@ -89,8 +122,8 @@ impl Questions {
     }
 
     /// The findings of the occurrences that are on nothing, and so in no tree.
-    pub(super) fn unplaced_occurrences(&self) -> Result<&[Note]> {
-        Ok(self.interfaces.unplaced.get(|| {
+    pub fn unplaced_occurrences(&self) -> Result<&[Note]> {
+        Ok(self.unplaced.get(|| {
             let mut notes = Vec::new();
             for occurrence in self.arm.objects(self.terms.occurrence)? {
                 self.model().checkpoint()?;
@@ -101,16 +134,16 @@ impl Questions {
     }
 
     /// The interface connections that have `end` at either end.
-    pub(super) fn connections_at(&self, end: Node) -> Result<&[Node]> {
-        Ok(self.interfaces.connections.get(end, || {
+    pub fn connections_at(&self, end: Node) -> Result<&[Node]> {
+        Ok(self.connections.get(end, || {
             let mut connections = self.arm.inverse(self.terms.connecting, end)?;
             connections.extend(self.arm.inverse(self.terms.connected, end)?);
-            Ok(super::sorted(connections))
+            Ok(sorted(connections))
         })?)
     }
 
     /// The connections of either kind that end at `end`, each with its other end.
-    pub(super) fn peers(&self, end: Node) -> Result<Vec<super::Step>> {
+    pub fn peers(&self, end: Node) -> Result<Vec<Step>> {
         let (t, mut steps) = (&self.terms, Vec::new());
         for (a, b) in [
             (t.connecting, t.connected),
@@ -123,7 +156,7 @@ impl Questions {
     }
 
     /// The connector definitions on `views`, and the pins on those.
-    pub(super) fn connectors_on(&self, views: &[Node]) -> Result<Vec<Node>> {
+    pub fn connectors_on(&self, views: &[Node]) -> Result<Vec<Node>> {
         let mut found = self
             .referring(self.terms.connector_owner, views)?
             .into_vec();

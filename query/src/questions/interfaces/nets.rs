@@ -4,23 +4,24 @@ use rustc_hash::FxHashSet;
 use stepgraph_model::{ErrorKind, Result};
 use stepgraph_storage::Node;
 
+use super::Interfaces;
+use super::answer::{Connected, Net, Nets, PortRoutes, Route};
 use super::ports::{PortKey, Search};
-use crate::questions::answers::{Connected, Net, Nets, PortRoutes, Route};
-use crate::questions::notes::{Notes, Topic};
-use crate::questions::{Questions, Step, filtered};
+use crate::answers::Notes;
+use crate::items::{Step, filtered, mapped};
 
 const HAS_PORTS: &str = "a part, a usage, a connector, an occurrence or a connection";
 
-impl Questions {
+impl Interfaces {
     pub fn nets(&self, item: Option<&str>) -> Result<Nets> {
         let _span = tracing::debug_span!("nets", item).entered();
-        let mut search = Search::new(self, self.notes_on(&[Topic::Interfaces])?);
+        let mut search = Search::new(self, self.notes()?);
         let ports = match item {
             None => search.ports_of_connections(&self.arm.objects(self.terms.connection)?, None)?,
             Some(item) => {
                 let node = self.resolve_part(item)?;
                 let assemblies = filtered(self.views_of(node)?, |view| {
-                    Ok(!self.view(view)?.usages.is_empty())
+                    Ok(!self.structure.view(view)?.usages.is_empty())
                 })?;
                 match assemblies.is_empty() {
                     true => self.ports_of(node, &mut search)?,
@@ -28,11 +29,7 @@ impl Questions {
                 }
             }
         };
-        let nets = search
-            .nets(ports)?
-            .into_iter()
-            .map(|(net, _)| net)
-            .collect();
+        let nets = mapped(search.nets(ports)?, |(net, _)| Ok(net))?;
         Ok(Nets {
             nets,
             notes: search.notes.finish(),
@@ -40,11 +37,7 @@ impl Questions {
     }
 
     /// The nets with a port on `node`, each with the occurrence and the connection at that port.
-    pub(in crate::questions) fn nets_touching(
-        &self,
-        node: Node,
-        notes: &mut Notes,
-    ) -> Result<Vec<(Net, Step)>> {
+    pub fn nets_touching(&self, node: Node, notes: &mut Notes) -> Result<Vec<(Net, Step)>> {
         let mut search = Search::new(self, Notes::default());
         let ports = search.ports_of(node)?.unwrap_or_default();
         let nets = search.nets(ports)?;
@@ -61,7 +54,7 @@ impl Questions {
 
     pub fn connected(&self, port: &str) -> Result<Connected> {
         let _span = tracing::debug_span!("connected", port).entered();
-        let mut search = Search::new(self, self.notes_on(&[Topic::Interfaces])?);
+        let mut search = Search::new(self, self.notes()?);
         let starts = match self.resolve_part(port) {
             Ok(node) => self.ports_of(node, &mut search)?,
             Err(error) if error.kind() == ErrorKind::NotFound && port.contains('.') => {
@@ -106,18 +99,9 @@ impl Search<'_> {
             let reach = self.reach(start)?;
             seen.extend(reach.ports.iter().copied());
             if let Some(entry) = reach.entry.filter(|_| reach.ports.len() > 1) {
-                let ports = reach
-                    .ports
-                    .iter()
-                    .map(|&port| self.describe(port))
-                    .collect::<Result<_>>()?;
-                nets.push((
-                    Net {
-                        ports,
-                        wires: reach.wires,
-                    },
-                    entry,
-                ));
+                let ports = mapped(&reach.ports, |&port| self.describe(port))?;
+                let wires = reach.wires;
+                nets.push((Net { ports, wires }, entry));
             }
         }
         Ok(nets)

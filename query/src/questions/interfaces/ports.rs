@@ -5,12 +5,12 @@ use smallvec::SmallVec;
 use stepgraph_model::{BuildError, Error, ErrorKind, Result};
 use stepgraph_storage::Node;
 
-use super::wiring::End;
-use crate::questions::answers::{Port, Text, Wire};
-use crate::questions::graph::{Steps, unfold};
-use crate::questions::labels::unless_blank;
-use crate::questions::notes::Notes;
-use crate::questions::{Questions, Step};
+use super::Interfaces;
+use super::answer::{Port, Wire};
+use super::ends::End;
+use crate::answers::{Notes, Text};
+use crate::items::{Step, sorted, unless_blank};
+use crate::occurrences::graph::{Steps, unfold};
 
 const MOST_CHAINS: usize = 5_000_000;
 /// Of ports, and of the steps in their paths and routes.
@@ -18,7 +18,7 @@ const MOST_STEPS: usize = 50_000_000;
 const TOO_LARGE: &str = "ask for the nets of a subassembly";
 
 /// A chain of usages from a root, numbered by [`Search`].
-pub(super) type Chain = u32;
+pub type Chain = u32;
 
 #[derive(Clone, Copy)]
 struct Link {
@@ -28,14 +28,14 @@ struct Link {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct PortKey {
+pub struct PortKey {
     pub chain: Chain,
     pub connector: Node,
     pub tag: Option<Node>,
 }
 
 /// The ports that one reaches, in order of distance. The first is that one.
-pub(super) struct Reach {
+pub struct Reach {
     pub ports: Vec<PortKey>,
     /// For each port but the first, the port before it and the connection between them.
     pub came_by: Vec<(usize, Node)>,
@@ -44,8 +44,8 @@ pub(super) struct Reach {
     pub entry: Option<Step>,
 }
 
-pub(super) struct Search<'q> {
-    pub questions: &'q Questions,
+pub struct Search<'q> {
+    pub interfaces: &'q Interfaces,
     pub notes: Notes,
     links: Vec<Link>,
     numbers: FxHashMap<(Option<Chain>, Node), Chain>,
@@ -53,9 +53,9 @@ pub(super) struct Search<'q> {
 }
 
 impl<'q> Search<'q> {
-    pub fn new(questions: &'q Questions, notes: Notes) -> Self {
+    pub fn new(interfaces: &'q Interfaces, notes: Notes) -> Self {
         Self {
-            questions,
+            interfaces,
             notes,
             links: Vec::new(),
             numbers: FxHashMap::default(),
@@ -102,7 +102,7 @@ impl<'q> Search<'q> {
             );
             return Err(Error::new(ErrorKind::Limit, message).with_help(TOO_LARGE.to_owned()));
         }
-        self.questions.model().checkpoint()
+        self.interfaces.model().checkpoint()
     }
 
     /// The chains that end at each of `views`: from `roots`, or else from wherever they can start.
@@ -111,12 +111,12 @@ impl<'q> Search<'q> {
         views: &[Node],
         roots: Option<&[Node]>,
     ) -> Result<FxHashMap<Node, Vec<Chain>>> {
-        let questions = self.questions;
-        let (above, cycles) = questions.upwards(views.iter().copied())?;
+        let interfaces = self.interfaces;
+        let (above, cycles) = interfaces.structure.upwards(views.iter().copied())?;
         self.notes.add_all(&cycles);
         let (mut towards, mut tops) = (FxHashMap::<Node, Vec<Step>>::default(), Vec::new());
         for &view in &above {
-            let parents = questions.parents(view)?;
+            let parents = interfaces.structure.parents(view)?;
             tops.extend(parents.is_empty().then_some(view));
             for parent in parents {
                 towards.entry(parent.to).or_default().push(Step {
@@ -134,7 +134,7 @@ impl<'q> Search<'q> {
             views.iter().map(|&view| (view, Vec::new())).collect();
         let mut open: Vec<Chain> = Vec::new();
         for found in unfold(
-            questions.model(),
+            interfaces.model(),
             &graph,
             roots,
             (usize::MAX, MOST_CHAINS),
@@ -161,10 +161,8 @@ impl<'q> Search<'q> {
     fn base(&self, port: PortKey, end: &End) -> Option<Chain> {
         let mut chain = port.chain;
         for step in end.path.iter().rev() {
-            chain = self.links[chain as usize]
-                .above
-                .filter(|&(_, usage)| usage == step.via)?
-                .0;
+            let above = self.links[chain as usize].above;
+            chain = above.filter(|&(_, usage)| usage == step.via)?.0;
         }
         let is_same = (port.connector, port.tag, self.links[chain as usize].view)
             == (end.connector, end.tag, end.top);
@@ -183,31 +181,29 @@ impl<'q> Search<'q> {
 
     /// The occurrences and the definition that could name `port`.
     fn sources(&self, port: PortKey) -> Result<SmallVec<[Node; 4]>> {
-        let (questions, link) = (self.questions, self.links[port.chain as usize]);
-        let t = &questions.terms;
+        let (interfaces, link) = (self.interfaces, self.links[port.chain as usize]);
+        let t = &interfaces.terms;
         if let Some(tag) = port.tag
-            && questions.is(t.occurrence, tag)?
+            && interfaces.is(t.occurrence, tag)?
         {
             return Ok(smallvec::smallvec![tag]);
         }
         let mut carriers: SmallVec<[Node; 4]> = smallvec::smallvec![link.view];
-        carriers.extend(
-            port.tag
-                .or(questions.arm.reference(t.connector_owner, port.connector)?),
-        );
+        let owner = (interfaces.arm).reference(t.connector_owner, port.connector)?;
+        carriers.extend(port.tag.or(owner));
         if let Some((_, usage)) = link.above {
-            carriers.extend_from_slice(questions.aliases_of_usage(usage)?);
+            carriers.extend_from_slice(interfaces.aliases_of_usage(usage)?);
         }
         let mut sources = smallvec::smallvec![port.connector];
-        for carrier in crate::questions::sorted(carriers) {
-            let occurrences = questions.carrier(carrier)?.occurrences_of(port.connector);
+        for carrier in sorted(carriers) {
+            let occurrences = interfaces.carrier(carrier)?.occurrences_of(port.connector);
             sources.extend(occurrences.iter().map(|&(_, occurrence)| occurrence));
         }
         Ok(sources)
     }
 
     pub fn reach(&mut self, start: PortKey) -> Result<Reach> {
-        let questions = self.questions;
+        let interfaces = self.interfaces;
         let mut reach = Reach {
             ports: vec![start],
             came_by: Vec::new(),
@@ -220,8 +216,8 @@ impl<'q> Search<'q> {
         while let Some(&port) = reach.ports.get(at) {
             self.spend(1)?;
             for source in self.sources(port)? {
-                for &connection in questions.connections_at(source)? {
-                    let wiring = questions.wiring(connection)?;
+                for &connection in interfaces.connections_at(source)? {
+                    let wiring = interfaces.wiring(connection)?;
                     self.notes.add_all(&wiring.notes);
                     let Some(ends) = &wiring.ends else { continue };
                     for (near, far) in [(0, 1), (1, 0)] {
@@ -249,7 +245,7 @@ impl<'q> Search<'q> {
                         };
                         if wired.insert((connection, connecting)) {
                             reach.wires.push(Wire {
-                                connection: questions.id(connection)?,
+                                connection: interfaces.id(connection)?,
                                 connecting,
                                 connected,
                             });
@@ -267,11 +263,9 @@ impl<'q> Search<'q> {
     }
 
     pub fn describe(&mut self, port: PortKey) -> Result<Port> {
-        let questions = self.questions;
-        let (mut usages, mut link) = (
-            SmallVec::<[Node; 8]>::new(),
-            self.links[port.chain as usize],
-        );
+        let interfaces = self.interfaces;
+        let mut usages = SmallVec::<[Node; 8]>::new();
+        let mut link = self.links[port.chain as usize];
         while let Some((chain, usage)) = link.above {
             usages.push(usage);
             link = self.links[chain as usize];
@@ -280,31 +274,29 @@ impl<'q> Search<'q> {
         self.spend(usages.len())?;
         let mut name = String::with_capacity(12 * (usages.len() + 2));
         for &usage in &usages {
-            name.extend([
-                if name.is_empty() { "" } else { "/" },
-                questions.port_step(usage)?,
-            ]);
+            name.extend((!name.is_empty()).then_some('/'));
+            name.push_str(interfaces.port_step(usage)?);
         }
         if usages.is_empty() {
-            name.push_str(&questions.short_name(link.view)?);
+            name.push_str(&interfaces.short_name(link.view)?);
         }
-        name.extend([".", questions.connector_name(port.connector)?]);
+        name.extend([".", interfaces.connector_name(port.connector)?]);
         if let Some(tag) = port.tag {
-            name.push_str(&questions.id(tag)?.to_string());
+            name.push_str(&interfaces.id(tag)?.to_string());
         }
         Ok(Port {
-            path: questions.ids(&usages)?,
-            connector: questions.id(port.connector)?,
-            root: questions.id(link.view)?,
+            path: interfaces.ids(&usages)?,
+            connector: interfaces.id(port.connector)?,
+            root: interfaces.id(link.view)?,
             name,
         })
     }
 }
 
-impl Questions {
+impl Interfaces {
     /// The usage, and whatever else can stand for its place.
-    pub(super) fn aliases_of_usage(&self, usage: Node) -> Result<&[Node]> {
-        Ok(self.interfaces.aliases.get(usage, || {
+    pub fn aliases_of_usage(&self, usage: Node) -> Result<&[Node]> {
+        Ok(self.aliases.get(usage, || {
             let mut aliases = self.arm.inverse(self.terms.lower_usage, usage)?;
             aliases.extend(self.arm.inverse(self.terms.component_usages, usage)?);
             aliases.push(usage);
@@ -315,15 +307,12 @@ impl Questions {
     /// Its view's id where that tells it from its owner's other connectors, else its product's.
     fn connector_name(&self, connector: Node) -> Result<&str> {
         let t = &self.terms;
-        Ok(self.interfaces.names.get(connector, || {
+        Ok(self.names.get(connector, || {
             let own = self.text(t.view_id, connector)?;
             let is_telling = match self.arm.reference(t.connector_owner, connector)? {
                 Some(owner) => {
-                    self.interfaces
-                        .view_ids
-                        .get(owner, || self.connector_ids(owner))?
-                        .get(&own)
-                        == Some(&1)
+                    let counts = self.view_ids.get(owner, || self.connector_ids(owner))?;
+                    counts.get(&own) == Some(&1)
                 }
                 None => false,
             };
@@ -348,14 +337,11 @@ impl Questions {
         Ok(counts)
     }
 
-    pub(super) fn port_step(&self, usage: Node) -> Result<&str> {
-        Ok(self
-            .interfaces
-            .names
-            .get(usage, || self.usage_name(usage))?)
+    pub fn port_step(&self, usage: Node) -> Result<&str> {
+        Ok(self.names.get(usage, || self.usage_name(usage))?)
     }
 
-    pub(super) fn short_name(&self, view: Node) -> Result<Text> {
+    pub fn short_name(&self, view: Node) -> Result<Text> {
         let label = self.label(view)?;
         Ok(unless_blank(label.id.clone()).unwrap_or_else(|| label.name.clone()))
     }

@@ -4,10 +4,10 @@ use rustc_hash::FxHashSet;
 use stepgraph_model::{BuildError, Error, ErrorKind, Result};
 use stepgraph_storage::Node;
 
+use super::ends::End;
 use super::ports::{PortKey, Search};
-use super::wiring::End;
-use crate::questions::Step;
-use crate::questions::notes::listed;
+use crate::answers::listed;
+use crate::items::{Step, filtered, sorted};
 
 impl Search<'_> {
     /// Each place of each of `ends`.
@@ -34,7 +34,7 @@ impl Search<'_> {
         let mut ends = Vec::new();
         for &connection in connections {
             self.spend(0)?;
-            let wiring = self.questions.wiring(connection)?;
+            let wiring = self.interfaces.wiring(connection)?;
             self.notes.add_all(&wiring.notes);
             if let Some([first, second]) = &wiring.ends {
                 ends.push(first.clone());
@@ -46,17 +46,18 @@ impl Search<'_> {
 
     /// Those of the connections inside `assemblies`, which count as roots.
     pub fn ports_inside(&mut self, assemblies: &[Node]) -> Result<Vec<PortKey>> {
-        let questions = self.questions;
-        let (views, cycles) = questions.downwards(assemblies.iter().copied())?;
+        let interfaces = self.interfaces;
+        let (views, cycles) = interfaces.structure.downwards(assemblies.iter().copied())?;
         self.notes.add_all(&cycles);
         let mut connections = crate::arm::Nodes::new();
         for &view in &views {
-            let usages = questions.view(view)?.usages.iter().map(|usage| usage.node);
+            let usages = interfaces.structure.view(view)?.usages.iter();
+            let usages = usages.map(|usage| usage.node);
             for source in self.sources_on(&[view], usages)? {
-                connections.extend_from_slice(questions.connections_at(source)?);
+                connections.extend_from_slice(interfaces.connections_at(source)?);
             }
         }
-        self.ports_of_connections(&crate::questions::sorted(connections), Some(assemblies))
+        self.ports_of_connections(&sorted(connections), Some(assemblies))
     }
 
     /// The occurrences and connector definitions on the views and the usages.
@@ -65,22 +66,17 @@ impl Search<'_> {
         views: &[Node],
         usages: impl Iterator<Item = Node>,
     ) -> Result<Vec<Node>> {
-        let questions = self.questions;
-        let mut sources = questions.connectors_on(views)?;
+        let interfaces = self.interfaces;
+        let mut sources = interfaces.connectors_on(views)?;
         let mut carriers = [views, &sources].concat();
         for usage in usages {
-            carriers.extend(questions.aliases_of_usage(usage)?);
+            carriers.extend(interfaces.aliases_of_usage(usage)?);
         }
         for carrier in carriers {
             self.spend(0)?;
-            let carrier = questions.carrier(carrier)?;
+            let carrier = interfaces.carrier(carrier)?;
             self.notes.add_all(&carrier.notes);
-            sources.extend(
-                carrier
-                    .by_connector
-                    .iter()
-                    .map(|&(_, occurrence)| occurrence),
-            );
+            sources.extend(carrier.by_connector.iter().map(|pair| pair.1));
         }
         Ok(sources)
     }
@@ -88,7 +84,7 @@ impl Search<'_> {
     fn ends(&mut self, sources: &[Node]) -> Result<Vec<End>> {
         let (mut ends, mut notes) = (Vec::new(), Vec::new());
         for &source in sources {
-            ends.extend(self.questions.end(source, &mut notes)?);
+            ends.extend(self.interfaces.end(source, &mut notes)?);
         }
         self.notes.add_all(&notes);
         Ok(ends)
@@ -96,16 +92,16 @@ impl Search<'_> {
 
     /// The ports of a connection, occurrence, connector, usage or part. `None` for anything else.
     pub fn ports_of(&mut self, node: Node) -> Result<Option<Vec<PortKey>>> {
-        let (questions, t) = (self.questions, &self.questions.terms);
-        if questions.is(t.connection, node)? {
+        let (interfaces, t) = (self.interfaces, &self.interfaces.terms);
+        if interfaces.is(t.connection, node)? {
             return self.ports_of_connections(&[node], None).map(Some);
         }
         let mut ends = Vec::new();
-        if questions.is(t.occurrence, node)? {
+        if interfaces.is(t.occurrence, node)? {
             ends = self.ends(&[node])?;
-        } else if questions.is_any(&[t.usage, t.component], node)? {
-            for Step { via, to: parent } in questions.placements(node)? {
-                if let Some(to) = questions.arm.reference(t.child, via)? {
+        } else if interfaces.is_any(&[t.usage, t.component], node)? {
+            for Step { via, to: parent } in interfaces.structure.placements(node)? {
+                if let Some(to) = interfaces.arm.reference(t.child, via)? {
                     let sources = self.sources_on(&[to], [via].into_iter())?;
                     let here = |end: End| {
                         if end.top == to {
@@ -118,16 +114,14 @@ impl Search<'_> {
                 }
             }
         } else {
-            let views = questions.views_of(node)?;
+            let views = interfaces.views_of(node)?;
             if views.is_empty() {
                 return Ok(None);
             }
-            let usages = questions.referring(t.child, &views)?;
+            let usages = interfaces.referring(t.child, &views)?;
             let mut sources = self.sources_on(&views, usages.into_iter())?;
-            sources.extend(questions.referring(t.occurrence_of, &views)?);
-            sources.extend(crate::questions::filtered(views, |view| {
-                questions.is(t.connector, view)
-            })?);
+            sources.extend(interfaces.referring(t.occurrence_of, &views)?);
+            sources.extend(filtered(views, |view| interfaces.is(t.connector, view))?);
             ends = self.ends(&sources)?;
         }
         self.places(&ends, None).map(Some)
@@ -135,12 +129,12 @@ impl Search<'_> {
 
     /// The ports that have this name, such as `RA/R1.a`. It is an error if none has.
     pub fn ports_named(&mut self, name: &str) -> Result<Vec<PortKey>> {
-        let questions = self.questions;
+        let interfaces = self.interfaces;
         let mut pending = Vec::new();
-        for &root in &questions.outline()?.roots {
+        for &root in &interfaces.structure.outline()?.roots {
             let chain = self.root(root);
             pending.push((chain, root, None, name));
-            let rest = name.strip_prefix(questions.short_name(root)?.as_str());
+            let rest = name.strip_prefix(interfaces.short_name(root)?.as_str());
             pending.extend(rest.map(|rest| (chain, root, None, rest)));
         }
         let (mut ports, mut near) = (Vec::new(), Vec::new());
@@ -162,19 +156,12 @@ impl Search<'_> {
                     }
                 }
             }
-            for usage in &questions.view(view)?.usages {
-                let rest = rest
-                    .strip_prefix('/')
-                    .unwrap_or(rest)
-                    .strip_prefix(questions.port_step(usage.node)?);
+            for usage in &interfaces.structure.view(view)?.usages {
+                let rest = rest.strip_prefix('/').unwrap_or(rest);
+                let rest = rest.strip_prefix(interfaces.port_step(usage.node)?);
                 if let (Some(to), Some(rest)) = (usage.child, rest) {
-                    let longer = self.extend(
-                        chain,
-                        &[Step {
-                            via: usage.node,
-                            to,
-                        }],
-                    );
+                    let via = usage.node;
+                    let longer = self.extend(chain, &[Step { via, to }]);
                     pending.push((longer, to, Some(usage.node), rest));
                 }
             }

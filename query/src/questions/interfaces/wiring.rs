@@ -5,37 +5,13 @@ use smallvec::SmallVec;
 use stepgraph_model::Result;
 use stepgraph_storage::Node;
 
-use crate::questions::answers::{Note, NoteKind};
-use crate::questions::{Questions, Step};
+use super::Interfaces;
+use super::ends::{End, Path, Reading};
+use crate::answers::{Note, NoteKind};
+use crate::items::{Step, filtered};
 
 /// Pins on plugs and usages in usages nest a few levels; more is a cycle.
 const DEEPEST_NESTING: usize = 1000;
-
-/// Usages downwards, each with its component.
-pub(super) type Path = SmallVec<[Step; 2]>;
-
-/// A port, relative to the view `top`.
-#[derive(Clone)]
-pub(super) struct End {
-    pub top: Node,
-    pub path: Path,
-    pub connector: Node,
-    /// Tells apart the ports of one connector at one place.
-    pub tag: Option<Node>,
-}
-
-impl End {
-    pub fn below(mut self, top: Node, prefix: &[Step]) -> Self {
-        self.path.insert_from_slice(0, prefix);
-        Self { top, ..self }
-    }
-}
-
-/// The `connecting` and `connected` ends. They have the same top, unless both tops are roots.
-pub(super) struct Reading {
-    pub ends: Option<[End; 2]>,
-    pub notes: Box<[Note]>,
-}
 
 /// For each assembly above a view: whether it holds the view just once, and a step towards it.
 struct Ancestry {
@@ -58,9 +34,9 @@ impl Ancestry {
     }
 }
 
-impl Questions {
-    pub(super) fn wiring(&self, connection: Node) -> Result<&Reading> {
-        self.interfaces.wirings.get(connection, || {
+impl Interfaces {
+    pub fn wiring(&self, connection: Node) -> Result<&Reading> {
+        self.wirings.get(connection, || {
             let (mut notes, mut ends) = (Vec::new(), Vec::new());
             for attribute in [self.terms.connecting, self.terms.connected] {
                 let Some(source) = self.the_one(attribute, connection, &mut notes)? else {
@@ -93,7 +69,7 @@ impl Questions {
     }
 
     /// The port that an occurrence or a connector definition names.
-    pub(super) fn end(&self, source: Node, notes: &mut Vec<Note>) -> Result<Option<End>> {
+    pub fn end(&self, source: Node, notes: &mut Vec<Note>) -> Result<Option<End>> {
         let (t, mut tag) = (&self.terms, None);
         let (connector, mut on) = if self.is(t.occurrence, source)? {
             let connector = self.the_one(t.occurrence_of, source, notes)?;
@@ -105,13 +81,8 @@ impl Questions {
             let carrier = self.carrier(on)?;
             if carrier.occurrences_of(connector).len() > 1 {
                 let id = self.id(source)?;
-                notes.extend(
-                    carrier
-                        .notes
-                        .iter()
-                        .find(|note| note.instances.contains(&id))
-                        .cloned(),
-                );
+                let mut known = carrier.notes.iter();
+                notes.extend(known.find(|note| note.instances.contains(&id)).cloned());
                 tag = Some(source);
             }
             (connector, on)
@@ -145,7 +116,7 @@ impl Questions {
 
     /// A connector definition has its owner's place, unless it is a component in its own right.
     fn is_plug(&self, node: Node) -> Result<bool> {
-        Ok(self.is(self.terms.connector, node)? && self.parents(node)?.is_empty())
+        Ok(self.is(self.terms.connector, node)? && self.structure.parents(node)?.is_empty())
     }
 
     fn place_of(&self, mut on: Node) -> Result<Option<(Node, Path)>> {
@@ -174,10 +145,8 @@ impl Questions {
             if !self.is(t.usage, via)? {
                 return Ok(None);
             }
-            let (parent, child) = (
-                self.arm.reference(t.parent, via)?,
-                self.arm.reference(t.child, via)?,
-            );
+            let parent = self.arm.reference(t.parent, via)?;
+            let child = self.arm.reference(t.child, via)?;
             match (parent, child) {
                 (Some(parent), Some(to)) if path.last().is_none_or(|above| above.to == parent) => {
                     top.get_or_insert(parent);
@@ -205,13 +174,8 @@ impl Questions {
             |view: &Node| above_a.above.contains_key(view) && above_b.above.contains_key(view);
         let mut lowest = Vec::new();
         for &view in above_a.above.keys().filter(|view| is_common(view)) {
-            if !self
-                .view(view)?
-                .usages
-                .iter()
-                .filter_map(|usage| usage.child)
-                .any(|child| is_common(&child))
-            {
+            let mut children = self.structure.view(view)?.children();
+            if !children.any(|child| is_common(&child)) {
                 lowest.push(view);
             }
         }
@@ -230,15 +194,15 @@ impl Questions {
 
     fn only_root(&self, ancestry: &Ancestry) -> Result<Option<Node>> {
         let views = ancestry.above.keys().copied();
-        let roots = crate::questions::filtered(views, |view| Ok(self.parents(view)?.is_empty()))?;
+        let roots = filtered(views, |view| Ok(self.structure.parents(view)?.is_empty()))?;
         Ok(roots.first().copied().filter(|_| roots.len() == 1))
     }
 
     fn ancestry(&self, view: Node) -> Result<Ancestry> {
         let mut above = FxHashMap::from_iter([(view, (true, None))]);
-        for lower in self.upwards([view])?.0.into_iter().rev() {
+        for lower in self.structure.upwards([view])?.0.into_iter().rev() {
             let is_once = above.get(&lower).is_some_and(|&(is_once, _)| is_once);
-            for parent in self.parents(lower)? {
+            for parent in self.structure.parents(lower)? {
                 let step = Step {
                     via: parent.via,
                     to: lower,

@@ -4,16 +4,16 @@ use rustc_hash::FxHashSet;
 use stepgraph_model::Result;
 use stepgraph_storage::Node;
 
-use super::{Hierarchy, ends};
-use crate::questions::answers::{Breakdown, Forest, Item, Note, TreeOptions, ZoneNode, Zones};
-use crate::questions::graph::{Graph, unfold};
-use crate::questions::notes::{Notes, Topic};
-use crate::questions::{Questions, filtered};
+use super::answer::{Breakdown, ZoneNode, Zones};
+use super::{Hierarchy, Zoning, ends};
+use crate::answers::{Forest, Item, Notes};
+use crate::items::filtered;
+use crate::occurrences::graph::{Graph, MOST_NODES, unfold};
 
-impl Questions {
+impl Zoning {
     pub fn zones(&self) -> Result<Zones> {
         let _span = tracing::debug_span!("zones").entered();
-        let (t, mut notes) = (&self.terms, self.notes_on(&[Topic::Zones])?);
+        let (t, mut notes) = (&self.terms, self.notes_on(&[&self.topic])?);
         let zones = self.arm.objects(t.zone)?;
         let roots = self.hierarchy(&zones, &mut notes)?;
         let mut found = Vec::new();
@@ -29,12 +29,7 @@ impl Questions {
         for version in self.arm.objects(t.zone_breakdown_version)? {
             let (id, name) = self.product_words(self.arm.reference(t.of_product, version)?)?;
             let members = ends(&self.across(version, t.context_breakdown, t.context_zone)?);
-            found.extend(
-                self.arm
-                    .findings(t.zone_breakdown_version, version)?
-                    .into_iter()
-                    .map(Note::finding),
-            );
+            found.extend(self.all_findings(t.zone_breakdown_version, version)?);
             breakdowns.push(Breakdown {
                 instance: self.id(version)?,
                 id,
@@ -60,10 +55,8 @@ impl Questions {
         let within: FxHashSet<Node> = zones.iter().copied().collect();
         let graph = Hierarchy(self, Some(&within));
         let is_top = |zone| {
-            Ok(self
-                .enclosing(zone)?
-                .iter()
-                .all(|step| !within.contains(&step.to)))
+            let around = self.enclosing(zone)?;
+            Ok(around.iter().all(|step| !within.contains(&step.to)))
         };
         let mut roots = filtered(zones.iter().copied(), is_top)?;
         // A cycle that hangs from no root is entered at one of its zones, or they would be lost.
@@ -76,37 +69,25 @@ impl Questions {
             }
             while let Some(zone) = pending.pop() {
                 if shown.insert(zone) {
-                    pending.extend(
-                        graph
-                            .edges(zone)?
-                            .iter()
-                            .filter_map(|step| graph.target(zone, step)),
-                    );
+                    let steps = graph.edges(zone)?.iter();
+                    pending.extend(steps.filter_map(|step| graph.target(zone, step)));
                 }
             }
         }
-        let bounds = (usize::MAX, TreeOptions::DEFAULT_LIMIT);
-        let occurrences = unfold(
-            self.model(),
-            &graph,
-            roots,
-            bounds,
-            "the members of a zone and the zones of an item can be asked at any size",
-        )?;
+        let bounds = (usize::MAX, MOST_NODES);
+        let help = "the members of a zone and the zones of an item can be asked at any size";
+        let occurrences = unfold(self.model(), &graph, roots, bounds, help)?;
         Forest::from_preorder(&occurrences, |found| {
             let Item { instance, id, name } = self.label(found.vertex)?.clone();
             let realized_by = self.read_zone(found.vertex)?.realized_by.clone();
-            Ok((
-                found.depth,
-                ZoneNode {
-                    instance,
-                    id,
-                    name,
-                    realized_by,
-                    cycle: found.repeats,
-                }
-                .into(),
-            ))
+            let zone = ZoneNode {
+                instance,
+                id,
+                name,
+                realized_by,
+                cycle: found.repeats,
+            };
+            Ok((found.depth, zone.into()))
         })
     }
 }

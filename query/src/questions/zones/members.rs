@@ -5,18 +5,16 @@ use smallvec::SmallVec;
 use stepgraph_model::{BuildError, Result};
 use stepgraph_storage::Node;
 
-use super::{Contents, Hierarchy};
+use super::answer::{EnclosingZone, ZoneMember, ZoneMembers, ZoneOptions, ZonesOf};
+use super::{Contents, Hierarchy, Zoning};
+use crate::answers::{Item, Notes};
 use crate::arm::Nodes;
-use crate::questions::answers::{
-    EnclosingZone, Item, ZoneMember, ZoneMembers, ZoneOptions, ZonesOf,
-};
-use crate::questions::notes::{Notes, Topic};
-use crate::questions::{Questions, filtered};
+use crate::items::filtered;
 
-impl Questions {
+impl Zoning {
     pub fn zone(&self, item: &str, options: &ZoneOptions) -> Result<ZoneMembers> {
         let _span = tracing::debug_span!("zone", item).entered();
-        let mut notes = self.notes_on(&[Topic::Zones])?;
+        let mut notes = self.notes_on(&[&self.topic])?;
         let node = self.resolve_among(item, |node| Ok(!self.zones_named(node)?.is_empty()))?;
         let tops = self.zones_named(node)?;
         if tops.is_empty() {
@@ -83,7 +81,7 @@ impl Questions {
         items: &mut Vec<ZoneMember>,
         notes: &mut Notes,
     ) -> Result<()> {
-        notes.add_all(&self.downwards(contents.nodes.iter().copied())?.1);
+        notes.add_all(&self.structure.downwards(contents.nodes.iter().copied())?.1);
         let mut seen: FxHashSet<Node> = contents.nodes.iter().copied().collect();
         for (&located, member) in contents.nodes.iter().zip(&contents.members) {
             let mut pending = vec![located];
@@ -91,13 +89,9 @@ impl Questions {
                 pending.extend(self.arm.reference(self.terms.child, located)?);
             }
             while let Some(view) = pending.pop() {
-                let parts = self
-                    .view(view)?
-                    .usages
-                    .iter()
-                    .filter_map(|usage| usage.child);
+                let parts = self.structure.view(view)?.children();
                 for part in parts.filter(|&part| seen.insert(part)) {
-                    let Item { instance, id, name } = self.view(part)?.item.clone();
+                    let Item { instance, id, name } = self.structure.view(part)?.item.clone();
                     items.push(ZoneMember {
                         instance,
                         id,
@@ -114,17 +108,13 @@ impl Questions {
 
     pub fn zones_of(&self, item: &str, options: &ZoneOptions) -> Result<ZonesOf> {
         let _span = tracing::debug_span!("zones_of", item).entered();
-        let mut notes = self.notes_on(&[Topic::Zones])?;
+        let mut notes = self.notes_on(&[&self.topic])?;
         let own = self.with_views(self.resolve_part(item)?)?;
         let mut located = own.to_vec();
         if options.parts {
-            let (assemblies, cycles) = self.upwards(own.iter().copied())?;
-            located.extend(
-                assemblies
-                    .into_iter()
-                    .rev()
-                    .filter(|view| !own.contains(view)),
-            );
+            let (assemblies, cycles) = self.structure.upwards(own.iter().copied())?;
+            let above = assemblies.into_iter().rev();
+            located.extend(above.filter(|view| !own.contains(view)));
             notes.add_all(&cycles);
         }
         let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
@@ -136,17 +126,11 @@ impl Questions {
         }
         if !options.direct {
             // A zone that is the item itself lies in the zones around it.
-            let starts: Vec<Node> = found
-                .iter()
-                .map(|&(zone, _)| zone)
-                .chain(own.iter().copied())
-                .collect();
+            let mut starts: Vec<Node> = found.iter().map(|&(zone, _)| zone).collect();
+            starts.extend(&own);
             let around = self.zones_around(starts, &mut notes)?.into_iter().rev();
-            found.extend(
-                around
-                    .filter(|zone| !own.contains(zone) && seen.insert(*zone))
-                    .map(|zone| (zone, false)),
-            );
+            let new = around.filter(|zone| !own.contains(zone) && seen.insert(*zone));
+            found.extend(new.map(|zone| (zone, false)));
         }
         let entry = |(zone, direct)| {
             let Item { instance, id, name } = self.label(zone)?.clone();

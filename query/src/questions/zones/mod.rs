@@ -1,25 +1,46 @@
 //! Zones (ISO/TS 10303-1217): their hierarchy and their members.
 
+pub mod answer;
 mod hierarchy;
 mod members;
+mod tables;
+
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 use stepgraph_model::Result;
 use stepgraph_storage::Node;
 
-use super::answers::{Item, Note, ZoneMember};
-use super::graph::{Graph, Steps, survey};
-use super::memo::Memo;
-use super::notes::Notes;
-use super::{Questions, Step};
+use crate::answers::{ITEM, Item, Note, Notes};
 use crate::arm::Nodes;
+use crate::items::{PerModel, PerNode, Source, Step, Topic, sorted};
+use crate::occurrences::Structure;
+use crate::occurrences::graph::{Graph, Steps, survey};
+use answer::{ZoneMember, ZoneOptions};
 
-#[derive(Default)]
-pub(super) struct Memos {
-    zones: Memo<Zone>,
-    contents: Memo<Contents>,
-    enclosing: Memo<Box<[Step]>>,
-    locations: Memo<Locations>,
+const ZONE: [&str; 2] = ["item", "The zone's id, name or instance"];
+
+crate::questions! {
+    of dyn Source;
+    /// Show the zone hierarchy
+    zones() is_tree => Zoning::of;
+    /// List the zones that an item is in, enclosing ones included
+    zones_of(needs ITEM = "FUEL-TANK"; ZoneOptions) => Zoning::of;
+    /// List what is in a zone and its subzones
+    zone(needs ZONE = "Z-500"; ZoneOptions) => Zoning::of;
+}
+
+crate::per_model! {
+    /// The zones of one model.
+    pub struct Zoning {
+        structure: Arc<Structure>,
+        pub topic: Topic =
+            Topic::new(&["In_zone", "Zone_element_usage", "Zone_element_definition"]),
+        zones: PerNode<Zone>,
+        contents: PerNode<Contents>,
+        enclosing: PerNode<Box<[Step]>>,
+        locations: PerNode<Locations>,
+    }
 }
 
 struct Zone {
@@ -38,13 +59,13 @@ struct Contents {
 }
 
 /// The zones that an item is directly in.
-pub(super) struct Locations {
+pub struct Locations {
     pub zones: Box<[Step]>,
     pub notes: Box<[Note]>,
 }
 
 /// The usages between zones; with a set, only those with both ends in it (Z10).
-struct Hierarchy<'q>(&'q Questions, Option<&'q FxHashSet<Node>>);
+struct Hierarchy<'q>(&'q Zoning, Option<&'q FxHashSet<Node>>);
 
 impl<'q> Graph<'q> for Hierarchy<'q> {
     type Vertex = Node;
@@ -61,7 +82,7 @@ impl<'q> Graph<'q> for Hierarchy<'q> {
     }
 }
 
-impl Questions {
+impl Zoning {
     /// Each zone at or below `tops`, after its subzones.
     #[inline]
     fn zones_below(
@@ -72,25 +93,17 @@ impl Questions {
     ) -> Result<Vec<Node>> {
         let found = survey(self.model(), graph, tops)?;
         for cycle in found.cycles {
-            notes.add(self.zone_cycle(cycle.iter().map(|&(zone, step)| (zone, step.via)))?);
+            notes.add(self.cycle("zone", cycle.iter().map(|&(zone, step)| (zone, step.via)))?);
         }
         Ok(found.order)
     }
 
-    fn zone_cycle(&self, cycle: impl Iterator<Item = (Node, Node)>) -> Result<Note> {
-        let (zones, usages): (Vec<_>, Vec<_>) = cycle.unzip();
-        let zones = zones
-            .iter()
-            .map(|&zone| self.label(zone))
-            .collect::<Result<Vec<_>>>()?;
-        Ok(Note::cycle("zone", &zones, self.ids(&usages)?))
-    }
-
     /// `zones` and those that enclose them, each after those around it.
-    pub(super) fn zones_around(&self, zones: Vec<Node>, notes: &mut Notes) -> Result<Vec<Node>> {
+    pub fn zones_around(&self, zones: Vec<Node>, notes: &mut Notes) -> Result<Vec<Node>> {
         let found = survey(self.model(), &Steps(|zone| self.enclosing(zone)), zones)?;
         for cycle in found.cycles {
-            notes.add(self.zone_cycle(cycle.iter().rev().map(|(_, step)| (step.to, step.via)))?);
+            let downwards = cycle.iter().rev().map(|(_, step)| (step.to, step.via));
+            notes.add(self.cycle("zone", downwards)?);
         }
         Ok(found.order)
     }
@@ -98,7 +111,7 @@ impl Questions {
     #[inline]
     fn read_zone(&self, zone: Node) -> Result<&Zone> {
         let t = &self.terms;
-        self.zones.zones.get(zone, || {
+        self.zones.get(zone, || {
             let mut subzones = self.across(zone, t.parent_zone, t.child_zone)?;
             // A usage may be written in both of its forms (Z8), or once for each breakdown.
             subzones.sort_by_key(|step| step.to);
@@ -115,7 +128,7 @@ impl Questions {
     #[inline]
     fn contents(&self, zone: Node) -> Result<&Contents> {
         let t = &self.terms;
-        self.zones.contents.get(zone, || {
+        self.contents.get(zone, || {
             let (mut nodes, mut notes) = (Nodes::new(), Vec::new());
             for location in self.arm.inverse(t.located_in, zone)? {
                 self.model().checkpoint()?;
@@ -124,7 +137,7 @@ impl Questions {
             self.doubts(t.located_in, zone, &mut notes)?;
             let subzones = ends(&self.across(zone, t.parent_zone, t.child_zone)?);
             let is_shared = self.arm.inverse(t.child_zone, zone)?.len() > 1;
-            let (nodes, zone) = (super::sorted(nodes), self.id(zone)?);
+            let (nodes, zone) = (sorted(nodes), self.id(zone)?);
             let member = |&node| {
                 let Item { instance, id, name } = self.read_label(node)?;
                 Ok(ZoneMember {
@@ -145,24 +158,21 @@ impl Questions {
         })
     }
 
-    pub(super) fn enclosing(&self, zone: Node) -> Result<&[Step]> {
+    pub fn enclosing(&self, zone: Node) -> Result<&[Step]> {
         let read = || {
             Ok(self
                 .across(zone, self.terms.child_zone, self.terms.parent_zone)?
                 .into())
         };
-        Ok(self.zones.enclosing.get(zone, read)?)
+        Ok(self.enclosing.get(zone, read)?)
     }
 
-    pub(super) fn locations(&self, item: Node) -> Result<&Locations> {
+    pub fn locations(&self, item: Node) -> Result<&Locations> {
         let t = &self.terms;
-        self.zones.locations.get(item, || {
+        self.locations.get(item, || {
             let (mut zones, mut notes) = (Vec::new(), Vec::new());
             for via in self.arm.inverse(t.located_item, item)? {
-                zones.extend(
-                    self.the_one(t.located_in, via, &mut notes)?
-                        .map(|to| Step { via, to }),
-                );
+                zones.extend(Step::all(via, self.the_one(t.located_in, via, &mut notes)?));
             }
             self.doubts(t.located_item, item, &mut notes)?;
             Ok(Locations {
@@ -174,5 +184,5 @@ impl Questions {
 }
 
 fn ends(steps: &[Step]) -> Nodes {
-    super::sorted(steps.iter().map(|step| step.to).collect())
+    sorted(steps.iter().map(|step| step.to).collect())
 }

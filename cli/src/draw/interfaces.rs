@@ -1,0 +1,100 @@
+//! Nets, routes, and connections between definitions.
+
+use std::collections::HashMap;
+
+use stepgraph::answers::{Conformance, Connected, DefinitionConnections, Net, Nets, Port};
+
+use super::Draw;
+use crate::failure::Result;
+use crate::output::Labels;
+use crate::picture::{Kind, Node, Picture};
+use crate::text::{both, joined};
+
+impl Draw for Nets {
+    fn draw(&self, _: &str, picture: &mut Picture<'_>) -> Result<()> {
+        for (index, net) in self.nets.iter().enumerate() {
+            let name = format!("net {}", index + 1);
+            let mut ports = Vec::new();
+            for port in &net.ports {
+                ports.push(picture.add(|labels| {
+                    let mut node = port_node(port, Kind::PORT, labels)?;
+                    node.group = Some(name.clone());
+                    node.badge = name.clone();
+                    Ok(node.detail("net", Some(index + 1)))
+                })?);
+            }
+            draw_wires(net, &ports, picture);
+        }
+        Ok(())
+    }
+}
+
+fn draw_wires(net: &Net, ports: &[Option<usize>], picture: &mut Picture<'_>) {
+    for wire in &net.wires {
+        let label = wire.connection.to_string();
+        picture.line(ports[wire.connecting], ports[wire.connected], &label);
+    }
+}
+
+fn port_node(port: &Port, kind: Kind, labels: Labels<'_>) -> Result<Node> {
+    let connector = labels.item(port.connector)?.map(|item| item.name);
+    let node = Node::new(kind, &port.name, connector.as_deref().unwrap_or(""));
+    let path = (!port.path.is_empty()).then(|| joined(&port.path, " "));
+    Ok(node
+        .detail("connector", Some(port.connector))
+        .detail("root", Some(port.root))
+        .detail("path", path))
+}
+
+impl Draw for Connected {
+    fn draw(&self, _: &str, picture: &mut Picture<'_>) -> Result<()> {
+        for from in &self.ports {
+            let start = picture.add(|labels| port_node(&from.port, Kind::SUBJECT, labels))?;
+            // Routes come nearest first, so the port before the last step has its box already.
+            let mut by_route = HashMap::new();
+            for to in &from.reaches {
+                let end = picture.add(|labels| port_node(&to.port, Kind::PORT, labels))?;
+                let last_step = to
+                    .route
+                    .split_last()
+                    .and_then(|(last, before)| Some((*by_route.get(before)?, last)));
+                match last_step {
+                    Some((previous, connection)) => {
+                        picture.line(previous, end, &joined([connection], ""))
+                    }
+                    None => picture.line(start, end, &joined(&to.route, " ")),
+                }
+                by_route.insert(&to.route[..], end);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Draw for DefinitionConnections {
+    fn draw(&self, _: &str, picture: &mut Picture<'_>) -> Result<()> {
+        for it in &self.connections {
+            let mut ends = [None, None];
+            for (end, item) in ends.iter_mut().zip([&it.connecting, &it.connected]) {
+                if let Some(item) = item {
+                    *end = picture.instance(item.instance, Kind::CONNECTOR)?;
+                }
+            }
+            picture.arrow(ends[0], ends[1], &both(&it.id, &it.connection_type));
+        }
+        Ok(())
+    }
+}
+
+impl Draw for Conformance {
+    fn draw(&self, _: &str, picture: &mut Picture<'_>) -> Result<()> {
+        for it in &self.specifications {
+            let specification = picture.instance(it.instance, Kind::SPECIFICATION)?;
+            for component in &it.components {
+                let component = picture.instance(component.instance, Kind::ITEM)?;
+                picture.arrow(component, specification, "");
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,162 @@
+//! Compares two models by content, so that renumbering alone is no difference.
+//!
+//! Each instance gets digests of what it holds, refers to and is referred to by. If both models
+//! have the same digests they are equal. If not, instances are paired, and one counts as changed
+//! only for its own values, not for those of the instances it refers to.
+
+mod digests;
+mod facts;
+mod graph;
+mod matching;
+
+use std::fmt;
+
+use serde::Serialize;
+use stepgraph_model::{InstanceId, Result, Value};
+use stepgraph_storage::{Instance, Model, Node};
+
+pub use facts::{Change, ProductChange, Topic};
+use graph::Graph;
+use matching::Matching;
+use stepgraph_query::arm::Arm;
+
+/// The differences between an old and a new model.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Diff {
+    /// Instances that only the new model has, by their ids there.
+    pub added: Vec<DiffEntry>,
+    /// Instances that only the old model has, by their ids there.
+    pub removed: Vec<DiffEntry>,
+    /// Instances that both have, with other values.
+    pub changed: Vec<ChangedInstance>,
+    /// The same in terms of parts, quantities, zones and connections.
+    pub summary: Vec<ProductChange>,
+}
+
+impl Diff {
+    /// Whether the two models have the same content.
+    pub fn is_empty(&self) -> bool {
+        self.added.is_empty() && self.removed.is_empty() && self.changed.is_empty()
+    }
+}
+
+/// An instance that was added or removed.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct DiffEntry {
+    /// Its id.
+    pub instance: InstanceId,
+    /// Its entity, or the parts of a complex instance joined by `+`.
+    #[serde(rename = "type")]
+    pub type_name: String,
+    /// Its first string that is not blank, which is usually an id or a name.
+    pub label: String,
+}
+
+/// An instance whose own values differ.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct ChangedInstance {
+    /// Its id in the new model.
+    pub instance: InstanceId,
+    /// Its id in the old model.
+    pub old_instance: InstanceId,
+    /// Its entity, or the parts of a complex instance joined by `+`.
+    #[serde(rename = "type")]
+    pub type_name: String,
+    /// Its first string that is not blank, in the new model.
+    pub label: String,
+    /// The attributes that differ.
+    pub attributes: Vec<ChangedAttribute>,
+}
+
+/// One attribute before and after. References are ids of the model that each value is from.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct ChangedAttribute {
+    /// Its name or, where the schema has none, its position counted from 1.
+    pub name: String,
+    /// The value in the old model.
+    pub old: Value,
+    /// The value in the new model.
+    pub new: Value,
+}
+
+impl fmt::Display for ChangedAttribute {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {:#} -> {:#}", self.name, self.old, self.new)
+    }
+}
+
+pub fn diff(old: &Arm, new: &Arm) -> Result<Diff> {
+    let _span = tracing::info_span!("diff").entered();
+    let mut diff = instances(old.model(), new.model())?;
+    if !diff.is_empty() {
+        diff.summary = facts::compare(old, new)?;
+    }
+    Ok(diff)
+}
+
+fn instances(old: &Model, new: &Model) -> Result<Diff> {
+    let graphs = Graph::both(old, new)?;
+    let Some(digests) = digests::unless_equal(&graphs)? else {
+        return Ok(Diff::default());
+    };
+    let matching = Matching::find(&graphs, &digests)?;
+    let mut diff = Diff::default();
+    for node in graphs[0]
+        .nodes()
+        .filter(|&node| matching.partner(0, node).is_none())
+    {
+        diff.removed.push(entry(old.instance(node)?));
+    }
+    for node in graphs[1].nodes() {
+        match matching.partner(1, node) {
+            None => diff.added.push(entry(new.instance(node)?)),
+            Some(partner) => diff
+                .changed
+                .extend(changes(&graphs, &matching, [partner, node])?),
+        }
+    }
+    Ok(diff)
+}
+
+fn entry(instance: Instance<'_>) -> DiffEntry {
+    DiffEntry {
+        instance: instance.id(),
+        type_name: instance.shape().name(),
+        label: graph::label(instance).to_owned(),
+    }
+}
+
+fn changes(
+    graphs: &[Graph<'_>; 2],
+    matching: &Matching<'_>,
+    nodes: [Node; 2],
+) -> Result<Option<ChangedInstance>> {
+    let old = graphs[0].model.instance(nodes[0])?;
+    let new = graphs[1].model.instance(nodes[1])?;
+    let mut attributes = Vec::new();
+    for (slot, (before, after)) in old.values().zip(new.values()).enumerate() {
+        let digest = |side: usize, instance: Instance<'_>, value| {
+            graphs[side].slot_digest(instance.shape_id(), slot, value, &mut |target, _| {
+                matching.shared_name(side, target)
+            })
+        };
+        if digest(0, old, before) != digest(1, new, after) {
+            attributes.push(ChangedAttribute {
+                name: new.model().slot_names(new.shape()).swap_remove(slot),
+                old: old.model().to_value(before)?,
+                new: new.model().to_value(after)?,
+            });
+        }
+    }
+    Ok((!attributes.is_empty()).then(|| ChangedInstance {
+        instance: new.id(),
+        old_instance: old.id(),
+        type_name: new.shape().name(),
+        label: graph::label(new).to_owned(),
+        attributes,
+    }))
+}

@@ -1,0 +1,81 @@
+//! Reads an attribute by its EXPRESS name, for what lies outside the modules' ARM:
+//! properties, units and documents.
+
+use stepgraph_model::Result;
+use stepgraph_storage::{Model, Node, Slots, ValueRef};
+
+use super::sorted;
+use crate::arm::Nodes;
+
+pub struct Field(Slots);
+
+/// Declares a struct of fields with their [names](Field::named).
+#[macro_export]
+macro_rules! fields {
+    (struct $fields:ident { $($field:ident: $($name:literal)|+,)* }) => {
+        struct $fields { $($field: $crate::items::Field,)* }
+
+        impl $fields {
+            fn new(model: &stepgraph_storage::Model) -> Self {
+                Self { $($field: $crate::items::Field::named(model, &[$($name),+]),)* }
+            }
+        }
+    };
+}
+
+impl Field {
+    /// `entity.attribute`, or two such: for a MIM file and for one at ARM level. Where the schema
+    /// lacks it, no instance has a value.
+    pub fn named(model: &Model, names: &[&str]) -> Self {
+        let schema = model.schema();
+        let dotted = names[usize::from(schema.is_arm_level()) % names.len()];
+        let slots = dotted.split_once('.').and_then(|(entity, attribute)| {
+            let attribute = schema.attribute_id(schema.entity_id(entity)?, attribute)?;
+            Some(model.slots(&model.types(entity), attribute))
+        });
+        Self(slots.unwrap_or_default())
+    }
+
+    pub fn value<'m>(&self, model: &'m Model, node: Node) -> Result<Option<ValueRef<'m>>> {
+        Ok(model.instance(node)?.get(&self.0))
+    }
+
+    pub fn text<'m>(&self, model: &'m Model, node: Node) -> Result<Option<&'m str>> {
+        Ok(self
+            .value(model, node)?
+            .and_then(|value| value.untyped().as_text()))
+    }
+
+    pub fn trimmed<'m>(&self, model: &'m Model, node: Node) -> Result<&'m str> {
+        Ok(self.text(model, node)?.unwrap_or_default().trim())
+    }
+
+    pub fn node(&self, model: &Model, node: Node) -> Result<Option<Node>> {
+        Ok(self.value(model, node)?.and_then(ValueRef::as_node))
+    }
+
+    /// All that the value refers to, in the file's order.
+    pub fn nodes(&self, model: &Model, node: Node) -> Result<Nodes> {
+        let mut nodes = Nodes::new();
+        if let Some(value) = self.value(model, node)? {
+            value.for_each_ref(|target| nodes.push(target));
+        }
+        Ok(nodes)
+    }
+
+    /// Those that refer to `target` by it.
+    pub fn referrers(&self, model: &Model, target: Node) -> Result<Nodes> {
+        let mut nodes = Nodes::new();
+        model.for_each_referrer(target, &self.0, |source| nodes.push(source))?;
+        Ok(sorted(nodes))
+    }
+
+    /// The values of `far` in the instances that refer to `target` by this one.
+    pub fn across(&self, model: &Model, target: Node, far: &Field) -> Result<Nodes> {
+        let mut nodes = Nodes::new();
+        for relationship in self.referrers(model, target)? {
+            nodes.extend(far.nodes(model, relationship)?);
+        }
+        Ok(nodes)
+    }
+}

@@ -1,0 +1,110 @@
+//! The id and name by which people know an instance.
+
+use stepgraph_model::{InstanceId, Result};
+use stepgraph_storage::Node;
+
+use super::{Items, mapped};
+use crate::answers::{Item, Text};
+
+pub fn unless_blank(text: Text) -> Option<Text> {
+    (!text.trim().is_empty()).then_some(text)
+}
+
+impl Items {
+    pub fn item(&self, id: InstanceId) -> Result<Item> {
+        let node = self.model().get(id)?.node();
+        let mut item = self.label(node)?.clone();
+        // Many components share a product, and their own ids tell them apart.
+        if self.is(self.terms.component, node)? {
+            item.name = unless_blank(item.name).unwrap_or(item.id.clone());
+            item.id = unless_blank(self.text(self.terms.view_id, node)?).unwrap_or(item.id);
+        }
+        Ok(item)
+    }
+
+    #[inline]
+    pub fn label(&self, node: Node) -> Result<&Item> {
+        self.labels.get(node, || self.read_label(node))
+    }
+
+    pub fn labelled(&self, nodes: impl IntoIterator<Item = Node>) -> Result<Vec<Item>> {
+        mapped(nodes, |node| self.label(node).cloned())
+    }
+
+    pub fn read_label(&self, node: Node) -> Result<Item> {
+        let (id, name) = self.words(node)?;
+        Ok(Item {
+            instance: self.id(node)?,
+            id,
+            name,
+        })
+    }
+
+    pub fn product_words(&self, product: Option<Node>) -> Result<(Text, Text)> {
+        let Some(product) = product else {
+            return Ok(Default::default());
+        };
+        let id = self.text(self.terms.product_id, product)?;
+        Ok((id, self.text(self.terms.product_name, product)?))
+    }
+
+    fn words(&self, node: Node) -> Result<(Text, Text)> {
+        let t = &self.terms;
+        if self.is(t.view, node)? {
+            return self.product_words(self.product_of_view(node)?);
+        }
+        if self.is(t.version, node)? {
+            let (product_id, name) = self.product_words(self.arm.reference(t.of_product, node)?)?;
+            let name = unless_blank(name).unwrap_or(product_id);
+            return Ok((self.text(t.version_id, node)?, name));
+        }
+        if self.is(t.usage, node)? {
+            return Ok((self.text(t.relationship_id, node)?, self.usage_name(node)?));
+        }
+        if self.is(t.assignment, node)? {
+            let product = match self.arm.reference(t.assigned_requirement, node)? {
+                Some(requirement) => self.product_of_view(requirement)?,
+                None => None,
+            };
+            let name = self.product_words(product)?.1;
+            return Ok((self.text(t.assignment_id, node)?, name));
+        }
+        for (ty, id, name) in [
+            (t.product, t.product_id, t.product_name),
+            (t.occurrence, t.occurrence_id, t.occurrence_name),
+            (t.connection, t.connection_id, t.connection_type),
+            (t.in_zone, t.in_zone_id, t.in_zone_name),
+            (t.joint, t.joint_name, t.joint_name),
+            (t.feature, t.feature_name, t.feature_name),
+            (
+                t.definition_connection,
+                t.definition_connection_id,
+                t.definition_connection_type,
+            ),
+            (t.relationship, t.relationship_id, t.relation_type),
+        ] {
+            if self.is(ty, node)? {
+                return Ok((self.text(id, node)?, self.text(name, node)?));
+            }
+        }
+        Ok((Text::default(), self.first_text(node)?))
+    }
+
+    /// Its designator, or else its name, its id or its instance id.
+    pub fn usage_name(&self, usage: Node) -> Result<Text> {
+        let t = &self.terms;
+        for attribute in [t.designator, t.relation_type, t.relationship_id] {
+            if let Some(name) = unless_blank(self.text(attribute, usage)?) {
+                return Ok(name);
+            }
+        }
+        Ok(self.id(usage)?.to_string().as_str().into())
+    }
+
+    pub fn first_text(&self, node: Node) -> Result<Text> {
+        let values = self.model().instance(node)?.values();
+        let mut texts = values.filter_map(|value| value.as_text());
+        let first = texts.find(|text| !text.trim().is_empty());
+        Ok(first.unwrap_or_default().into())
+    }
+}

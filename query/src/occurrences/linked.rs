@@ -1,0 +1,320 @@
+//! A model together with those that its external references join it to.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use stepgraph_model::{BuildError, Error, ErrorKind, Remedy, Result, Value};
+use stepgraph_storage::{Model, Node};
+
+use super::external::{ExternalFile, Holder, external_files};
+use super::graph::{Graph, survey};
+use super::structure::{Structure, Usage, View};
+use crate::answers::{Note, NoteKind, Notes, Text, listed};
+use crate::arm::Nodes;
+use crate::items::{Lazy, PerModel, Source, filtered, mapped};
+
+/// Starts the key of a link back to a model that refers to this one. No path contains it.
+pub const USED_BY: &str = "\0used by ";
+
+pub struct LinkedModels {
+    /// The model that was asked comes first.
+    pub members: Vec<Arc<Structure>>,
+    /// From a view that stands in for another, or a usage of an anchor, to the real view.
+    leads_to: FxHashMap<Place, Place>,
+    led_from: FxHashMap<Place, Vec<Place>>,
+    /// The references that lead nowhere.
+    loose: FxHashMap<Place, Note>,
+    cycles: Lazy<Vec<Note>>,
+}
+
+/// An instance of one of the members.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Place {
+    pub member: u32,
+    pub node: Node,
+}
+
+impl Place {
+    /// Another instance of the same model.
+    pub fn with(self, node: Node) -> Self {
+        Self { node, ..self }
+    }
+}
+
+pub type Places = SmallVec<[Place; 2]>;
+
+impl PerModel for LinkedModels {
+    fn new(source: &dyn Source) -> Result<Self> {
+        let asked = Structure::of(source)?.clone();
+        let mut numbers = FxHashMap::from_iter([(asked.model().name().to_owned(), 0)]);
+        let mut members = vec![asked];
+        let mut next = 0;
+        while let Some(member) = members.get(next).cloned() {
+            for name in member.model().links().values() {
+                if !numbers.contains_key(name) {
+                    match source
+                        .sibling(name)
+                        .and_then(|other| Structure::of(&*other).cloned())
+                    {
+                        Ok(linked) => members.push(linked),
+                        Err(error) if error.kind() == ErrorKind::NotFound => continue,
+                        Err(error) => return Err(error),
+                    }
+                    numbers.insert(name.clone(), members.len() as u32 - 1);
+                }
+            }
+            next += 1;
+        }
+        let mut linked = Self {
+            members,
+            leads_to: FxHashMap::default(),
+            led_from: FxHashMap::default(),
+            loose: FxHashMap::default(),
+            cycles: Lazy::default(),
+        };
+        for member in 0..linked.members.len() as u32 {
+            let model = linked.members[member as usize].model().clone();
+            for file in external_files(&model)? {
+                let name = model.links().get(&file.reference);
+                let target = name.and_then(|name| numbers.get(name));
+                linked.join(member, &file, target.copied())?;
+            }
+        }
+        linked.shorten();
+        Ok(linked)
+    }
+}
+
+impl LinkedModels {
+    fn join(&mut self, member: u32, file: &ExternalFile, target: Option<u32>) -> Result<()> {
+        let (Holder::View(node) | Holder::Usage(node, _)) = file.holder else {
+            return Ok(());
+        };
+        let (place, source) = (Place { member, node }, &self.members[member as usize]);
+        // An assembly that is spelt out here refers to its file only for the geometry.
+        if !source.view(node)?.usages.is_empty() || target == Some(member) {
+            return Ok(());
+        }
+        let problem = match target {
+            None => "which is not in the database; an import can follow such references",
+            Some(member) => {
+                let linked = &self.members[member as usize];
+                let views = match &file.holder {
+                    Holder::Usage(_, anchor) => anchored(linked, anchor)?,
+                    _ => counterparts(source, node, linked)?,
+                };
+                match views[..] {
+                    [node]
+                        if *self.leads_to.entry(place).or_insert(Place { member, node })
+                            == (Place { member, node }) =>
+                    {
+                        return Ok(());
+                    }
+                    [_] => "and also in another file, which is the one that is shown",
+                    [] => "which has no such view",
+                    _ => "where several views could be the one",
+                }
+            }
+        };
+        let (label, file) = (source.label(node)?, &file.reference);
+        let (part, model) = (label.describe(), source.model().name());
+        let message = format!("{part} of {model} is in {file}, {problem}");
+        let mut note = Note::new(NoteKind::External, message, vec![label.instance]);
+        note.remedy = target.is_none().then_some(Remedy::Follow);
+        self.loose.insert(place, note);
+        Ok(())
+    }
+
+    /// Makes each reference lead to its end in one step. Those that go round in a circle have none.
+    fn shorten(&mut self) {
+        let steps = std::mem::take(&mut self.leads_to);
+        for &start in steps.keys() {
+            let way = std::iter::successors(Some(start), |place| steps.get(place).copied());
+            let end = way
+                .take(self.members.len() + 2)
+                .find(|place| !steps.contains_key(place));
+            if let Some(end) = end {
+                self.leads_to.insert(start, end);
+                self.led_from.entry(end).or_default().push(start);
+            }
+        }
+        self.led_from
+            .values_mut()
+            .for_each(|starts| starts.sort_unstable());
+    }
+
+    #[inline]
+    pub fn asked(&self) -> &Structure {
+        &self.members[0]
+    }
+
+    #[inline]
+    pub fn model(&self) -> &Model {
+        self.asked().model()
+    }
+
+    #[inline]
+    pub fn at(&self, place: Place) -> &Structure {
+        &self.members[place.member as usize]
+    }
+
+    #[inline]
+    pub fn view(&self, place: Place) -> Result<&View> {
+        self.at(place).view(place.node)
+    }
+
+    #[inline]
+    pub fn model_name(&self, place: Place) -> Option<Text> {
+        (place.member != 0).then(|| self.at(place).model().name().into())
+    }
+
+    #[inline]
+    pub fn real(&self, place: Place) -> Place {
+        self.leads_to.get(&place).copied().unwrap_or(place)
+    }
+
+    /// The views and usages in other models that lead to `place`.
+    pub fn stand_ins(&self, place: Place) -> &[Place] {
+        self.led_from.get(&place).map_or(&[], Vec::as_slice)
+    }
+
+    /// Looks in the other members when the model that was asked has no such product.
+    pub fn resolve(&self, item: &str) -> Result<Place> {
+        let missing = match self.asked().resolve_part(item) {
+            Err(error) if error.kind() == ErrorKind::NotFound && !item.starts_with('#') => error,
+            found => {
+                return Ok(Place {
+                    member: 0,
+                    node: found?,
+                });
+            }
+        };
+        let mut found: Vec<(Places, Place)> = Vec::new();
+        for (member, structure) in (0..).zip(&self.members).skip(1) {
+            let place = match structure.resolve_part(item) {
+                Err(error) if error.kind() == ErrorKind::NotFound => continue,
+                node => Place {
+                    member,
+                    node: node?,
+                },
+            };
+            let views = self.tops_of(place)?;
+            if found.iter().all(|(known, _)| *known != views) {
+                found.push((views, place));
+            }
+        }
+        match found[..] {
+            [] => Err(missing),
+            [(_, place)] => Ok(place),
+            _ => {
+                let models = mapped(&found, |(_, place)| Ok(self.at(*place).model().name()))?;
+                let message = format!("`{item}` names different products in {}", listed(&models));
+                Err(Error::new(ErrorKind::Ambiguous, message)
+                    .with_help("choose one model".to_owned())
+                    .with_remedy(Remedy::Model))
+            }
+        }
+    }
+
+    fn tops_of(&self, place: Place) -> Result<Places> {
+        let views = self.at(place).tops_of(place.node)?;
+        let real = |view| self.real(place.with(view));
+        Ok(views.into_iter().map(real).collect())
+    }
+
+    /// The views at which a question about `item`, or about the whole model, starts.
+    pub fn starts(&self, item: Option<&str>) -> Result<(Places, Notes)> {
+        let mut notes = self.asked().notes_on(&[&self.asked().topic])?;
+        if let Some(item) = item {
+            let place = self.resolve(item)?;
+            let views = self.tops_of(place)?;
+            if views.is_empty() {
+                return Err(self
+                    .at(place)
+                    .unfit(place.node, "a product with a view, a view or a usage")?);
+            }
+            return Ok((views, notes));
+        }
+        let outline = self.asked().outline()?;
+        notes.add_all(&outline.notes);
+        notes.add_all(self.all_cycles()?);
+        let real = |&node| self.real(Place { member: 0, node });
+        Ok((outline.roots.iter().map(real).collect(), notes))
+    }
+
+    /// Those that no root leads to are among them.
+    pub fn all_cycles(&self) -> Result<&[Note]> {
+        Ok(self.cycles.get(|| {
+            let outline = self.asked().outline()?;
+            let views = outline.roots.iter().chain(&outline.assemblies);
+            self.cycles_from(views.map(|&node| Place { member: 0, node }))
+        })?)
+    }
+
+    /// The cycles at and below `tops`.
+    pub fn cycles_from(&self, tops: impl IntoIterator<Item = Place>) -> Result<Vec<Note>> {
+        let found = survey(self.model(), &self, tops)?;
+        mapped(&found.cycles, |cycle| self.cycle_note(cycle))
+    }
+
+    fn cycle_note(&self, cycle: &[(Place, &Usage)]) -> Result<Note> {
+        let views = cycle.iter().map(|&(place, _)| Ok(&self.view(place)?.item));
+        let usages = cycle.iter().map(|(_, usage)| usage.instance).collect();
+        let views = views.collect::<Result<Vec<_>>>()?;
+        Ok(Note::cycle("assembly", &views, usages))
+    }
+
+    /// Why the reference at `place` leads nowhere.
+    pub fn loose_end(&self, place: Place) -> Option<&Note> {
+        self.loose.get(&place)
+    }
+}
+
+impl<'f> Graph<'f> for &'f LinkedModels {
+    type Vertex = Place;
+    type Edge = Usage;
+
+    #[inline]
+    fn edges(&self, place: Place) -> Result<&'f [Usage]> {
+        Ok(&LinkedModels::view(self, place)?.usages)
+    }
+
+    #[inline]
+    fn target(&self, parent: Place, usage: &Usage) -> Option<Place> {
+        match usage.child {
+            Some(child) => Some(self.real(parent.with(child))),
+            None => self.leads_to.get(&parent.with(usage.node)).copied(),
+        }
+    }
+}
+
+fn anchored(linked: &Structure, anchor: &str) -> Result<Nodes> {
+    let anchors = linked.model().preamble()?.anchors;
+    let found = anchors.iter().find(|found| found.name == anchor);
+    let id = match found.map(|found| &found.value) {
+        Some(Value::Ref(id)) => Some(*id),
+        // A file with no anchors can still be pointed into by instance number.
+        _ => format!("#{anchor}").parse().ok(),
+    };
+    match id.map(|id| linked.model().node(id)).transpose()?.flatten() {
+        Some(node) => linked.tops_of(node),
+        None => Ok(Nodes::new()),
+    }
+}
+
+/// The views of `linked` that `stub` could stand for: those of the same product, else its roots.
+fn counterparts(source: &Structure, stub: Node, linked: &Structure) -> Result<Nodes> {
+    let wanted = source.label(stub)?;
+    let is_same = |view| Ok(linked.label(view)?.id == wanted.id);
+    let roots = &linked.outline()?.roots;
+    let mut views = filtered(roots.iter().copied(), is_same)?;
+    if views.is_empty() {
+        views = filtered(linked.arm.objects(linked.terms.view)?, is_same)?;
+    }
+    Ok(if views.is_empty() {
+        roots[..].into()
+    } else {
+        views
+    })
+}

@@ -1,0 +1,242 @@
+//! The assembly structure of one model.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+use stepgraph_model::{InstanceId, Result};
+use stepgraph_storage::Node;
+
+use super::graph::{Graph, Steps, survey};
+use crate::answers::{Item, Note, NoteKind, Quantity, Text};
+use crate::arm::Nodes;
+use crate::items::{Lazy, PerNode, Step, Topic, Units};
+use crate::items::{filtered, is_counting, unless_blank};
+
+crate::per_model! {
+    /// Views and usages, read as they are asked for.
+    pub struct Structure {
+        pub topic: Topic = Topic::new(&["Next_assembly_usage", "Product_view_definition"]),
+        units: Arc<Units>,
+        views: PerNode<View>,
+        parents: PerNode<Box<[Step]>>,
+        outline: Lazy<Outline>,
+    }
+}
+
+/// A view and its direct components.
+pub struct View {
+    pub item: Item,
+    pub usages: Box<[Usage]>,
+    pub notes: Box<[Note]>,
+}
+
+pub struct Usage {
+    pub node: Node,
+    /// `None` where the component is not in this model.
+    pub child: Option<Node>,
+    pub instance: InstanceId,
+    pub quantity: Quantity,
+    pub unit: Option<Text>,
+    pub designator: Option<Text>,
+}
+
+impl View {
+    pub fn children(&self) -> impl Iterator<Item = Node> {
+        self.usages.iter().filter_map(|usage| usage.child)
+    }
+}
+
+impl Usage {
+    pub fn step(&self) -> Option<Step> {
+        self.child.map(|to| Step { via: self.node, to })
+    }
+}
+
+/// Where the trees of a model start.
+pub struct Outline {
+    pub roots: Vec<Node>,
+    /// Every view that uses something.
+    pub assemblies: Vec<Node>,
+    /// The usages that belong to no view.
+    pub notes: Vec<Note>,
+}
+
+impl Structure {
+    #[inline]
+    pub fn view(&self, view: Node) -> Result<&View> {
+        self.views.get(view, || {
+            let mut notes = Vec::new();
+            let usages = self.arm.inverse(self.terms.parent, view)?.into_iter();
+            Ok(View {
+                item: self.read_label(view)?,
+                usages: usages
+                    .map(|usage| self.read_usage(usage, &mut notes))
+                    .collect::<Result<_>>()?,
+                notes: notes.into(),
+            })
+        })
+    }
+
+    fn read_usage(&self, node: Node, notes: &mut Vec<Note>) -> Result<Usage> {
+        let (t, instance) = (&self.terms, self.id(node)?);
+        let (mut quantity, mut unit) = (Quantity::ONE, None);
+        if let Some(given) = self.arm.reference(t.quantity, node)? {
+            let mut report = |problem: &str| {
+                let message = format!("the quantity of the usage {instance} {problem}");
+                notes.push(Note::new(NoteKind::Finding, message, vec![instance]));
+            };
+            match self.units.measure(given)? {
+                Some(measure) => {
+                    if measure.value <= 0.0 {
+                        report("is not greater than 0");
+                    }
+                    quantity = Quantity::new(measure.value);
+                    unit = measure.unit.filter(|unit| !is_counting(unit));
+                }
+                None => report("is not a number, so the usage counts as one"),
+            }
+        }
+        Ok(Usage {
+            node,
+            child: self.arm.reference(t.child, node)?,
+            instance,
+            quantity,
+            unit,
+            designator: unless_blank(self.text(t.designator, node)?),
+        })
+    }
+
+    /// The usages of `view`, each with the assembly that it is in.
+    #[inline]
+    pub fn parents(&self, view: Node) -> Result<&[Step]> {
+        let read = || {
+            Ok(self
+                .across(view, self.terms.child, self.terms.parent)?
+                .into())
+        };
+        Ok(self.parents.get(view, read)?)
+    }
+
+    pub fn outline(&self) -> Result<&Outline> {
+        self.outline.get(|| {
+            let (mut assemblies, mut used, mut notes) =
+                (Vec::new(), FxHashSet::default(), Vec::new());
+            for usage in self.arm.objects(self.terms.usage)? {
+                self.model().checkpoint()?;
+                if let Some(parent) = self.the_one(self.terms.parent, usage, &mut notes)? {
+                    assemblies.push(parent);
+                    used.extend(self.arm.reference(self.terms.child, usage)?);
+                }
+            }
+            assemblies.sort_unstable();
+            assemblies.dedup();
+            let roots = match assemblies.is_empty() {
+                true => self.lone_parts()?.into_vec(),
+                false => filtered(assemblies.clone(), |view| Ok(!used.contains(&view)))?.into_vec(),
+            };
+            Ok(Outline {
+                roots,
+                assemblies,
+                notes,
+            })
+        })
+    }
+
+    /// Old files mark nothing as a part (B2), so there every view of no other kind is one.
+    fn lone_parts(&self) -> Result<Nodes> {
+        let t = &self.terms;
+        let product_is = |types: &[_], view| match self.product_of_view(view)? {
+            Some(product) => self.is_any(types, product),
+            None => Ok(false),
+        };
+        let views = filtered(self.arm.objects(t.view)?, |view| {
+            self.model().checkpoint()?;
+            let other_products = [t.breakdown, t.element, t.requirement, t.connector_product];
+            let is_other = self.is_any(&[t.zone, t.connector, t.specification], view)?
+                || self.is_any(&[t.component, t.mating_connector], view)?;
+            Ok(!is_other && !product_is(&other_products, view)?)
+        })?;
+        let is_marked = |view| Ok(self.is(t.part_view, view)? || product_is(&[t.part], view)?);
+        let marked = filtered(views.iter().copied(), is_marked)?;
+        Ok(if marked.is_empty() { views } else { marked })
+    }
+
+    /// The views whose trees are those of `node`: its assemblies if it has any, else its parts.
+    pub fn tops_of(&self, node: Node) -> Result<Nodes> {
+        let t = &self.terms;
+        let views = match self.is(t.usage, node)? {
+            true => self.arm.references(t.child, node)?,
+            false => self.views_of(node)?,
+        };
+        if views.len() < 2 {
+            return Ok(views);
+        }
+        let assemblies = filtered(views.iter().copied(), |view| {
+            Ok(!self.view(view)?.usages.is_empty())
+        })?;
+        let parts = filtered(views.iter().copied(), |view| {
+            Ok(!self.is_any(&[t.component, t.mating_connector], view)?)
+        })?;
+        let mut choices = [assemblies, parts].into_iter();
+        Ok(choices.find(|found| !found.is_empty()).unwrap_or(views))
+    }
+
+    /// The usages by which `node` is in an assembly, with those assemblies.
+    pub fn placements(&self, node: Node) -> Result<Vec<Step>> {
+        let t = &self.terms;
+        let usages = if self.is(t.usage, node)? {
+            smallvec::smallvec![node]
+        } else if self.is(t.component, node)? {
+            self.arm.references(t.component_usages, node)?
+        } else {
+            Nodes::new()
+        };
+        let mut steps = self.parents(node)?.to_vec();
+        for via in usages {
+            steps.extend(Step::all(via, self.arm.reference(t.parent, via)?));
+        }
+        Ok(steps)
+    }
+
+    /// `views` and the assemblies above them in this model, each after those above it.
+    pub fn upwards(&self, views: impl IntoIterator<Item = Node>) -> Result<(Vec<Node>, Vec<Note>)> {
+        let graph = Steps(|view| self.parents(view));
+        let found = survey(self.model(), &graph, views)?;
+        let mut notes = Vec::new();
+        for cycle in &found.cycles {
+            let downwards = cycle.iter().rev().map(|(_, step)| (step.to, step.via));
+            notes.push(self.cycle("assembly", downwards)?);
+        }
+        Ok((found.order, notes))
+    }
+
+    /// `views` and their components in this model, each after those below it.
+    pub fn downwards(
+        &self,
+        views: impl IntoIterator<Item = Node>,
+    ) -> Result<(Vec<Node>, Vec<Note>)> {
+        let found = survey(self.model(), &Components(self), views)?;
+        let mut notes = Vec::new();
+        for cycle in &found.cycles {
+            let steps = cycle.iter().map(|(view, usage)| (*view, usage.node));
+            notes.push(self.cycle("assembly", steps)?);
+        }
+        Ok((found.order, notes))
+    }
+}
+
+/// The usages of one model, downwards.
+struct Components<'q>(&'q Structure);
+
+impl<'q> Graph<'q> for Components<'q> {
+    type Vertex = Node;
+    type Edge = Usage;
+
+    fn edges(&self, view: Node) -> Result<&'q [Usage]> {
+        Ok(&self.0.view(view)?.usages)
+    }
+
+    fn target(&self, _: Node, usage: &Usage) -> Option<Node> {
+        usage.child
+    }
+}

@@ -1,0 +1,105 @@
+use stepgraph_model::InstanceId;
+
+use crate::answers::{Forest, Quantity, Text};
+use crate::occurrences::graph::MOST_NODES;
+use crate::questions::interfaces::answer::Connector;
+
+crate::answers! {
+    /// An assembly, with a node for every occurrence of every component.
+    pub answer Tree {
+        /// The trees.
+        pub roots: Forest<TreeNode>,
+    }
+
+    /// One occurrence of a component, or a root.
+    pub struct TreeNode {
+        /// The view.
+        pub instance: InstanceId,
+        /// Its product's id.
+        pub id: Text,
+        /// Its product's name.
+        pub name: Text,
+        /// The usage that puts it in its parent, an instance of the parent's model. A root has none.
+        pub usage: Option<InstanceId>,
+        /// How many the usage stands for.
+        pub quantity: Quantity,
+        /// The unit of the quantity, unless it is a count.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub unit: Option<Text>,
+        /// The usage's reference designator, such as `R1`.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub designator: Option<Text>,
+        /// The model that holds the view, if it is not the one that was asked.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub model: Option<Text>,
+        /// The view is one of its own ancestors here, so its children are not repeated.
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        pub cycle: bool,
+        /// It has children below the depth that was asked for.
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        pub truncated: bool,
+        /// In a connector tree, the occurrences on its usage and then those on its view.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub connectors: Option<Vec<Connector>>,
+    }
+
+    /// A bill of materials.
+    pub answer Bom {
+        /// The leaf parts. One that is used in two units has a line for each.
+        pub items: Vec<BomItem>,
+    }
+
+    /// A line of a bill of materials.
+    pub struct BomItem {
+        /// The part's view.
+        pub instance: InstanceId,
+        /// Its product's id.
+        pub id: Text,
+        /// Its product's name.
+        pub name: Text,
+        /// The quantities, multiplied through the levels and added up.
+        pub quantity: Quantity,
+        /// The unit of the quantity, unless it is a count.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub unit: Option<Text>,
+        /// The model that holds the view, if it is not the one that was asked.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub model: Option<Text>,
+    }
+
+    /// The assemblies that contain an item.
+    pub answer WhereUsed {
+        /// Those of all levels, nearest first.
+        pub assemblies: Vec<UsedIn>,
+    }
+
+    /// An assembly that contains an item.
+    pub struct UsedIn {
+        /// The assembly's view.
+        pub instance: InstanceId,
+        /// Its product's id.
+        pub id: Text,
+        /// Its product's name.
+        pub name: Text,
+        /// The fewest usages between it and the item: 1 for a direct parent.
+        pub level: usize,
+        /// The model that holds the view, if it is not the one that was asked.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub model: Option<Text>,
+    }
+}
+
+crate::options! {
+    /// How much of a tree to build. By default, all of it.
+    pub struct TreeOptions {
+        /// Stop this many levels below the top.
+        depth(levels: usize => levels): usize = usize::MAX,
+        /// Refuse a tree of more nodes than this. The default is 2,000,000.
+        limit(nodes: usize => nodes): usize = TreeOptions::DEFAULT_LIMIT,
+    }
+}
+
+impl TreeOptions {
+    /// The most nodes that a tree may have, unless [`limit`](Self::limit) says otherwise.
+    pub const DEFAULT_LIMIT: usize = MOST_NODES;
+}

@@ -1,0 +1,38 @@
+use stepgraph_model::InstanceId;
+
+use crate::answers::{Item, Text};
+
+crate::answers! {
+    /// What a change to an item touches.
+    pub answer Impact {
+        /// The item.
+        pub item: Item,
+        /// What contains it, at all levels.
+        pub assemblies: Vec<Touched>,
+        /// The zones that it or one of those assemblies is in or realizes, and the zones around them.
+        pub zones: Vec<Touched>,
+        /// The nets with a port on it. Each is given by a connection and named by its ports.
+        pub nets: Vec<Touched>,
+        /// The allocations to it and to its components and features, each named by its requirement.
+        pub requirements: Vec<Touched>,
+        /// The software that is in it, contains it or is connected to it.
+        pub software: Vec<Touched>,
+        /// The items that were made to its design, its connectors' or its assemblies'.
+        pub made: Vec<Touched>,
+    }
+
+    /// Something that a change touches, and why.
+    pub struct Touched {
+        /// The instance.
+        pub instance: InstanceId,
+        /// Its id.
+        pub id: Text,
+        /// Its name.
+        pub name: Text,
+        /// The instances that lead from the item to it, both included.
+        pub chain: Vec<InstanceId>,
+        /// The chain is very long, and the steps that follow the item are left out.
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        pub abridged: bool,
+    }
+}

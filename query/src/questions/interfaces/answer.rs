@@ -1,0 +1,125 @@
+use stepgraph_model::InstanceId;
+
+use crate::answers::{Item, Text};
+
+crate::answers! {
+    /// The sets of ports that connections join.
+    pub answer Nets {
+        /// The nets.
+        pub nets: Vec<Net>,
+    }
+
+    /// Two or more ports that are joined, across assembly levels.
+    pub struct Net {
+        /// The ports.
+        pub ports: Vec<Port>,
+        /// The connections between them.
+        pub wires: Vec<Wire>,
+    }
+
+    /// One physical place of a connector.
+    pub struct Port {
+        /// The usages that lead from the root to the component. Empty on the root itself.
+        pub path: Vec<InstanceId>,
+        /// The connector definition.
+        pub connector: InstanceId,
+        /// The view at which the path starts.
+        pub root: InstanceId,
+        /// The usages' designators and the connector's name, as in `RA/R1.a`.
+        pub name: String,
+    }
+
+    /// A connection at one place in a net.
+    pub struct Wire {
+        /// The interface connection.
+        pub connection: InstanceId,
+        /// The position of its `connecting` end among the net's ports.
+        pub connecting: usize,
+        /// The position of its `connected` end among the net's ports.
+        pub connected: usize,
+    }
+
+    /// What a connector is connected to.
+    pub answer Connected {
+        /// One entry for each physical place of the connector.
+        pub ports: Vec<PortRoutes>,
+    }
+
+    /// A port and everything that it reaches.
+    pub struct PortRoutes {
+        /// The port.
+        pub port: Port,
+        /// The other ports of its net, nearest first.
+        pub reaches: Vec<Route>,
+    }
+
+    /// A shortest way to a port.
+    pub struct Route {
+        /// The port that is reached.
+        pub port: Port,
+        /// The connections that lead there, in order.
+        pub route: Vec<InstanceId>,
+    }
+
+    /// Connections between definitions, which hold wherever those are used.
+    pub answer DefinitionConnections {
+        /// The connections.
+        pub connections: Vec<DefinitionConnection>,
+    }
+
+    /// A connection between two connector definitions or views.
+    pub struct DefinitionConnection {
+        /// The connection.
+        pub instance: InstanceId,
+        /// Its id.
+        pub id: Text,
+        /// Its type, in free text.
+        pub connection_type: Text,
+        /// One end.
+        pub connecting: Option<Item>,
+        /// The other end, which is the dependent one.
+        pub connected: Option<Item>,
+    }
+
+    /// Which components conform to which interface specification.
+    pub answer Conformance {
+        /// The specifications.
+        pub specifications: Vec<Specification>,
+    }
+
+    /// A view of an interface specification.
+    pub struct Specification {
+        /// The view.
+        pub instance: InstanceId,
+        /// The specification's id.
+        pub id: Text,
+        /// The specification's name.
+        pub name: Text,
+        /// The version's id.
+        pub version: Text,
+        /// What conforms to it.
+        pub components: Vec<Conforming>,
+    }
+
+    /// A view, connector occurrence or connection that conforms to a specification.
+    pub struct Conforming {
+        /// The component.
+        pub instance: InstanceId,
+        /// Its id.
+        pub id: Text,
+        /// Its name.
+        pub name: Text,
+        /// The `Interface_definition_for` that says so.
+        pub via: InstanceId,
+    }
+
+    /// A connector at one place.
+    pub struct Connector {
+        /// The connector occurrence.
+        pub occurrence: InstanceId,
+        /// The connector definition, unless the data leaves it open.
+        pub connector: Option<InstanceId>,
+        /// The occurrence's name.
+        pub name: Text,
+    }
+}

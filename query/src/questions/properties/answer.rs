@@ -1,0 +1,37 @@
+use stepgraph_model::{InstanceId, Value};
+
+use crate::answers::Text;
+
+crate::answers! {
+    /// The properties of a part.
+    pub answer Properties {
+        /// Its materials, masses, user attributes and the like.
+        pub properties: Vec<Property>,
+    }
+
+    /// One property.
+    pub struct Property {
+        /// The instance that defines it.
+        pub instance: InstanceId,
+        /// The view or other instance that has it.
+        pub of: InstanceId,
+        /// Its name, such as `material property`.
+        pub name: Text,
+        /// Its description, such as `density`.
+        pub description: Text,
+        /// Its values.
+        pub values: Vec<PropertyValue>,
+    }
+
+    /// One value of a property.
+    pub struct PropertyValue {
+        /// The instance that holds it.
+        pub instance: InstanceId,
+        /// Its name.
+        pub name: Text,
+        /// A number, a text, a truth value or the coordinates of a point.
+        pub value: Value,
+        /// The unit, such as `mm` or `kg/m^3`, if the file gives one.
+        pub unit: Option<Text>,
+    }
+}

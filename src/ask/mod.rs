@@ -1,0 +1,103 @@
+//! Every question by name, for programs that offer them all.
+//!
+//! The command line, Python and C are built on this. A Rust program that knows what it wants
+//! is better served by the typed methods of [`Model`].
+//!
+//! ```
+//! # let db = stepgraph::Database::in_memory()?;
+//! # db.import_reader("aircraft", stepgraph::answers::AIRCRAFT.as_bytes(), &stepgraph::ImportOptions::new())?;
+//! # let model = db.read()?.only_model()?;
+//! use stepgraph::ask::{ColumnKind, Request};
+//!
+//! let mut request = Request::default();
+//! request.subject = Some("FUEL-TANK".into());
+//! let answer = model.ask("bom", request)?;
+//! let parts = answer.tables().remove(0);
+//! assert_eq!((parts.columns[2].name, parts.columns[2].kind), ("quantity", ColumnKind::Number));
+//! assert_eq!(parts.rows.count(), 2);
+//! # Ok::<(), stepgraph::Error>(())
+//! ```
+
+mod descriptions;
+mod instances;
+
+use std::any::Any;
+
+use stepgraph_query::answers::{Answer, Declared};
+pub use stepgraph_query::answers::{
+    Argument, Audience, Cell, Column, ColumnKind, Parameter, ParameterKind, Question, Request, Row,
+    Subject, Table, Tone,
+};
+use stepgraph_query::items::Source;
+use stepgraph_query::questions::FAMILIES;
+
+use crate::answers::Note;
+use crate::{Error, ErrorKind, Model, Result};
+
+fn on_objects() -> impl Iterator<Item = &'static Declared<dyn Source>> {
+    let families = FAMILIES.iter().copied();
+    families.flatten().chain(stepgraph_validate::QUESTIONS)
+}
+
+/// All that [`Model::ask`] answers.
+pub fn questions() -> impl Iterator<Item = &'static Question> {
+    let on_instances = instances::QUESTIONS
+        .iter()
+        .map(|declared| &declared.question);
+    on_instances.chain(on_objects().map(|declared| &declared.question))
+}
+
+/// The answer to any question. It serializes as the typed answer does.
+#[derive(serde::Serialize)]
+#[serde(transparent)]
+pub struct AnyAnswer {
+    answer: Box<dyn Answer>,
+    #[serde(skip)]
+    request: Request,
+}
+
+impl AnyAnswer {
+    /// What was asked.
+    pub fn request(&self) -> &Request {
+        &self.request
+    }
+
+    /// Its lists as tables.
+    pub fn tables(&self) -> Vec<Table<'_>> {
+        self.answer.tables(&self.request)
+    }
+
+    /// What to know before trusting it.
+    pub fn notes(&self) -> &[Note] {
+        self.answer.notes()
+    }
+
+    /// How deeply its trees nest.
+    pub fn depth(&self) -> usize {
+        self.answer.depth()
+    }
+
+    /// The typed answer, if it is a `T`.
+    pub fn get<T: Any>(&self) -> Option<&T> {
+        (&*self.answer as &dyn Any).downcast_ref()
+    }
+}
+
+impl Model {
+    /// Answers one of the [`questions`]. A subject or an option that it does not take is an error.
+    pub fn ask(&self, name: &str, request: Request) -> Result<AnyAnswer> {
+        let answer = if let Some(found) = instances::QUESTIONS
+            .iter()
+            .find(|one| one.question.name == name)
+        {
+            found.ask(self, &request)?
+        } else if let Some(found) = on_objects().find(|one| one.question.name == name) {
+            found.ask(self, &request)?
+        } else {
+            let names: Vec<_> = questions().map(|question| question.name).collect();
+            let message = format!("`{name}` is none of the questions: {}", names.join(", "));
+            return Err(Error::new(ErrorKind::NotFound, message));
+        };
+        Ok(AnyAnswer { answer, request })
+    }
+}

@@ -1,0 +1,50 @@
+//! The five modules: their rules, run on ARM objects, and what their data should not hold.
+
+mod cycles;
+mod objects;
+mod oddities;
+
+use std::sync::LazyLock;
+
+use stepgraph_model::Result;
+use stepgraph_model::schema::Schema;
+
+use super::Severity;
+use super::rules::{self, Checker};
+use super::tally::Tally;
+use stepgraph_query::arm::Arm;
+use stepgraph_query::express::compile::Program;
+use stepgraph_query::express::eval::Evaluator;
+
+static RULES: LazyLock<Schema> =
+    LazyLock::new(|| Schema::compile(include_str!("rules.exp")).expect("the tests compile it"));
+
+pub fn names(arm: &Arm) -> impl Iterator<Item = String> {
+    rules::names(&RULES).chain(oddities::names(arm))
+}
+
+pub fn check(arm: &Arm, tally: &mut Tally<'_>) -> Result<()> {
+    let _span = tracing::debug_span!("modules").entered();
+    let own = arm.model().schema();
+    if own.is_empty() {
+        return Ok(());
+    }
+    let severity = |rule: &str| {
+        let is_of_the_mim = rule.starts_with("Interface_connector") && own.is_arm_level();
+        let is_advice = is_of_the_mim || rule.ends_with(".IP1");
+        let severity = if is_advice {
+            Severity::Warning
+        } else {
+            Severity::Error
+        };
+        (!rules::declares(own, rule)).then_some(severity)
+    };
+    let program = Program::of(&RULES);
+    let mut evaluator = Evaluator::new(arm.model(), &RULES, &program);
+    objects::populate(&mut evaluator, arm)?;
+    let mut checker = Checker::new(evaluator, tally);
+    checker.severity = &severity;
+    checker.unknown_is_skipped = true;
+    checker.run_all()?;
+    oddities::check(arm, tally)
+}
