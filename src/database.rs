@@ -2,23 +2,19 @@ use std::fmt;
 use std::io::Read;
 use std::path::Path;
 
-use stepgraph_storage::{Attachment, Store};
+use stepgraph_storage::Store;
 
 use crate::{Error, ErrorKind, ImportOptions, ImportReport, Result, Snapshot, Transaction};
 
 /// A directory that holds models, one for each imported file.
 ///
-/// One process has it open at a time. Clones share it, from any thread, and it closes when
-/// the last clone, [`Snapshot`] and [`Model`](crate::Model) is dropped.
+/// Any number of processes read it at once, and need no write access for that. With its first
+/// write a handle becomes the one writer, until it is closed. Clones share a handle, from any
+/// thread, and it closes when the last clone and the last view into a [`Transaction`] is dropped.
 #[derive(Clone)]
 pub struct Database {
-    access: Access,
-}
-
-#[derive(Clone)]
-enum Access {
-    Own(Store),
-    Attached(Attachment),
+    store: Store,
+    is_attached: bool,
 }
 
 impl Database {
@@ -34,33 +30,28 @@ impl Database {
 
     /// A throwaway database that lives in memory.
     pub fn in_memory() -> Result<Self> {
-        Store::in_memory().map(Self::own)
+        Ok(Self::own(Store::in_memory()))
     }
 
-    /// Reads a database that another process holds and [serves](Self::serve). It cannot be written.
+    /// As [`open`](Self::open), for a handle that refuses to write.
     pub fn attach(directory: impl AsRef<Path>) -> Result<Self> {
-        let access = Access::Attached(Attachment::new(directory.as_ref())?);
-        Ok(Self { access })
+        Ok(Self {
+            is_attached: true,
+            ..Self::open(directory)?
+        })
     }
 
     /// Whether this came from [`attach`](Self::attach).
     pub fn is_attached(&self) -> bool {
-        matches!(self.access, Access::Attached(_))
+        self.is_attached
     }
 
-    /// Opens a database directory, or attaches to it if it is being served, or reads
-    /// a Part 21 file into a throwaway database. To see the file's warnings, import it yourself.
+    /// Opens a database directory, or reads a Part 21 file into a throwaway database.
+    /// To see the file's warnings, import it yourself.
     pub fn open_source(source: impl AsRef<Path>) -> Result<Self> {
         let source = source.as_ref();
         if source.is_dir() {
-            return match Self::open(source) {
-                Err(error)
-                    if error.kind() == ErrorKind::InUse && Attachment::is_offered(source) =>
-                {
-                    Self::attach(source)
-                }
-                opened => opened,
-            };
+            return Self::open(source);
         }
         let database = Self::in_memory()?;
         database.import_file(source, &ImportOptions::new())?;
@@ -69,31 +60,36 @@ impl Database {
 
     fn own(store: Store) -> Self {
         Self {
-            access: Access::Own(store),
+            store,
+            is_attached: false,
         }
     }
 
+    /// The store, to write to.
     pub(crate) fn store(&self) -> Result<&Store> {
-        match &self.access {
-            Access::Own(store) => Ok(store),
-            Access::Attached(_) => {
-                let message =
-                    "the database is in use by another program, which serves it read-only";
-                Err(Error::new(ErrorKind::ReadOnly, message))
-            }
+        if self.is_attached {
+            let message = "the database was attached to, which makes it read-only here";
+            return Err(Error::new(ErrorKind::ReadOnly, message));
         }
+        Ok(&self.store)
     }
 
-    /// The database as of the last commit. It never changes, and never holds up a writer.
+    /// The database as of the last commit, whichever process made that. It never changes,
+    /// never waits for a writer, and never holds one up.
     pub fn read(&self) -> Result<Snapshot> {
-        Ok(Snapshot::new(match &self.access {
-            Access::Own(store) => store.read(),
-            Access::Attached(host) => host.read()?,
-        }))
+        self.store.read().map(Snapshot::new)
     }
 
-    /// Begins a transaction, once any that another thread began has ended. If this thread
-    /// began the open one, wherever it has been sent since, the error is [`ErrorKind::InUse`].
+    /// Whether [`read`](Self::read) would give this snapshot again. If so, its models can be kept.
+    pub fn is_current(&self, snapshot: &Snapshot) -> Result<bool> {
+        Ok(snapshot.stored().is_same_as(&self.store.read()?))
+    }
+
+    /// Begins a transaction, once any that another thread began has ended.
+    ///
+    /// The error is [`ErrorKind::InUse`] if this thread began the open one, wherever it has been
+    /// sent since, or if another handle or process is still the writer after two seconds.
+    /// It is [`ErrorKind::Unsupported`] in a child that was forked after its parent wrote.
     pub fn write(&self) -> Result<Transaction> {
         self.store()?.write().map(Transaction::new)
     }

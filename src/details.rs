@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use serde::{Serialize, Serializer};
 use stepgraph_query::express::derived_value;
-use stepgraph_storage as storage;
+use stepgraph_storage::{self as storage, LazyInstance};
 
-use crate::{ErrorKind, Instance, InstanceId, Record, Result, Value};
+use crate::{ErrorKind, Instance, InstanceId, Record, Reference, Result, Value};
 
 /// All that there is to say of one instance.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -48,87 +48,100 @@ pub struct Referrer {
 impl Instance<'_> {
     /// Its records, and its attributes by name.
     pub fn details(&self) -> Result<InstanceDetails> {
-        let (model, shape) = (self.0.model(), self.0.shape());
-        let mut attributes = Vec::new();
-        for (slot, name) in model.slot_names(shape).into_iter().enumerate() {
-            if let (Some(_), Some(value)) = (shape.attributes()[slot], self.0.resolved(slot)) {
-                attributes.push((name, model.to_value(value)?));
-            }
-        }
-        let mut derived = Vec::new();
-        for (name, value) in self.derived()? {
-            match attributes
-                .iter_mut()
-                .find(|(explicit, _)| *explicit == name)
-            {
-                Some((_, written @ Value::Derived)) => *written = value,
-                Some(_) => {}
-                None => attributes.push((name.clone(), value)),
-            }
-            derived.push(name);
-        }
-        Ok(InstanceDetails {
-            instance: self.id(),
-            records: self.records()?,
-            attributes,
-            derived,
-        })
-    }
-
-    fn derived(&self) -> Result<Vec<(String, Value)>> {
-        let (model, shape) = (self.0.model(), self.0.shape());
-        let schema = model.schema();
-        let declared = shape
-            .ancestors()
-            .iter()
-            .flat_map(|&entity| schema.own_declarations(entity));
-        let attributes: BTreeSet<_> = declared
-            .filter(|declared| declared.derivation().is_some())
-            .map(|declared| declared.id)
-            .collect();
-        let mut derived = Vec::new();
-        for attribute in attributes {
-            let mut name = schema.attribute_name(attribute).to_owned();
-            if schema.attributes_named(shape.ancestors(), &name).len() > 1 {
-                name = format!(
-                    "{}.{name}",
-                    schema.entity_name(schema.declaring_entity(attribute))
-                );
-            }
-            match derived_value(model, self.0.node(), attribute) {
-                Ok(Value::Null) => {}
-                Ok(value) => derived.push((name, value)),
-                Err(error)
-                    if matches!(
-                        error.kind(),
-                        ErrorKind::Invalid | ErrorKind::Limit | ErrorKind::Syntax
-                    ) =>
-                {
-                    tracing::debug!(%error, name, "cannot derive");
-                }
-                Err(error) => return Err(error),
-            }
-        }
-        Ok(derived)
+        let instance = LazyInstance::from(self.0);
+        details(instance, |slot| instance.to_value(slot))
     }
 
     /// All that refers to it, in id order, derived self-references included.
     pub fn referrers(&self) -> Result<Vec<Referrer>> {
-        let model = self.0.model();
-        let mut names = vec![None; model.shapes().len()];
-        let describe = |edge: storage::Edge| {
-            let shape = model.shape(edge.shape);
-            let names = names[edge.shape.index()].get_or_insert_with(|| model.slot_names(shape));
-            Ok(Referrer {
-                instance: model.id(edge.source)?,
-                type_name: shape.name(),
-                attribute: names[edge.slot].clone(),
-            })
-        };
-        model
-            .referrers(self.0.node())?
-            .into_iter()
-            .map(describe)
-            .collect()
+        referrers(self.reference())
     }
+}
+
+pub(crate) fn referrers(Reference { model, node }: Reference<'_>) -> Result<Vec<Referrer>> {
+    let mut names = vec![None; model.shapes().len()];
+    let describe = |edge: storage::Edge| {
+        let shape = model.shape(edge.shape);
+        let names = names[edge.shape.index()].get_or_insert_with(|| model.slot_names(shape));
+        Ok(Referrer {
+            instance: model.id(edge.source)?,
+            type_name: shape.name(),
+            attribute: names[edge.slot].clone(),
+        })
+    };
+    model.referrers(node)?.into_iter().map(describe).collect()
+}
+
+/// `value_in` copies the value of a slot as it is stored.
+pub(crate) fn details(
+    instance: LazyInstance<'_>,
+    value_in: impl Fn(usize) -> Result<Value>,
+) -> Result<InstanceDetails> {
+    let (model, shape) = (instance.model(), instance.shape());
+    let (records, mut attributes) = (instance.records_with(value_in)?, Vec::new());
+    let values = records.iter().flat_map(|record| &record.values);
+    for (slot, (name, value)) in model.slot_names(shape).into_iter().zip(values).enumerate() {
+        match value {
+            _ if shape.attributes()[slot].is_none() => {}
+            Value::Derived | Value::Null if shape.derives_itself(slot) => {
+                attributes.push((name, instance.id().into()));
+            }
+            _ => attributes.push((name, value.clone())),
+        }
+    }
+    let mut derived = Vec::new();
+    for (name, value) in derived_attributes(instance)? {
+        match attributes
+            .iter_mut()
+            .find(|(explicit, _)| *explicit == name)
+        {
+            Some((_, written @ Value::Derived)) => *written = value,
+            Some(_) => {}
+            None => attributes.push((name.clone(), value)),
+        }
+        derived.push(name);
+    }
+    Ok(InstanceDetails {
+        instance: instance.id(),
+        records,
+        attributes,
+        derived,
+    })
+}
+
+fn derived_attributes(instance: LazyInstance<'_>) -> Result<Vec<(String, Value)>> {
+    let (model, shape) = (instance.model(), instance.shape());
+    let schema = model.schema();
+    let declared = shape
+        .ancestors()
+        .iter()
+        .flat_map(|&entity| schema.own_declarations(entity));
+    let attributes: BTreeSet<_> = declared
+        .filter(|declared| declared.derivation().is_some())
+        .map(|declared| declared.id)
+        .collect();
+    let mut derived = Vec::new();
+    for attribute in attributes {
+        let mut name = schema.attribute_name(attribute).to_owned();
+        if schema.attributes_named(shape.ancestors(), &name).len() > 1 {
+            name = format!(
+                "{}.{name}",
+                schema.entity_name(schema.declaring_entity(attribute))
+            );
+        }
+        match derived_value(model, instance.node(), attribute) {
+            Ok(Value::Null) => {}
+            Ok(value) => derived.push((name, value)),
+            Err(error)
+                if matches!(
+                    error.kind(),
+                    ErrorKind::Invalid | ErrorKind::Limit | ErrorKind::Syntax
+                ) =>
+            {
+                tracing::debug!(%error, name, "cannot derive");
+            }
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(derived)
 }

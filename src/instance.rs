@@ -1,7 +1,7 @@
 use std::fmt;
 
 use stepgraph_model::{BuildError, Remedy, did_you_mean};
-use stepgraph_storage::{self as storage, Node};
+use stepgraph_storage::{self as storage, LazyInstance, Node};
 
 use crate::{Error, ErrorKind, InstanceId, List, Record, Result, ValueRef};
 
@@ -45,7 +45,7 @@ impl<'m> Instance<'m> {
     /// The value of an explicit attribute, by its name, or by `entity.name` where it has two
     /// of that name. In a loop, an [`Attribute`](crate::Attribute) is faster.
     pub fn get(&self, attribute: &str) -> Result<ValueRef<'m>> {
-        let value = self.0.resolved(self.slot(attribute)?);
+        let value = self.0.resolved(slot_of(self.0.into(), attribute)?);
         Ok(value.map_or(ValueRef::Null, |value| ValueRef::new(self.0.model(), value)))
     }
 
@@ -94,61 +94,61 @@ impl<'m> Instance<'m> {
             .for_each_ref(|node| visit(Reference::new(self.0.model(), node)));
     }
 
-    pub(crate) fn slot(&self, attribute: &str) -> Result<usize> {
-        let (shape, schema) = (self.0.shape(), self.0.model().schema());
-        let (qualifier, name) = attribute.split_once('.').unzip();
-        let qualifier = qualifier.map(|entity| schema.entity_id(entity));
-        let name = name.unwrap_or(attribute);
-        let entities = shape
-            .parts()
-            .iter()
-            .filter_map(|part| qualifier.unwrap_or(part.entity));
-        let mut slots =
-            entities.filter_map(|entity| shape.slot_of(schema.attribute_id(entity, name)?));
-        match slots.next() {
-            Some(slot) if slots.all(|other| other == slot) => Ok(slot),
-            _ => Err(self.no_such(attribute)),
-        }
-    }
-
-    #[cold]
-    fn no_such(&self, attribute: &str) -> Error {
-        let (id, shape) = (self.id(), self.0.shape());
-        let names = self.0.model().slot_names(shape);
-        let suffix = format!(".{}", attribute.to_ascii_lowercase());
-        let namesakes: Vec<_> = names
-            .iter()
-            .filter(|name| name.ends_with(&suffix))
-            .cloned()
-            .collect();
-        if namesakes.len() > 1 {
-            let message = format!(
-                "{id} has several attributes `{attribute}`: {}",
-                namesakes.join(", ")
-            );
-            return Error::new(ErrorKind::Ambiguous, message).about([id]);
-        }
-        let help = match shape.is_known() {
-            true => did_you_mean(attribute, names.iter().map(String::as_str))
-                .unwrap_or_else(|| format!("it has: {}", names.join(", "))),
-            false => "the schema does not describe it; read it by position, or give a long form"
-                .to_owned(),
-        };
-        let message = format!(
-            "{id} {} has no explicit attribute `{attribute}`",
-            shape.name()
-        );
-        Error::new(ErrorKind::NotFound, message)
-            .with_help(help)
-            .with_remedy((!shape.is_known()).then_some(Remedy::Schema))
-            .about([id])
-    }
-
     #[cold]
     fn is_not(&self, attribute: &str, wanted: &str) -> Error {
         let message = format!("`{attribute}` of {} is not {wanted}", self.id());
         Error::new(ErrorKind::Invalid, message).about([self.id()])
     }
+}
+
+pub(crate) fn slot_of(instance: LazyInstance<'_>, attribute: &str) -> Result<usize> {
+    let (shape, schema) = (instance.shape(), instance.model().schema());
+    let (qualifier, name) = attribute.split_once('.').unzip();
+    let qualifier = qualifier.map(|entity| schema.entity_id(entity));
+    let name = name.unwrap_or(attribute);
+    let entities = shape
+        .parts()
+        .iter()
+        .filter_map(|part| qualifier.unwrap_or(part.entity));
+    let mut slots = entities.filter_map(|entity| shape.slot_of(schema.attribute_id(entity, name)?));
+    match slots.next() {
+        Some(slot) if slots.all(|other| other == slot) => Ok(slot),
+        _ => Err(no_such_attribute(instance, attribute)),
+    }
+}
+
+#[cold]
+fn no_such_attribute(instance: LazyInstance<'_>, attribute: &str) -> Error {
+    let (id, shape) = (instance.id(), instance.shape());
+    let names = instance.model().slot_names(shape);
+    let suffix = format!(".{}", attribute.to_ascii_lowercase());
+    let namesakes: Vec<_> = names
+        .iter()
+        .filter(|name| name.ends_with(&suffix))
+        .cloned()
+        .collect();
+    if namesakes.len() > 1 {
+        let message = format!(
+            "{id} has several attributes `{attribute}`: {}",
+            namesakes.join(", ")
+        );
+        return Error::new(ErrorKind::Ambiguous, message).about([id]);
+    }
+    let help = match shape.is_known() {
+        true => did_you_mean(attribute, names.iter().map(String::as_str))
+            .unwrap_or_else(|| format!("it has: {}", names.join(", "))),
+        false => {
+            "the schema does not describe it; read it by position, or give a long form".to_owned()
+        }
+    };
+    let message = format!(
+        "{id} {} has no explicit attribute `{attribute}`",
+        shape.name()
+    );
+    Error::new(ErrorKind::NotFound, message)
+        .with_help(help)
+        .with_remedy((!shape.is_known()).then_some(Remedy::Schema))
+        .about([id])
 }
 
 impl fmt::Debug for Instance<'_> {

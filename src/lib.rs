@@ -33,6 +33,7 @@ pub mod diff;
 mod export;
 mod import;
 mod instance;
+mod long_lists;
 #[cfg(doctest)]
 mod manual;
 mod model;
@@ -58,5 +59,5 @@ pub use stepgraph_model::{
     CancelToken, Error, ErrorKind, InstanceId, Location, Record, Remedy, Result, Value,
 };
 pub use transaction::Transaction;
-pub use upkeep::{CheckReport, Problem, Server};
+pub use upkeep::{CheckReport, Problem, SalvageReport, Server};
 pub use value::{List, Typed, ValueRef};

@@ -84,16 +84,9 @@ impl Transaction {
         attribute: &str,
         value: impl Into<Value>,
     ) -> Result<()> {
-        let (mut records, slot) = {
-            let view = self.stored.view_of_instance(model, id)?;
-            let instance = crate::Instance(view.get(id)?);
-            (instance.records()?, instance.slot(attribute)?)
-        };
-        let mut values = records.iter_mut().flat_map(|record| &mut record.values);
-        if let Some(old) = values.nth(slot) {
-            *old = value.into();
-        }
-        self.update(model, id, records)
+        let view = self.stored.view_of_instance(model, id)?;
+        let slot = crate::instance::slot_of(view.get_lazily(id)?, attribute)?;
+        self.stored.set(model, id, slot, value.into())
     }
 
     /// Deletes instances, which may refer to each other. If anything else refers to one, the
@@ -106,6 +99,12 @@ impl Transaction {
     /// what went. That includes shared instances, such as a category that lists a product.
     pub fn delete_cascading(&mut self, model: &str, ids: &[InstanceId]) -> Result<Vec<InstanceId>> {
         self.stored.delete_cascading(model, ids)
+    }
+
+    /// Why a power cut could destroy this database, as on a file system that lies in memory.
+    /// `None` if no such cause is known, or if it is a throwaway one.
+    pub fn durability_warning(&self) -> Option<&str> {
+        self.stored.durability_warning()
     }
 
     /// Makes the changes durable and visible to later snapshots.

@@ -1,15 +1,25 @@
-//! Checking, copying, compacting and serving a database.
+//! Checking, copying, compacting and salvaging a database.
 
 use std::fmt;
 use std::path::Path;
 
-use crate::{Database, Result, Snapshot};
+use crate::{CancelToken, Database, Error, ErrorKind, Result, Snapshot};
 
 /// The outcome of [`Snapshot::check`].
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
 #[non_exhaustive]
 pub struct CheckReport {
     /// The first problem of each model that has one. Empty for a sound database.
+    pub problems: Vec<Problem>,
+}
+
+/// The outcome of [`Database::salvage`].
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
+pub struct SalvageReport {
+    /// The models that the new database has, sorted.
+    pub saved: Vec<String>,
+    /// One for each model that is lost, and one with no model if the last commit is.
     pub problems: Vec<Problem>,
 }
 
@@ -32,16 +42,20 @@ impl fmt::Display for Problem {
     }
 }
 
+fn problems(found: Vec<stepgraph_storage::Problem>) -> Vec<Problem> {
+    let problems = found.into_iter().map(|problem| Problem {
+        model: problem.model,
+        message: problem.message,
+    });
+    problems.collect()
+}
+
 impl Snapshot {
     /// Verifies the checksum of every page, and every index against the records.
+    /// Damage to the page store that has spared all models is an error.
     pub fn check(&self) -> Result<CheckReport> {
-        let problems = self.stored().check()?.into_iter().map(|problem| Problem {
-            model: problem.model,
-            message: problem.message,
-        });
-        Ok(CheckReport {
-            problems: problems.collect(),
-        })
+        let problems = problems(self.stored().check()?);
+        Ok(CheckReport { problems })
     }
 
     /// Writes this snapshot as a new, compact database, while commits go on.
@@ -52,33 +66,42 @@ impl Snapshot {
 }
 
 impl Database {
-    /// As [`Snapshot::backup`], for a database that is not open here. It also works while
-    /// another process holds it, even one that is halted in a debugger.
+    /// As [`Snapshot::backup`], for the last commit of a database that is not open here.
     pub fn backup(directory: impl AsRef<Path>, destination: impl AsRef<Path>) -> Result<()> {
-        stepgraph_storage::backup_directory(directory.as_ref(), destination.as_ref())
+        Self::open(directory)?.read()?.backup(destination)
     }
 
-    /// Gives free space back to the file system. It is safe to interrupt, and needs room
-    /// for a second copy of the live data. Snapshots of earlier commits have to be dropped first.
+    /// Writes the models that are still whole as a new database, even if `directory` is too
+    /// damaged to open. It is only read. `destination` has to be missing or empty.
+    pub fn salvage(
+        directory: impl AsRef<Path>,
+        destination: impl AsRef<Path>,
+        cancel: &CancelToken,
+    ) -> Result<SalvageReport> {
+        let (directory, destination) = (directory.as_ref(), destination.as_ref());
+        let found = stepgraph_storage::salvage(directory, destination, cancel.clone())?;
+        Ok(SalvageReport {
+            saved: found.saved,
+            problems: problems(found.problems),
+        })
+    }
+
+    /// Gives free space back to the file system. It is safe to interrupt, and needs room for
+    /// a second copy of the live data. A snapshot from before keeps the old copy until it is dropped.
     pub fn compact(&self) -> Result<()> {
         self.store()?.compact()
     }
 
-    /// Lets other processes of this user read the database, until the result is dropped.
-    /// They come in through [`attach`](Self::attach) and a socket in the database's directory;
-    /// nothing listens on the network. On Windows the error is
-    /// [`Unsupported`](crate::ErrorKind::Unsupported).
+    /// Does nothing, as other processes can always read a database. It fails for one in memory.
     pub fn serve(&self) -> Result<Server> {
-        stepgraph_storage::Server::start(self.store()?.clone())
-            .map(|running| Server { _running: running })
+        let message = "a database in memory has no directory to be found by";
+        (self.store()?.directory().map(|_| Server(())))
+            .ok_or_else(|| Error::new(ErrorKind::Invalid, message))
     }
 }
 
-/// Serves readers in other processes until it is dropped. See [`Database::serve`].
-#[must_use = "serving stops when this is dropped"]
-pub struct Server {
-    _running: stepgraph_storage::Server,
-}
+/// The result of [`Database::serve`].
+pub struct Server(());
 
 impl fmt::Debug for Server {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

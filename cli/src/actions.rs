@@ -12,7 +12,7 @@ use crate::failure::{Failure, Result, warn};
 use crate::import::Importer;
 use crate::output::Printer;
 use crate::present::{Done, Info};
-use crate::process::{SecondInterrupt, catch_interrupts};
+use crate::process::{INTERRUPT, SecondInterrupt, catch_interrupts};
 use crate::questions;
 use crate::source::{Source, Unnamed, is_same_file};
 use crate::text::counted;
@@ -51,6 +51,10 @@ pub fn run_once(
         Action::Backup { destination } => {
             Database::backup(path, &*destination)?;
             return printer.print(&backed_up(destination), None);
+        }
+        Action::Salvage { destination } => {
+            catch_interrupts(SecondInterrupt::Exits);
+            return printer.print(&Database::salvage(path, &*destination, &INTERRUPT)?, None);
         }
         Action::Check if path.is_dir() => Source::open(path, &options)?,
         Action::Check | Action::Drop | Action::Compact => {
@@ -164,6 +168,14 @@ pub fn run(
             source.ensure_no_transaction()?;
             source.snapshot()?.backup(&destination)?;
             printer.print(&backed_up(&destination), None)
+        }
+        Action::Salvage { destination } => {
+            let in_memory = || Failure::new("this database is in memory, and cannot be damaged");
+            let directory = source.directory.as_ref().ok_or_else(in_memory)?;
+            printer.print(
+                &Database::salvage(directory, destination, &INTERRUPT)?,
+                None,
+            )
         }
         Action::Compact => {
             source.ensure_no_transaction()?;

@@ -38,7 +38,7 @@ fn with_source(command: Command) -> Command {
     let any = "A database directory, a Part 21 file, or - for standard input";
     let (name, help) = match command.get_name() {
         "import" => ("DB", "The database directory, which is made if need be"),
-        "check" | "drop" | "backup" | "compact" => ("DB", "The database directory"),
+        "check" | "drop" | "backup" | "salvage" | "compact" => ("DB", "The database directory"),
         _ => ("SRC", any),
     };
     let source = Arg::new(SOURCE)
@@ -181,6 +181,12 @@ pub enum Action {
         #[arg(value_name = "DEST")]
         destination: PathBuf,
     },
+    /// Copy the models of a damaged database that are still whole
+    Salvage {
+        /// A new or empty directory
+        #[arg(value_name = "DEST")]
+        destination: PathBuf,
+    },
     /// Give free space back to the file system
     Compact,
 }
@@ -193,7 +199,7 @@ pub enum Standalone {
         /// A database directory or a Part 21 file [default: an empty throwaway database]
         #[arg(value_name = "SRC")]
         source: Option<PathBuf>,
-        /// Let other processes of this user read the database meanwhile
+        /// Has no effect, as other processes can always read the database
         #[arg(long, requires = "source")]
         serve: bool,
     },

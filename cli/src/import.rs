@@ -60,13 +60,16 @@ impl<'a> Importer<'a> {
         let made: Vec<_> = directory.ancestors().take_while(is_missing).collect();
         let was_empty = fs::read_dir(directory).is_ok_and(|mut entries| entries.next().is_none());
         let mut source = Source::of(Database::create(directory)?, Some(directory));
+        // Only the writer may remove the database below.
+        drop(source.write()?);
         let imported = self.import_into(&mut source);
         // Another process may have filled it between the look above and the opening.
         if imported.is_err()
             && (was_empty || !made.is_empty())
             && source.snapshot()?.model_names().is_empty()
         {
-            drop(source);
+            // Windows removes no folder with open files. Elsewhere the lock is kept until it is gone.
+            let _writer = Some(source).filter(|_| cfg!(unix));
             if let Err(error) = unmake(directory, &made) {
                 warn(format!(
                     "cannot remove the empty database {}: {error}",

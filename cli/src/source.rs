@@ -18,6 +18,7 @@ pub struct Source {
     pub directory: Option<PathBuf>,
     /// The Part 21 file that was read, and the model that it became.
     pub file: Option<(PathBuf, String)>,
+    has_written: bool,
 }
 
 /// Which model to read when the user names none.
@@ -58,6 +59,7 @@ impl Source {
             database,
             directory: directory.map(Path::to_owned),
             file: None,
+            has_written: false,
         }
     }
 
@@ -94,12 +96,20 @@ impl Source {
         Ok(model.with_cancel(&INTERRUPT))
     }
 
+    pub fn write(&mut self) -> Result<Transaction> {
+        let transaction = self.database.write()?;
+        if !std::mem::replace(&mut self.has_written, true) {
+            transaction.durability_warning().into_iter().for_each(warn);
+        }
+        Ok(transaction)
+    }
+
     /// Makes a change in the open transaction, or else commits it by itself.
     pub fn change<T>(&mut self, change: impl FnOnce(&mut Transaction) -> Result<T>) -> Result<T> {
         if let Some(transaction) = &mut self.transaction {
             return change(transaction);
         }
-        let mut transaction = self.database.write()?;
+        let mut transaction = self.write()?;
         let outcome = change(&mut transaction)?;
         INTERRUPT.check()?;
         transaction.commit()?;

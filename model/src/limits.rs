@@ -2,10 +2,14 @@
 
 /// Lists and typed values inside one another.
 pub const NESTING: usize = 64;
-/// The text of one instance or header entry, and so of any string in it.
+/// The text of one instance or header entry, and so of any string in it, but for long lists.
 pub const RECORD_BYTES: usize = 128 << 20;
 /// The lines that it is spread over.
 pub const RECORD_LINES: usize = 8_000_000;
+/// The members of a list that is an attribute of an instance, which is read a piece at a time.
+pub const LIST_MEMBERS: usize = 1 << 26;
+/// The text of such a list.
+pub const LIST_BYTES: usize = 1 << 30;
 /// An entity name, an enumeration item or a number.
 pub const TOKEN_BYTES: usize = 1024;
 /// Values of one instance, over all its parts; an inverse edge has 12 bits for the slot.
@@ -18,8 +22,8 @@ pub const INSTANCES: usize = (1 << 31) - 1;
 pub const PREAMBLE_BYTES: usize = 16 << 20;
 /// Unpacked bytes for each packed byte. Real files reach about 20.
 pub const DECOMPRESSION_RATIO: u64 = 200;
-/// Unpacked bytes below which the ratio is not enforced.
-pub const DECOMPRESSION_GRACE: u64 = 16 << 20;
+/// Unpacked bytes that do not count towards it. The normals of a flat mesh pack 500 to 1.
+pub const DECOMPRESSION_GRACE: u64 = 256 << 20;
 
 /// The error for passing a limit; `what` completes "more than `limit` ...".
 pub fn exceeded(limit: usize, what: &str) -> crate::Error {

@@ -17,7 +17,7 @@ impl Model {
     /// lists them; with none it suggests near ones.
     pub fn find(&self, item: &str) -> Result<InstanceId> {
         match item.parse::<InstanceId>() {
-            Ok(id) => Ok(self.instance(id)?.id()),
+            Ok(id) => self.reference(id)?.id(),
             Err(_) => Items::of(self)?.find(item),
         }
     }

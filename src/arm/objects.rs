@@ -115,7 +115,10 @@ impl Model {
     /// One instance as an object of an ARM type, in the resolved reading.
     pub fn object(&self, arm_type: &str, id: impl Into<InstanceId>) -> Result<Object> {
         let (arm, id) = (self.arm()?, id.into());
-        let (ty, node) = (arm.type_named(arm_type)?, self.stored().get(id)?.node());
+        let (ty, node) = (
+            arm.type_named(arm_type)?,
+            self.stored().get_lazily(id)?.node(),
+        );
         if !arm.is_a(ty, node)? {
             let message = format!("{id} is no {}", arm.type_name(ty));
             return Err(Error::new(ErrorKind::NotFound, message).about([id]));

@@ -5,11 +5,12 @@ use stepgraph_query::answers::{Answer, ITEM, Noted, Options, RecordOf, Rows, Wor
 use stepgraph_query::table;
 
 use super::descriptions::Description;
-use super::{Audience, ColumnKind, Request, Table, Tone};
+use super::shown::Shown;
+use super::{Audience, Request, Table, Tone};
 use crate::answers::Note;
 use crate::arm::{ObjectOptions, Objects};
 use crate::path::{QueryAnswer, QueryOptions};
-use crate::{InstanceDetails, InstanceId, Model, Referrer, Result, Value};
+use crate::{InstanceId, Model, Referrer, Result, Value};
 
 const PATH: [&str; 2] = [
     "path",
@@ -55,14 +56,14 @@ impl<'m> Instances<'m> {
         Ok(Self(model))
     }
 
-    fn show(&self, item: &str) -> Result<InstanceDetails> {
-        self.0.instance(self.0.find(item)?)?.details()
+    fn show(&self, item: &str) -> Result<Shown> {
+        Shown::of(self.0.reference(self.0.find(item)?)?)
     }
 
     fn refs(&self, item: &str) -> Result<Referrers> {
         let instance = self.0.find(item)?;
         Ok(Referrers {
-            referrers: self.0.instance(instance)?.referrers()?,
+            referrers: crate::details::referrers(self.0.reference(instance)?)?,
             instance,
         })
     }
@@ -94,51 +95,6 @@ impl<'m> Instances<'m> {
     fn describe(&self, name: Option<&str>) -> Result<Description> {
         let one = |name| Description::of(self.0, name);
         name.map_or_else(|| Description::of_all(self.0), one)
-    }
-}
-
-impl Noted for InstanceDetails {}
-
-impl Answer for InstanceDetails {
-    fn tables<'a>(&'a self, _: &'a Request) -> Vec<Table<'a>> {
-        let values = || {
-            let attributes = self.attributes.iter();
-            let named = attributes.map(|(name, value)| match self.derived.contains(name) {
-                true => (format!("{name} (derived)"), value),
-                false => (name.clone(), value),
-            });
-            // Where the schema does not name them all, positions are all there is to go by.
-            let written = self.records.iter().flat_map(|record| &record.values);
-            let count =
-                written.filter(|&value| *value != Value::Derived).count() + self.derived.len();
-            let positions = self.records.iter().flat_map(|record| {
-                let part = if self.records.len() > 1 {
-                    format!("{}.", record.entity)
-                } else {
-                    String::new()
-                };
-                (1..)
-                    .zip(&record.values)
-                    .map(move |(position, value)| (format!("{part}{position}"), value))
-            });
-            named.chain(positions.filter(move |_| count > self.attributes.len()))
-        };
-        let records = Vec::from_iter(self.records.iter().map(|part| format!("{part:#}")));
-        let line = match &records[..] {
-            [only] => format!("{}={only};", self.instance),
-            parts => format!("{}=({});", self.instance, parts.join(" ")),
-        };
-        let for_people =
-            values().map(|(name, value)| vec![name.into(), value.into(), RecordOf(value).into()]);
-        let for_programs =
-            values().map(|(name, value)| vec![self.instance.into(), name.into(), value.into()]);
-        let mut data = Table::new(&["instance", "attribute", "value"], for_programs);
-        (data.columns[0].kind, data.columns[1].kind) = (ColumnKind::Instance, ColumnKind::Text);
-        vec![
-            Table::lines([line]),
-            Table::new(&["attribute", "value", "refers to"], for_people).only_for(Audience::People),
-            data.only_for(Audience::Programs),
-        ]
     }
 }
 

@@ -20,6 +20,7 @@
 
 mod descriptions;
 mod instances;
+mod shown;
 
 use std::any::Any;
 

@@ -1,13 +1,14 @@
 //! Writing a model, or part of one, as Part 21.
 
 mod subset;
+mod text;
 
 use std::fs;
-use std::io::{self, BufWriter, Write};
+use std::io::{BufWriter, Write};
 use std::path::Path;
 
 use stepgraph_model::BuildError;
-use stepgraph_model::part21::{InstanceText, write_end, write_head, write_section_start};
+use stepgraph_model::part21::{write_end, write_head, write_section_start};
 
 use crate::{Error, InstanceId, Model, Result};
 use subset::Subset;
@@ -59,7 +60,7 @@ impl Model {
 
     fn write_part21(&self, out: &mut dyn Write, items: &[InstanceId]) -> Result<u64> {
         let _span = tracing::info_span!("export", model = self.name()).entered();
-        let fail = |cause: io::Error| Error::io("cannot write the export", &cause);
+        let fail = text::write_error;
         let model = self.stored();
         let subset = (!items.is_empty())
             .then(|| Subset::around(&model.unpinned(), items))
@@ -74,26 +75,20 @@ impl Model {
         for (section, parameters) in preamble.sections.iter().enumerate() {
             out.write_all(write_section_start(parameters).as_bytes())
                 .map_err(fail)?;
-            model.scan(|instance| {
-                let records = match &subset {
-                    _ if instance.shape().section() != section => None,
-                    Some(subset) => subset.records(instance)?,
-                    None => Some(instance.to_records()?),
+            model.scan_lazily(|instance| {
+                let is_taken = subset
+                    .as_ref()
+                    .is_none_or(|it| it.has_node(instance.node()));
+                if !is_taken || instance.shape().section() != section {
+                    return Ok(());
+                }
+                written += 1;
+                let Some(subset) = &subset else {
+                    return text::write_instance(out, instance, None);
                 };
-                records.iter().try_for_each(|records| {
-                    let (id, complex) = (instance.id(), instance.shape().is_complex());
-                    written += 1;
-                    writeln!(
-                        out,
-                        "{}",
-                        InstanceText {
-                            id,
-                            records,
-                            complex
-                        }
-                    )
-                    .map_err(fail)
-                })
+                let keeps: &dyn Fn(&_) -> bool = &|member| subset.has_all_of(member);
+                let thinned = subset.thinned_slot(instance.node());
+                text::write_instance(out, instance, thinned.map(|slot| (slot, keeps)))
             })?;
             out.write_all(b"ENDSEC;\n").map_err(fail)?;
         }

@@ -7,9 +7,9 @@ use std::collections::{BTreeMap, HashSet};
 
 use stepgraph_model::VisitRefs;
 use stepgraph_model::part21::Preamble;
-use stepgraph_storage::{Instance, Model, Node, Shape, Slots, ValueRef};
+use stepgraph_storage::{Model, Node, Shape, Slots, ValueRef};
 
-use crate::{InstanceId, Record, Result, Value};
+use crate::{InstanceId, Result, Value};
 
 /// Lead from an item that is a product or a version down to its views.
 const VIEWS: &[&str] = &[
@@ -137,14 +137,17 @@ impl Subset {
             if !subset.take(node, left_out) {
                 continue;
             }
-            for (_, value) in model
-                .instance(node)?
-                .values()
-                .enumerate()
-                .filter(|(slot, _)| left_out != Some(*slot))
-            {
+            let instance = model.instance_lazily(node)?;
+            let mut follow = |value: ValueRef<'_>| {
                 value.for_each_ref(|target| open.push((target, None)));
                 collect_dangling(value, &mut subset.dangling);
+            };
+            for slot in (0..instance.width()).filter(|&slot| left_out != Some(slot)) {
+                instance.small_value(slot).into_iter().for_each(&mut follow);
+                instance.stream(slot, |members| -> Result<()> {
+                    follow(ValueRef::List(members));
+                    Ok(())
+                })?;
             }
             for via in &descriptions {
                 model.for_each_referrer(node, via, |source| open.push((source, None)))?;
@@ -172,27 +175,19 @@ impl Subset {
         matches!(self.model.node(id), Ok(Some(node)) if self.taken[node.index()])
     }
 
-    fn has_all_of(&self, value: &Value) -> bool {
+    pub fn has_all_of(&self, value: &Value) -> bool {
         let mut has_all = true;
         value.for_each_ref(&mut |id| has_all &= self.has(id));
         has_all
     }
 
-    /// The instance as it is to be written, if it is in the subset.
-    pub fn records(&self, instance: Instance<'_>) -> Result<Option<Vec<Record>>> {
-        if !self.taken[instance.node().index()] {
-            return Ok(None);
-        }
-        let mut records = instance.to_records()?;
-        if let Some(&slot) = self.thinned.get(&instance.node())
-            && let Some(Value::List(members)) = records
-                .iter_mut()
-                .flat_map(|record| &mut record.values)
-                .nth(slot)
-        {
-            members.retain(|member| self.has_all_of(member));
-        }
-        Ok(Some(records))
+    pub fn has_node(&self, node: Node) -> bool {
+        self.taken[node.index()]
+    }
+
+    /// The slot whose list is written with only the members that are in the subset.
+    pub fn thinned_slot(&self, node: Node) -> Option<usize> {
+        self.thinned.get(&node).copied()
     }
 
     pub fn trim(&self, preamble: &mut Preamble) {
@@ -211,7 +206,7 @@ impl Subset {
 fn with_views(model: &Model, items: &[InstanceId]) -> Result<Vec<Node>> {
     let mut nodes = items
         .iter()
-        .map(|&id| Ok(model.get(id)?.node()))
+        .map(|&id| Ok(model.get_lazily(id)?.node()))
         .collect::<Result<Vec<_>>>()?;
     for via in all_slots(model, VIEWS) {
         for index in 0..nodes.len() {

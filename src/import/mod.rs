@@ -7,18 +7,19 @@
 mod options;
 mod read;
 mod runs;
+mod spill;
 mod survey;
 
 use std::io::Read;
 use std::path::Path;
 
 use stepgraph_model::BuildError;
-use stepgraph_model::part21::{Charset, Parsed, Source};
+use stepgraph_model::part21::{Charset, Entry, Parsed, Source};
 use stepgraph_model::schema::Schema;
-use stepgraph_storage::NewModel;
+use stepgraph_storage::{NewModel, TapeSource};
 
 pub use options::{ImportOptions, ImportReport, Phase, Progress};
-use runs::Runs;
+use runs::{Pieces, Runs};
 use survey::Survey;
 
 use crate::{Result, Transaction};
@@ -98,17 +99,21 @@ impl Transaction {
         };
         self.stored().load(model, |loader| {
             let mut done = 0;
-            runs.merge(|entry, tape, first| {
+            runs.merge(|(entry, tape), first, pieces| {
                 if let Some((first, first_tape)) = first {
-                    return survey.repeated((first, first_tape), (entry, tape));
+                    let (earlier, later) = (pieces.rejoin(first_tape)?, pieces.rejoin(tape)?);
+                    return survey.repeated((first, &earlier), (entry, &later));
                 }
                 if done % INSTANCES_BETWEEN_REPORTS == 0 {
                     options.report(Phase::Storing, done, Some(instances))?;
                 }
                 done += 1;
-                let dangling = loader.push(entry.id, entry.layout, tape, |raw| {
-                    survey.decode(raw, entry)
-                })?;
+                let rest = RestOfTape {
+                    survey: &mut survey,
+                    entry,
+                    pieces,
+                };
+                let dangling = loader.push(entry.id, entry.layout, tape, rest)?;
                 survey.stored(entry, dangling);
                 Ok(())
             })?;
@@ -123,6 +128,22 @@ impl Transaction {
             instances,
             warnings: survey.conclude(&schema, options.schema.is_some()),
         })
+    }
+}
+
+struct RestOfTape<'a, 'p> {
+    survey: &'a mut Survey<'p>,
+    entry: &'a Entry,
+    pieces: Pieces<'a>,
+}
+
+impl TapeSource for RestOfTape<'_, '_> {
+    fn decode(&mut self, raw: &[u8]) -> String {
+        self.survey.decode(raw, self.entry)
+    }
+
+    fn piece(&mut self, list: u32, index: usize, tape: &mut Vec<u8>) -> Result<bool> {
+        self.pieces.read(list, index, tape)
     }
 }
 

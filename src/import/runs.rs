@@ -3,18 +3,15 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::collections::binary_heap::PeekMut;
-use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::io;
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use stepgraph_model::BuildError;
-use stepgraph_model::part21::{Batch, Entry};
+use stepgraph_model::part21::{Batch, Entry, rejoin};
 
-use crate::{Error, Result};
+use super::spill::{Kept, Spill};
+use crate::Result;
 
-/// Runs go to a temporary file once this much is held.
-const MEMORY_BYTES: usize = 16 << 20;
 const READ_BYTES: u64 = 64 << 10;
 const HEAD_BYTES: usize = 24;
 
@@ -22,12 +19,10 @@ const HEAD_BYTES: usize = 24;
 pub type Taped<'a> = (&'a Entry, &'a [u8]);
 
 pub struct Runs {
-    /// Beside the database, as the system's own temporary folder is often in memory.
-    folder: PathBuf,
-    spill: Option<File>,
-    spilled: u64,
-    held: usize,
+    spill: Spill,
     runs: Vec<Run>,
+    /// By long list.
+    pieces: Vec<Vec<Kept>>,
     ids: Vec<u64>,
     has_repeats: bool,
     scratch: Vec<u8>,
@@ -41,18 +36,41 @@ struct Run {
     unread: Range<u64>,
 }
 
-fn spill_error(cause: io::Error) -> Error {
-    Error::io("cannot use a temporary file", &cause)
+/// The beginnings of long lists, which tapes refer to by number.
+#[derive(Clone, Copy)]
+pub struct Pieces<'r> {
+    spill: &'r Spill,
+    lists: &'r [Vec<Kept>],
+}
+
+impl Pieces<'_> {
+    /// Appends one piece to `tape`. False means that the list has no more.
+    pub fn read(self, list: u32, index: usize, tape: &mut Vec<u8>) -> Result<bool> {
+        let Some(piece) = (self.lists.get(list as usize)).and_then(|pieces| pieces.get(index))
+        else {
+            return Ok(false);
+        };
+        tape.extend_from_slice(&piece.memory);
+        self.spill.read(piece.in_file.clone(), tape).map(|()| true)
+    }
+
+    pub fn rejoin(self, tape: &[u8]) -> Result<Vec<u8>> {
+        rejoin(tape, |list| {
+            let (mut beginning, mut index) = (Vec::new(), 0);
+            while self.read(list, index, &mut beginning)? {
+                index += 1;
+            }
+            Ok(beginning)
+        })
+    }
 }
 
 impl Runs {
     pub fn new(database: Option<&Path>) -> Self {
         Self {
-            folder: database.map_or_else(std::env::temp_dir, Path::to_owned),
-            spill: None,
-            spilled: 0,
-            held: 0,
+            spill: Spill::new(database),
             runs: Vec::new(),
+            pieces: Vec::new(),
             ids: Vec::new(),
             has_repeats: false,
             scratch: Vec::new(),
@@ -74,33 +92,23 @@ impl Runs {
             self.scratch.extend_from_slice(&batch.tape[entry.span()]);
         }
         if let Some(first) = batch.entries.first() {
-            self.keep(first.id).map_err(spill_error)?;
+            let kept = self.spill.keep(&mut self.scratch)?;
+            self.runs.push(Run {
+                first_id: first.id,
+                buffer: kept.memory,
+                at: 0,
+                unread: kept.in_file,
+            });
+        }
+        for mut piece in batch.pieces.drain(..) {
+            let list = piece.list as usize;
+            self.pieces
+                .resize_with(self.pieces.len().max(list + 1), Vec::new);
+            self.pieces[list].push(self.spill.keep(&mut piece.tape)?);
         }
         batch.entries.clear();
         batch.tape.clear();
         Ok(batch)
-    }
-
-    fn keep(&mut self, first_id: u64) -> io::Result<()> {
-        let (start, mut buffer) = (self.spilled, Vec::new());
-        if self.held < MEMORY_BYTES {
-            self.held += self.scratch.len();
-            buffer = std::mem::take(&mut self.scratch);
-        } else {
-            let file = match self.spill.take() {
-                Some(file) => file,
-                None => tempfile::tempfile_in(&self.folder)?,
-            };
-            self.spill.insert(file).write_all(&self.scratch)?;
-            self.spilled += self.scratch.len() as u64;
-        }
-        self.runs.push(Run {
-            first_id,
-            buffer,
-            at: 0,
-            unread: start..self.spilled,
-        });
-        Ok(())
     }
 
     /// The ids of all instances: sorted and distinct.
@@ -113,31 +121,33 @@ impl Runs {
         ids
     }
 
-    /// Visits all instances by id, and those of one id in file order. The third argument
+    /// Visits all instances by id, and those of one id in file order. The second argument
     /// is the first instance that had the id, when this one is not it. Take the ids first.
     pub fn merge(
         mut self,
-        mut visit: impl FnMut(&Entry, &[u8], Option<Taped<'_>>) -> Result<()>,
+        mut visit: impl FnMut(Taped<'_>, Option<Taped<'_>>, Pieces<'_>) -> Result<()>,
     ) -> Result<()> {
         let starts = self
             .runs
             .iter()
             .enumerate()
             .map(|(index, run)| Reverse((run.first_id, index)));
+        let (spill, lists) = (&self.spill, &self.pieces[..]);
         let mut heap: BinaryHeap<_> = starts.collect();
         let (mut latest, mut latest_tape) = (None::<Entry>, Vec::new());
         while let Some(mut top) = heap.peek_mut() {
             let run = &mut self.runs[top.0.1];
-            let entry = run.take(self.spill.as_ref()).map_err(spill_error)?;
+            let entry = run.take(spill)?;
             let tape = &run.buffer[run.at - entry.length as usize..run.at];
             let first = latest.as_ref().filter(|latest| latest.id == entry.id);
-            visit(&entry, tape, first.map(|first| (first, &latest_tape[..])))?;
+            let earlier = first.map(|first| (first, &latest_tape[..]));
+            visit((&entry, tape), earlier, Pieces { spill, lists })?;
             if self.has_repeats && first.is_none() {
                 latest = Some(entry);
                 latest_tape.clear();
                 latest_tape.extend_from_slice(tape);
             }
-            match run.next_id(self.spill.as_ref()).map_err(spill_error)? {
+            match run.next_id(spill)? {
                 Some(id) => top.0.0 = id,
                 None => {
                     run.buffer = Vec::new();
@@ -152,26 +162,23 @@ impl Runs {
 impl Run {
     /// Buffers `length` bytes past the cursor, or as many as are left.
     #[inline]
-    fn fill(&mut self, length: usize, spill: Option<&File>) -> io::Result<&[u8]> {
-        if self.buffer.len() - self.at < length
-            && let Some(mut file) = spill.filter(|_| !self.unread.is_empty())
-        {
+    fn fill(&mut self, length: usize, spill: &Spill) -> Result<&[u8]> {
+        if self.buffer.len() - self.at < length && !self.unread.is_empty() {
             self.buffer.drain(..std::mem::take(&mut self.at));
             let more = (length as u64)
                 .max(READ_BYTES)
                 .min(self.unread.end - self.unread.start);
-            let start = self.buffer.len();
-            self.buffer.reserve_exact(more as usize);
-            self.buffer.resize(start + more as usize, 0);
-            file.seek(SeekFrom::Start(self.unread.start))?;
-            file.read_exact(&mut self.buffer[start..])?;
+            spill.read(
+                self.unread.start..self.unread.start + more,
+                &mut self.buffer,
+            )?;
             self.unread.start += more;
         }
         Ok(&self.buffer[self.at..])
     }
 
     #[inline]
-    fn next_id(&mut self, spill: Option<&File>) -> io::Result<Option<u64>> {
+    fn next_id(&mut self, spill: &Spill) -> Result<Option<u64>> {
         Ok(self
             .fill(HEAD_BYTES, spill)?
             .first_chunk()
@@ -181,11 +188,11 @@ impl Run {
 
     /// Moves past the next instance, whose tape then ends at the cursor.
     #[inline]
-    fn take(&mut self, spill: Option<&File>) -> io::Result<Entry> {
+    fn take(&mut self, spill: &Spill) -> Result<Entry> {
         let head: &[u8; HEAD_BYTES] = self
             .fill(HEAD_BYTES, spill)?
             .first_chunk()
-            .ok_or(io::ErrorKind::UnexpectedEof)?;
+            .ok_or_else(|| spill.fail(io::ErrorKind::UnexpectedEof.into()))?;
         let [low, high, layout, line, column, length] =
             std::array::from_fn(|field| u32::from_le_bytes(head.as_chunks().0[field]));
         let whole = HEAD_BYTES + length as usize;

@@ -154,7 +154,7 @@ impl Model {
 
     fn nodes_of(&self, ids: &[InstanceId]) -> Result<Vec<Node>> {
         ids.iter()
-            .map(|&id| Ok(self.stored().get(id)?.node()))
+            .map(|&id| Ok(self.stored().get_lazily(id)?.node()))
             .collect()
     }
 }

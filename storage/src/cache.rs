@@ -7,13 +7,14 @@ use stepgraph_model::Result;
 
 use crate::lock;
 use crate::page::PageRef;
+use crate::per_process::PerProcess;
 
 const CAPACITY: usize = 128 << 20;
 
-/// What has been made from pages lately: validated views and compiled schemas.
+/// What has been made from pages lately: validated views, catalogs and compiled schemas.
 /// Eviction only drops the cache's own share; a reader that holds a page keeps it.
 #[derive(Default)]
-pub struct Cache(Mutex<Entries>);
+pub struct Cache(PerProcess<Mutex<Entries>>);
 
 #[derive(Default)]
 struct Entries {
@@ -29,14 +30,14 @@ impl Cache {
         page: &PageRef,
         make: impl FnOnce() -> Result<T>,
     ) -> Result<T> {
-        if let Some((entry, used)) = lock(&self.0).by_page.get_mut(page)
+        if let Some((entry, used)) = lock(self.0.get()).by_page.get_mut(page)
             && let Some(value) = entry.downcast_ref::<T>()
         {
             *used = true;
             return Ok(value.clone());
         }
         let value = make()?;
-        lock(&self.0).insert(*page, Box::new(value.clone()));
+        lock(self.0.get()).insert(*page, Box::new(value.clone()));
         Ok(value)
     }
 }

@@ -5,12 +5,12 @@
 //!
 //! This crate is internal to `stepgraph` and has no stable API of its own.
 
-mod attach;
 mod backend;
 mod cache;
 mod catalog;
 mod page;
 mod pager;
+mod per_process;
 mod read;
 mod snapshot;
 mod store;
@@ -20,15 +20,15 @@ mod tree;
 mod upkeep;
 mod write;
 
-pub use attach::{Attachment, Server};
 pub use backend::sync_directory;
 pub use read::{
-    Edge, Instance, List, Model, Node, Shape, ShapeId, ShapePart, Slots, TypeSet, Typed, ValueRef,
+    Edge, Instance, LazyInstance, List, Model, Node, Shape, ShapeId, ShapePart, Slots, TypeSet,
+    Typed, ValueRef,
 };
 pub use snapshot::{ModelSummary, Snapshot};
 pub use store::Store;
-pub use upkeep::{Problem, backup_directory};
-pub use write::{Loader, NewModel, Transaction};
+pub use upkeep::{Problem, Salvage, salvage};
+pub use write::{Loader, NewModel, TapeSource, Transaction};
 
 use stepgraph_model::{BuildError, Error, ErrorKind};
 
@@ -38,7 +38,10 @@ fn damaged(what: impl std::fmt::Display) -> Error {
         ErrorKind::Damaged,
         format!("the database is damaged: {what}"),
     )
-    .with_help("restore a backup, or import the files into a new database".to_owned())
+    .with_help(
+        "restore a backup, or salvage the models that are still whole into a new database"
+            .to_owned(),
+    )
 }
 
 /// No lock here guards a state that a panic elsewhere could leave half changed.

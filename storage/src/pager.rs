@@ -38,27 +38,23 @@ impl Pager {
             return Ok(bytes.clone());
         }
         self.cancel.check()?;
-        let bytes = self.source.get(page)?;
-        if bytes.len() != page.length as usize || crc32fast::hash(&bytes) != page.checksum {
-            let (stamp, serial) = (page.stamp, page.serial);
-            return Err(crate::damaged(format_args!(
-                "page {stamp}.{serial} fails its checksum"
-            )));
-        }
-        Ok(bytes)
+        self.source.get(page)
     }
 
     pub fn load<T: PageType + 'static>(&self, page: &PageRef) -> Result<Page<T>> {
+        match self.staged.contains_key(page) {
+            true => self.load_uncached(page),
+            false => self.cache.get_or_make(page, || self.load_uncached(page)),
+        }
+    }
+
+    pub fn load_uncached<T: PageType>(&self, page: &PageRef) -> Result<Page<T>> {
         if page.kind != T::KIND {
             return Err(crate::damaged(
                 "a page is not of the kind that its place demands",
             ));
         }
-        let validate = || Page::validate(self.bytes(page)?);
-        match self.staged.contains_key(page) {
-            true => validate(),
-            false => self.cache.get_or_make(page, validate),
-        }
+        Page::validate(self.bytes(page)?)
     }
 
     pub fn metadata<T: bincode::Decode<()>>(&self, page: &PageRef) -> Result<T> {

@@ -10,14 +10,10 @@ use crate::tree;
 
 /// The database as one commit left it. While it lives, none of its pages is reclaimed.
 #[derive(Clone)]
-pub struct Snapshot(pub(crate) Arc<Version>);
-
-pub(crate) struct Version {
-    pub head: Head,
-    pub catalog: Catalog,
-    pub pager: Pager,
-    /// For a snapshot that is made from another, the commit whose pages it needs.
-    pub _base: Option<Snapshot>,
+pub struct Snapshot {
+    pub(crate) head: Head,
+    pub(crate) catalog: Arc<Catalog>,
+    pub(crate) pager: Pager,
 }
 
 pub struct ModelSummary {
@@ -28,36 +24,38 @@ pub struct ModelSummary {
 
 impl Snapshot {
     pub(crate) fn at(head: Head, pager: Pager) -> Result<Self> {
-        let catalog = head.catalog.map(|page| pager.metadata(&page)).transpose()?;
-        Ok(Self(Arc::new(Version {
+        let decode = |page| {
+            pager
+                .cache
+                .get_or_make(page, || pager.metadata(page).map(Arc::new))
+        };
+        let catalog = head.catalog.as_ref().map(decode).transpose()?;
+        Ok(Self {
             head,
             catalog: catalog.unwrap_or_default(),
             pager,
-            _base: None,
-        })))
+        })
     }
 
     pub fn with_cancel(&self, cancel: CancelToken) -> Self {
-        Self(Arc::new(Version {
-            head: self.0.head,
-            catalog: self.0.catalog.clone(),
-            pager: Pager {
-                cancel,
-                ..self.0.pager.clone()
-            },
-            _base: Some(self.clone()),
-        }))
+        let mut snapshot = self.clone();
+        snapshot.pager.cancel = cancel;
+        snapshot
+    }
+
+    pub fn is_same_as(&self, other: &Self) -> bool {
+        let shares_pages = Arc::ptr_eq(&self.pager.source, &other.pager.source);
+        shares_pages && self.head == other.head
     }
 
     pub fn model_names(&self) -> impl ExactSizeIterator<Item = &str> {
-        self.0.catalog.models.keys().map(String::as_str)
+        self.catalog.models.keys().map(String::as_str)
     }
 
     /// Whether both have the model, with the very same pages.
     pub fn shares_model(&self, other: &Self, name: &str) -> bool {
         let pages = |snapshot: &Self| {
             snapshot
-                .0
                 .catalog
                 .models
                 .get(name)
@@ -67,7 +65,7 @@ impl Snapshot {
     }
 
     pub fn summary(&self, name: &str) -> Result<ModelSummary> {
-        let root: ModelRoot = self.0.pager.metadata(&self.0.catalog.entry(name)?.root)?;
+        let root: ModelRoot = self.pager.metadata(&self.catalog.entry(name)?.root)?;
         Ok(ModelSummary {
             name: name.to_owned(),
             instances: root.instances(),
@@ -76,9 +74,9 @@ impl Snapshot {
     }
 
     pub fn model(&self, name: &str) -> Result<Model> {
-        let entry = self.0.catalog.entry(name)?;
-        let root = self.0.pager.metadata(&entry.root)?;
-        Model::open(name, root, entry.schema, self.0.pager.clone(), self.clone())
+        let entry = self.catalog.entry(name)?;
+        let root = self.pager.metadata(&entry.root)?;
+        Model::open(name, root, entry.schema, self.pager.clone())
     }
 }
 

@@ -1,51 +1,53 @@
 use std::path::Path;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use stepgraph_model::Result;
 
 use crate::backend::{Backend, Disk, Memory};
-use crate::catalog::Head;
-use crate::lock;
+use crate::cache::Cache;
 use crate::pager::Pager;
+use crate::per_process::PerProcess;
 use crate::snapshot::Snapshot;
 use crate::write::{Transaction, WriterSeat};
 
-/// An open database. Clones share it; it closes with the last clone, snapshot or model.
+/// An open database. From its first write it is the one writer, until the last clone and the
+/// last view into a transaction are dropped.
 #[derive(Clone)]
 pub struct Store(pub(crate) Arc<Shared>);
 
 pub(crate) struct Shared {
-    pub backend: Arc<dyn Backend>,
-    pub current: Mutex<Snapshot>,
-    pub seat: WriterSeat,
+    pub backend: Box<dyn Backend>,
+    pub seat: PerProcess<WriterSeat>,
+    cache: Arc<Cache>,
 }
 
 impl Store {
     pub fn open(directory: &Path, may_create: bool) -> Result<Self> {
         let _span = tracing::debug_span!("open", directory = %directory.display()).entered();
-        let disk = Disk::open(directory, may_create)?;
-        Self::on(disk.head(), Arc::new(disk))
+        let store = Self::on(Disk::open(directory, may_create)?);
+        store.read().map(|_| store)
     }
 
-    pub fn in_memory() -> Result<Self> {
-        Self::on(Head::default(), Arc::new(Memory::default()))
+    pub fn in_memory() -> Self {
+        Self::on(Memory::default())
     }
 
-    pub(crate) fn on(head: Head, backend: Arc<dyn Backend>) -> Result<Self> {
-        let pager = Pager::new(backend.clone(), Arc::default());
-        Ok(Self(Arc::new(Shared {
-            backend,
-            current: Mutex::new(Snapshot::at(head, pager)?),
-            seat: WriterSeat::new(head),
-        })))
+    pub(crate) fn on(backend: impl Backend + 'static) -> Self {
+        Self(Arc::new(Shared {
+            backend: Box::new(backend),
+            seat: PerProcess::default(),
+            cache: Arc::default(),
+        }))
     }
 
     pub fn directory(&self) -> Option<&Path> {
         self.0.backend.directory()
     }
 
-    pub fn read(&self) -> Snapshot {
-        lock(&self.0.current).clone()
+    /// The last commit, whichever process made it.
+    pub fn read(&self) -> Result<Snapshot> {
+        let (head, pages) = self.0.backend.latest()?;
+        Snapshot::at(head, Pager::new(pages, self.0.cache.clone()))
     }
 
     /// Waits for any other thread's transaction to end.

@@ -6,17 +6,17 @@ use std::sync::{Arc, Mutex};
 
 use stepgraph_model::{Error, ErrorKind, InstanceId, Record, Result, Value};
 
-use crate::backend::{Backend, Memory, PageSource};
+use crate::backend::{Backend, Batch, Memory, PageSource, Writer};
 use crate::catalog::Head;
 use crate::page::{Bytes, PageRef};
 use crate::pager::{Sink, Staged};
 use crate::{Store, lock};
 
 /// Memory that counts its traffic, fails at one chosen write, and knows what is durable.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Rig {
     pages: Memory,
-    state: Mutex<RigState>,
+    state: Arc<Mutex<RigState>>,
 }
 
 #[derive(Default)]
@@ -25,81 +25,101 @@ struct RigState {
     failing_write: Option<usize>,
     bytes_written: usize,
     pages_read: usize,
-    head: Head,
     /// After a power cut: puts count only once synced, and removals count at once.
     durable: Staged,
 }
 
 impl Rig {
-    fn write(&self, change: impl FnOnce(&mut RigState) -> Result<()>) -> Result<()> {
+    fn write(&self, change: impl FnOnce(&mut RigState, &mut Memory) -> Result<()>) -> Result<()> {
         let mut state = lock(&self.state);
         state.writes += 1;
         if state.failing_write == Some(state.writes) {
             return Err(Error::new(ErrorKind::Io, "the chosen write fails"));
         }
-        change(&mut state)
+        change(&mut state, &mut self.pages.clone())
     }
 
-    fn open(self: &Arc<Self>) -> Store {
-        let head = lock(&self.state).head;
-        Store::on(head, self.clone()).unwrap()
+    fn open(&self) -> Store {
+        Store::on(self.clone())
     }
 
     fn stored(&self) -> HashSet<PageRef> {
-        lock(&self.pages.0).keys().copied().collect()
+        lock(&self.pages.0).pages.keys().copied().collect()
     }
 }
 
-impl PageSource for Rig {
+struct Counted(Rig, Arc<dyn PageSource>);
+
+impl PageSource for Counted {
     fn get(&self, page: &PageRef) -> Result<Bytes> {
-        lock(&self.state).pages_read += 1;
-        self.pages.get(page)
+        lock(&self.0.state).pages_read += 1;
+        self.1.get(page)
     }
 }
 
 impl Backend for Rig {
-    fn put(&self, pages: &[(PageRef, Bytes)]) -> Result<()> {
-        pages.chunks(1).try_for_each(|page| {
-            self.write(|state| {
-                state.bytes_written += page[0].1.len();
-                self.pages.put(page)
-            })
-        })
+    fn latest(&self) -> Result<(Head, Arc<dyn PageSource>)> {
+        let (head, pages) = self.pages.latest()?;
+        Ok((head, Arc::new(Counted(self.clone(), pages))))
     }
 
-    fn remove(&self, pages: &[PageRef]) -> Result<()> {
-        pages.chunks(1).try_for_each(|page| {
-            self.write(|state| {
-                state.durable.remove(&page[0]);
-                self.pages.remove(page)
-            })
-        })
-    }
-
-    fn remove_after(&self, stamp: u64) -> Result<()> {
-        self.write(|_| self.pages.remove_after(stamp))
-    }
-
-    fn sync(&self) -> Result<()> {
-        self.write(|state| {
-            state.durable = lock(&self.pages.0).clone();
-            Ok(())
-        })
-    }
-
-    fn publish(&self, head: &Head) -> Result<()> {
-        self.write(|state| {
-            state.head = *head;
-            Ok(())
-        })
-    }
-
-    fn compact(&self, _: &mut dyn Iterator<Item = Result<Vec<(PageRef, Bytes)>>>) -> Result<()> {
-        self.write(|_| Ok(()))
+    fn start_writer(&self) -> Result<Box<dyn Writer>> {
+        Ok(Box::new(self.clone()))
     }
 
     fn directory(&self) -> Option<&Path> {
         None
+    }
+}
+
+impl Writer for Rig {
+    fn head(&self) -> Head {
+        self.pages.head()
+    }
+
+    fn pages(&self) -> Arc<dyn PageSource> {
+        self.pages.pages()
+    }
+
+    fn put(&mut self, pages: &[(PageRef, Bytes)]) -> Result<()> {
+        pages.chunks(1).try_for_each(|page| {
+            self.write(|state, memory| {
+                state.bytes_written += page[0].1.len();
+                memory.put(page)
+            })
+        })
+    }
+
+    fn remove(&mut self, pages: &[PageRef]) -> Result<()> {
+        pages.chunks(1).try_for_each(|page| {
+            self.write(|state, memory| {
+                state.durable.remove(&page[0]);
+                memory.remove(page)
+            })
+        })
+    }
+
+    fn remove_leftovers(&mut self) -> Result<()> {
+        self.write(|_, memory| memory.remove_leftovers())
+    }
+
+    fn sync(&mut self) -> Result<()> {
+        self.write(|state, memory| {
+            state.durable = lock(&memory.0).pages.clone();
+            Ok(())
+        })
+    }
+
+    fn publish(&mut self, head: &Head) -> Result<()> {
+        self.write(|_, memory| memory.publish(head))
+    }
+
+    fn has_reader_before(&self, stamp: u64) -> bool {
+        self.pages.has_reader_before(stamp)
+    }
+
+    fn compact(&mut self, _: &mut dyn Iterator<Item = Result<Batch>>) -> Result<bool> {
+        self.write(|_, _| Ok(())).map(|()| false)
     }
 }
 
@@ -146,7 +166,7 @@ const STATES: [&str; 7] = [
 ];
 
 fn state_of(store: &Store) -> String {
-    let snapshot = store.read();
+    let snapshot = store.read().unwrap();
     assert!(snapshot.check().unwrap().is_empty());
     let describe = |name| {
         let model = snapshot.model(name).unwrap();
@@ -160,19 +180,19 @@ fn state_of(store: &Store) -> String {
 }
 
 fn live_pages(store: &Store) -> HashSet<PageRef> {
-    let snapshot = store.read();
+    let snapshot = store.read().unwrap();
     snapshot
         .reachable()
         .unwrap()
         .into_iter()
-        .chain(snapshot.0.head.catalog)
+        .chain(snapshot.head.catalog)
         .collect()
 }
 
 #[test]
 fn failing_any_one_write_gives_an_error_and_loses_nothing_even_to_a_power_cut() {
     for failing_write in 1.. {
-        let rig = Arc::new(Rig::default());
+        let rig = Rig::default();
         lock(&rig.state).failing_write = Some(failing_write);
         let store = rig.open();
         let done = WORKLOAD
@@ -189,7 +209,7 @@ fn failing_any_one_write_gives_an_error_and_loses_nothing_even_to_a_power_cut() 
         );
         assert_eq!(state_of(&store), STATES[done], "write {failing_write}");
 
-        *lock(&rig.pages.0) = lock(&rig.state).durable.clone();
+        lock(&rig.pages.0).pages = lock(&rig.state).durable.clone();
         let store = rig.open();
         assert_eq!(state_of(&store), STATES[done], "write {failing_write}");
         WORKLOAD[done..]
@@ -207,10 +227,10 @@ fn failing_any_one_write_gives_an_error_and_loses_nothing_even_to_a_power_cut() 
 
 #[test]
 fn old_pages_stay_for_a_snapshot_and_go_after_it() {
-    let rig = Arc::new(Rig::default());
+    let rig = Rig::default();
     let store = rig.open();
     WORKLOAD[0](&store).unwrap();
-    let (held, needed) = (store.read(), live_pages(&store));
+    let (held, needed) = (store.read().unwrap(), live_pages(&store));
     store
         .write()
         .unwrap()
@@ -226,9 +246,53 @@ fn old_pages_stay_for_a_snapshot_and_go_after_it() {
 }
 
 #[test]
+fn a_large_value_is_read_only_when_asked_for_and_goes_with_its_last_user() {
+    let (rig, hub) = (Rig::default(), InstanceId::new(1));
+    let store = rig.open();
+    add_star(&store, "a", 1).unwrap();
+    let mesh = |name: &str| {
+        vec![Record::new(
+            "MESH",
+            [name.into(), vec![hub; 500_000].into()],
+        )]
+    };
+    let insert = |tx: &mut crate::Transaction| tx.insert("a", mesh("first")).map(drop);
+    edit(&store, insert).unwrap();
+    let blocks = |pages: HashSet<PageRef>| -> HashSet<_> {
+        let is_block = |page: &PageRef| page.kind == crate::page::Kind::BLOCK;
+        pages.into_iter().filter(is_block).collect()
+    };
+    let first = blocks(rig.stored());
+    assert!(first.len() > 5);
+
+    edit(&store, |tx| tx.set("a", 3.into(), 0, "second".into())).unwrap();
+    assert_eq!(blocks(rig.stored()), first);
+    let model = rig.open().read().unwrap().model("a").unwrap();
+    let (lazy, read) = (model.get_lazily(3.into()).unwrap(), || {
+        lock(&rig.state).pages_read
+    });
+    let before = read();
+    assert_eq!(lazy.to_value(0).unwrap(), "second".into());
+    assert_eq!(read(), before);
+    assert_eq!(lazy.load().unwrap().to_records().unwrap(), mesh("second"));
+    assert!(read() >= before + first.len());
+    drop(model);
+
+    edit(&store, |tx| tx.update("a", 3.into(), mesh("third"))).unwrap();
+    assert!(blocks(rig.stored()).is_disjoint(&first));
+    assert_eq!(rig.stored(), live_pages(&store));
+    assert!(store.read().unwrap().check().unwrap().is_empty());
+    edit(&store, |tx| tx.delete("a", &[3.into()])).unwrap();
+    assert_eq!(blocks(rig.stored()), HashSet::new());
+    edit(&store, insert).unwrap();
+    edit(&store, |tx| tx.drop_model("a")).unwrap();
+    assert_eq!(rig.stored().len(), 1);
+}
+
+#[test]
 fn edits_and_filtered_steps_cost_the_same_in_a_large_model() {
     let [small, large] = [5_000, 400_000].map(|rays| {
-        let rig = Arc::new(Rig::default());
+        let rig = Rig::default();
         add_star(&rig.open(), "a", rays).unwrap();
         let written = lock(&rig.state).bytes_written;
         edit(&rig.open(), |transaction| {
@@ -236,7 +300,7 @@ fn edits_and_filtered_steps_cost_the_same_in_a_large_model() {
         })
         .unwrap();
 
-        let model = rig.open().read().model("a").unwrap();
+        let model = rig.open().read().unwrap().model("a").unwrap();
         let (hub, mut found) = (model.node(1.into()).unwrap().unwrap(), 0);
         let read = lock(&rig.state).pages_read;
         model
@@ -259,21 +323,21 @@ fn edits_and_filtered_steps_cost_the_same_in_a_large_model() {
 #[test]
 fn check_finds_indexes_that_disagree_with_sound_pages() {
     for is_inverse in [true, false] {
-        let store = Store::in_memory().unwrap();
+        let store = Store::in_memory();
         WORKLOAD[0](&store).unwrap();
-        let before = store.read();
+        let before = store.read().unwrap();
         let stale = before.model("a").unwrap().root().clone();
         WORKLOAD[1](&store).unwrap();
 
-        let current = store.read();
+        let current = store.read().unwrap();
         let mut root = current.model("a").unwrap().root().clone();
         match is_inverse {
             true => root.inverse = stale.inverse,
             false => root.extents = stale.extents,
         }
         let mut stage =
-            crate::write::Stage::new(current.0.pager.clone(), crate::pager::Stamper::new(99));
-        let mut catalog = current.0.catalog.clone();
+            crate::write::Stage::new(current.pager.clone(), crate::pager::Stamper::new(99));
+        let mut catalog = crate::catalog::Catalog::clone(&current.catalog);
         catalog.models.get_mut("a").unwrap().root = stage.write_metadata(&root).unwrap();
         let head = Head {
             catalog: Some(stage.write_metadata(&catalog).unwrap()),

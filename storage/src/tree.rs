@@ -1,11 +1,11 @@
-//! Copy-on-write trees of [`Directory`] pages. The leaves are record pages, inverse pages
-//! or the [`Segment`]s of a sorted list. An edit rewrites one page on each level.
+//! Copy-on-write trees of [`Directory`] pages. The leaves are record pages, inverse pages,
+//! the blocks of a large value or the [`Segment`]s of a sorted list. An edit rewrites one page on each level.
 
 use std::ops::RangeInclusive;
 
 use stepgraph_model::Result;
 
-use crate::page::{Directory, Inverse, Kind, PageRef, Segment};
+use crate::page::{Directory, Inverse, Kind, PageRef, RecordsWithLarge, Segment};
 use crate::pager::{Pager, Sink};
 use crate::write::Stage;
 
@@ -78,7 +78,7 @@ pub fn for_each_leaf(pager: &Pager, root: &PageRef, visit: &mut dyn FnMut(&PageR
         .try_for_each(|child| for_each_leaf(pager, child, visit))
 }
 
-/// Visits every page at or under `root`, the lists of hubs included.
+/// Visits every page at or under `root`, large values and the lists of hubs included.
 pub fn for_each_page(
     pager: &Pager,
     root: &PageRef,
@@ -93,6 +93,10 @@ pub fn for_each_page(
             .iter()
             .map(|hub| hub.edges.get())
             .collect(),
+        Kind::RECORDS_WITH_LARGE => {
+            let large = &pager.load::<RecordsWithLarge>(root)?.large;
+            large.iter().map(|value| value.blocks.get()).collect()
+        }
         _ => Vec::new(),
     };
     below

@@ -68,19 +68,48 @@ fn a_statement_over_too_many_lines_is_refused() {
     );
 }
 
+#[cfg(target_os = "linux")]
+fn refusal_of_endless(start: &str, member: &str) -> Error {
+    let (start, members) = (
+        format!("ISO-10303-21;DATA;{start}"),
+        member.repeat((4 << 20) / member.len()),
+    );
+    let start: Box<dyn Read> = Box::new(start.as_bytes());
+    let list = (0..300).fold(start, |list, _| Box::new(list.chain(members.as_bytes())));
+    let database = Database::in_memory().unwrap();
+    let error = database
+        .import_reader("a", list, &ImportOptions::new())
+        .unwrap_err();
+    assert_eq!(error.instances(), [1.into()]);
+    error
+}
+
+#[test]
+fn a_flat_mesh_is_no_decompression_bomb() {
+    let normals = gzip("(0.000000,0.000000,1.000000),".repeat(50_000).as_bytes()).repeat(20);
+    let packed = [
+        gzip(b"ISO-10303-21;DATA;#1=A(("),
+        normals,
+        gzip(b"$));ENDSEC;END-ISO-10303-21;"),
+    ];
+    let model = crate::support::import(packed.concat(), &ImportOptions::new())
+        .unwrap()
+        .0;
+    let normals = model.instance(1).unwrap().values().get(0);
+    assert!(matches!(normals, Some(stepgraph::ValueRef::List(list)) if list.len() == 1_000_001));
+}
+
 #[test]
 #[cfg(target_os = "linux")]
 fn an_endless_list_is_refused_under_a_memory_cap() {
     const IS_CAPPED: &str = "STEPGRAPH_TEST_IS_CAPPED";
     if std::env::var_os(IS_CAPPED).is_some() {
-        let members = "1.,".repeat(1 << 20);
-        let start: Box<dyn Read> = Box::new(&b"ISO-10303-21;DATA;#1=A(("[..]);
-        let list = (0..50).fold(start, |list, _| Box::new(list.chain(members.as_bytes())));
-        let outcome =
-            Database::in_memory()
-                .unwrap()
-                .import_reader("a", list, &ImportOptions::new());
-        return assert_limit(outcome.unwrap_err(), "statement");
+        assert_limit(refusal_of_endless("#1=A(((", "1.,"), "statement");
+        assert_limit(refusal_of_endless("#1=A((", "$,"), "members in one list");
+        return assert_limit(
+            refusal_of_endless("#1=A((", &format!("{:999}1,", "")),
+            "bytes in one list",
+        );
     }
     let mut capped = std::process::Command::new("sh");
     capped.args(["-c", "ulimit -v 800000; exec \"$0\" an_endless_list"]);

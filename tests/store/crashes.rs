@@ -9,18 +9,38 @@ use stepgraph::{Database, ImportOptions, Record, Result, Value};
 
 use crate::{assert_sound, child, child_folder, content, repeats, star};
 
-/// The log has an entry for each step done, and every fourth step replaces the bulk model.
+const PADDING: &str = "STEPGRAPH_TEST_PADDING";
+
+fn phase_of(step: u64) -> &'static str {
+    match step % 8 {
+        1 | 5 => "import",
+        7 => "drop",
+        _ => "commit",
+    }
+}
+
+/// The log has an entry for each step done. The bulk model is imported, replaced and dropped.
 pub fn do_step(database: &Database, step: u64) -> Result<()> {
+    let file =
+        (phase_of(step) == "import").then(|| star(6000 + step, repeats(PADDING, 100) as usize));
+    let is_first_write = step == 1 && database.read()?.model_names().contains(&"values");
+    println!(
+        "phase {}",
+        if is_first_write {
+            "migration"
+        } else {
+            phase_of(step)
+        }
+    );
     let mut transaction = database.write()?;
     if step == 1 {
         transaction.create_model("log", "LOG")?;
     }
-    if step % 4 == 1 {
-        transaction.import_reader(
-            "bulk",
-            star(6000 + step, 100).as_bytes(),
-            &ImportOptions::new().replace(true),
-        )?;
+    if let Some(file) = file {
+        let options = ImportOptions::new().replace(true);
+        transaction.import_reader("bulk", file.as_bytes(), &options)?;
+    } else if phase_of(step) == "drop" {
+        transaction.drop_model("bulk")?;
     }
     transaction.insert("log", [Record::new("ENTRY", [Value::Integer(step as i64)])])?;
     transaction.commit()
@@ -37,10 +57,9 @@ fn steps_done(database: &Database) -> u64 {
 pub fn work_until_failure(folder: &Path, may_compact: bool) -> Result<()> {
     let database = Database::create(folder)?;
     for step in steps_done(&database) + 1.. {
-        println!("phase {}", if step % 4 == 1 { "import" } else { "commit" });
         do_step(&database, step)?;
         println!("acknowledged {step}");
-        if may_compact && step % 5 == 0 {
+        if may_compact && step % 9 == 0 {
             println!("phase compaction");
             database.compact()?;
         }
@@ -64,10 +83,10 @@ pub fn verify(folder: &Path, before: u64, lines: &[String]) -> u64 {
     assert_sound(&database);
     if done > 0 {
         let snapshot = database.read().unwrap();
-        assert_eq!(
-            snapshot.model("bulk").unwrap().len(),
-            6000 + done - (done - 1) % 4
-        );
+        let last_change = (1..=done).rfind(|&step| phase_of(step) != "commit");
+        let imported = last_change.filter(|&step| phase_of(step) == "import");
+        let bulk = snapshot.model("bulk").map(|bulk| bulk.len());
+        assert_eq!(bulk.ok(), imported.map(|step| 6000 + step));
         let entries = content(&snapshot.model("log").unwrap())
             .into_values()
             .map(|mut records| records.remove(0).values);
@@ -76,18 +95,21 @@ pub fn verify(folder: &Path, before: u64, lines: &[String]) -> u64 {
     done
 }
 
-/// Kills it at a random moment of a phase that changes with `round`, and gives what it said.
-pub fn kill_a_worker(folder: &Path, round: u64, rng: &mut fastrand::Rng) -> Vec<String> {
-    let mut worker = child(folder).stdout(Stdio::piped()).spawn().unwrap();
+/// The phase that a worker was in when it had said `lines`.
+pub fn last_phase(lines: &[String]) -> &str {
+    let mut phases = lines.iter().filter_map(|line| line.strip_prefix("phase "));
+    phases.next_back().unwrap_or("open")
+}
+
+/// Kills it `delay` after the line `awaited`, and gives
+/// what it said. `padding` is the bytes in each of the bulk model's instances.
+pub fn kill_a_worker(folder: &Path, padding: u32, awaited: &str, delay: Duration) -> Vec<String> {
+    let mut command = child(folder);
+    command.env(PADDING, padding.to_string());
+    let mut worker = command.stdout(Stdio::piped()).spawn().unwrap();
     let mut output = BufReader::new(worker.stdout.take().unwrap())
         .lines()
         .map(Result::unwrap);
-    let awaited = [
-        "running",
-        "phase import",
-        "phase commit",
-        "phase compaction",
-    ][(round + 1) as usize % 4];
     let mut lines = Vec::new();
     while !lines
         .last()
@@ -95,8 +117,7 @@ pub fn kill_a_worker(folder: &Path, round: u64, rng: &mut fastrand::Rng) -> Vec<
     {
         lines.push(output.next().expect("the worker runs until it is killed"));
     }
-    let longest = rng.choice([1_000, 8_000, 60_000]).unwrap();
-    std::thread::sleep(Duration::from_micros(rng.u64(0..longest)));
+    std::thread::sleep(delay);
     worker.kill().unwrap();
     worker.wait().unwrap();
     lines.extend(output);
@@ -115,12 +136,17 @@ fn a_killed_process_leaves_the_last_commit_or_the_one_in_flight() {
         if round % 24 == 23 {
             (folder, done) = (tempfile::tempdir().unwrap(), 0);
         }
-        let lines = kill_a_worker(folder.path(), round, &mut rng);
-        let phase = lines
-            .iter()
-            .rev()
-            .find_map(|line| line.strip_prefix("phase "));
-        *kills.entry(phase.unwrap_or("open").to_owned()).or_default() += 1;
+        let moments = [
+            "running",
+            "phase import",
+            "phase commit",
+            "phase drop",
+            "phase compaction",
+        ];
+        let longest = rng.choice([1_000, 8_000, 60_000]).unwrap();
+        let delay = Duration::from_micros(rng.u64(0..longest));
+        let lines = kill_a_worker(folder.path(), 100, moments[round as usize % 5], delay);
+        *kills.entry(last_phase(&lines).to_owned()).or_default() += 1;
         done = verify(folder.path(), done, &lines);
     }
     println!("kills by phase: {kills:?}");

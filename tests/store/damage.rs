@@ -38,9 +38,7 @@ fn build(folder: &Path) -> Vec<String> {
             .unwrap();
         transaction.commit().unwrap();
     }
-    let copy = tempfile::tempdir().unwrap();
-    copy_folder(folder, copy.path());
-    answers(copy.path()).unwrap()
+    answers(folder).unwrap()
 }
 
 /// Whether the harm was noticed. Either way it must not give a wrong answer.
@@ -54,7 +52,9 @@ fn is_noticed(
     let copy = tempfile::tempdir().unwrap();
     copy_folder(original, copy.path());
     harm(&copy.path().join(file.strip_prefix(original).unwrap()));
-    match answers(copy.path()) {
+    let outcome = answers(copy.path());
+    assert_a_write_loses_nothing(copy.path(), &format!("{file:?}, {what}"));
+    match outcome {
         Ok(found) => assert_eq!(found, expected, "{file:?}, {what}"),
         Err(error) => {
             assert_eq!(
@@ -67,6 +67,34 @@ fn is_noticed(
         }
     }
     false
+}
+
+/// A refused write leaves what could be read, and an accepted one leaves all.
+fn assert_a_write_loses_nothing(folder: &Path, what: &str) {
+    let readable = || -> Vec<_> {
+        let read = |name| -> Result<_> {
+            let model = Database::open(folder)?.read()?.model(name)?;
+            model
+                .instances()?
+                .map(|it| it?.records())
+                .collect::<Result<Vec<_>>>()
+        };
+        ["star0", "star1"].map(read).map(Result::ok).into()
+    };
+    let before = readable();
+    let write = || {
+        let mut transaction = Database::open(folder)?.write()?;
+        transaction.create_model("later", "S")?;
+        transaction.commit()
+    };
+    if let Err(error) = write() {
+        assert_eq!(error.kind(), ErrorKind::Damaged, "{what}: {error}");
+    }
+    let mut pairs = before.into_iter().zip(readable());
+    assert!(
+        pairs.all(|(old, new)| old.is_none() || old == new),
+        "{what}"
+    );
 }
 
 #[test]
@@ -114,5 +142,48 @@ fn a_lost_or_shortened_file_never_looks_like_an_older_database() {
                 fs::write(path, &bytes[..length]).unwrap()
             });
         }
+    }
+}
+
+/// sled would recover without the rest of that segment, and then overwrite it.
+#[test]
+fn a_write_is_refused_where_it_would_cost_a_model_that_can_still_be_read() {
+    let folder = tempfile::tempdir().unwrap();
+    let database = Database::create(folder.path()).unwrap();
+    add(&database, "star0", &star(20_000, 100));
+    add(&database, "star1", &star(20_000, 100));
+    drop(database);
+    let log = folder.path().join("stepgraph.pages.1/db");
+    let bytes = fs::read(&log).unwrap();
+    // The checksums of the second segment's header and of its first message.
+    for at in [1 << 20, (1 << 20) + 20] {
+        let mut flipped = bytes.clone();
+        flipped[at] ^= 1;
+        fs::write(&log, &flipped).unwrap();
+        let database = Database::open(folder.path()).unwrap();
+        assert_eq!(database.write().unwrap_err().kind(), ErrorKind::Damaged);
+        assert!(fs::read(&log).unwrap() == flipped);
+        let model = database.read().unwrap().model("star0").unwrap();
+        assert_eq!(crate::content(&model).len(), 20_000);
+    }
+}
+
+#[test]
+fn the_saved_page_table_is_only_a_hint() {
+    let folder = tempfile::tempdir().unwrap();
+    let table = folder.path().join("stepgraph.pages.1/table");
+    add(
+        &Database::create(folder.path()).unwrap(),
+        "early",
+        &star(9000, 100),
+    );
+    let outdated = fs::read(&table).unwrap();
+    let expected = build(folder.path());
+    let mut zeroed = fs::read(&table).unwrap();
+    zeroed[96..].fill(0);
+    for content in [outdated, zeroed, Vec::new()] {
+        fs::write(&table, content).unwrap();
+        assert!(answers(folder.path()).unwrap() == expected);
+        drop(Database::open(folder.path()).unwrap().write().unwrap());
     }
 }

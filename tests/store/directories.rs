@@ -4,7 +4,7 @@ use std::fs;
 
 use stepgraph::{Database, ErrorKind, Record};
 
-use crate::{add, assert_sound, child, child_folder, files_under, size_of_folder, star};
+use crate::{add, assert_sound, size_of_folder, star};
 
 fn refusal(outcome: stepgraph::Result<Database>, kind: ErrorKind, words: &str) {
     let error = outcome.unwrap_err();
@@ -34,34 +34,6 @@ fn a_foreign_directory_is_left_untouched() {
     );
     refusal(Database::create(&thesis), ErrorKind::NotADatabase, "a file");
     assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
-}
-
-#[test]
-fn a_second_process_is_told_that_it_is_in_use_and_reads_it_afterwards() {
-    if let Some(folder) = child_folder() {
-        return match Database::open(folder) {
-            Ok(database) => println!(
-                "instances: {}",
-                database
-                    .read()
-                    .unwrap()
-                    .only_model()
-                    .unwrap()
-                    .instances()
-                    .unwrap()
-                    .flatten()
-                    .count()
-            ),
-            Err(error) => println!("{error:?}"),
-        };
-    }
-    let folder = tempfile::tempdir().unwrap();
-    let said = || String::from_utf8(child(folder.path()).output().unwrap().stdout).unwrap();
-    let database = Database::create(folder.path()).unwrap();
-    add(&database, "star", &star(3000, 0));
-    assert!(said().contains("InUse: the database"));
-    drop(database);
-    assert!(said().contains("instances: 3000"));
 }
 
 /// Rewrites both copies of the head as another build would have written them.
@@ -95,45 +67,41 @@ fn a_newer_format_and_another_rkyv_layout_are_named() {
     );
 }
 
+/// The tests that cut the power need root. This much can be seen without.
 #[test]
-#[cfg(unix)]
-fn a_read_only_folder_is_named() {
-    use std::os::unix::fs::{MetadataExt, PermissionsExt};
-    use std::os::unix::process::CommandExt;
-    if let Some(folder) = child_folder() {
-        return refusal(Database::open(folder), ErrorKind::ReadOnly, "read-only");
-    }
+#[cfg(target_os = "linux")]
+fn sled_writes_its_log_through_to_the_disk_and_only_while_it_is_the_writer() {
+    const WRITABLE: u32 = 0o3;
+    const O_DSYNC: u32 = 0o10000;
     let folder = tempfile::tempdir().unwrap();
-    let database = folder.path().join("db");
-    drop(Database::create(&database).unwrap());
-    for file in files_under(&database) {
-        fs::set_permissions(file, fs::Permissions::from_mode(0o444)).unwrap();
-    }
-    let mut reader = child(&database);
-    if database.metadata().unwrap().uid() == 0 {
-        // Permissions do not bind root, and another user may not reach this program where it is.
-        let program = folder.path().join("tests");
-        assert!(
-            std::process::Command::new("cp")
-                .arg(reader.get_program())
-                .arg(&program)
-                .status()
-                .unwrap()
-                .success()
-        );
-        fs::set_permissions(folder.path(), fs::Permissions::from_mode(0o755)).unwrap();
-        let mut unprivileged = std::process::Command::new(program);
-        unprivileged
-            .args(reader.get_args())
-            .env(crate::CHILD_FOLDER, &database)
-            .uid(65534);
-        reader = unprivileged;
-    }
-    let output = reader.output().unwrap();
-    assert!(
-        String::from_utf8_lossy(&output.stdout).contains("1 passed"),
-        "{output:?}"
-    );
+    let writable_logs = || -> Vec<u32> {
+        let flags = |entry: fs::DirEntry| {
+            let target = fs::read_link(entry.path()).ok()?;
+            (target.starts_with(folder.path()) && target.ends_with("db")).then_some(())?;
+            let facts =
+                fs::read_to_string(format!("/proc/self/fdinfo/{}", entry.file_name().display()));
+            let octal = facts
+                .ok()?
+                .lines()
+                .find_map(|line| Some(line.strip_prefix("flags:")?.trim().to_owned()))?;
+            u32::from_str_radix(&octal, 8)
+                .ok()
+                .filter(|flags| flags & WRITABLE != 0)
+        };
+        fs::read_dir("/proc/self/fd")
+            .unwrap()
+            .flatten()
+            .filter_map(flags)
+            .collect()
+    };
+    let database = Database::create(folder.path()).unwrap();
+    add(&database, "star", &star(10, 0));
+    database.compact().unwrap();
+    assert!(matches!(writable_logs()[..], [flags] if flags & O_DSYNC != 0));
+    drop(database);
+    let database = Database::open(folder.path()).unwrap();
+    assert_sound(&database);
+    assert!(writable_logs().is_empty());
 }
 
 #[test]
@@ -185,7 +153,9 @@ fn an_unfinished_sled_snapshot_does_not_block_opening() {
         "",
     )
     .unwrap();
-    assert_sound(&Database::open(folder.path()).unwrap());
+    let database = Database::open(folder.path()).unwrap();
+    add(&database, "later", &star(10, 0));
+    assert_sound(&database);
 }
 
 #[test]

@@ -2,7 +2,7 @@
 //!
 //! Never regenerate a kept one. For a new version, call `build` once and keep its result too.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use stepgraph::{Database, ImportOptions, InstanceId, Record, Schema, Value};
 
@@ -16,6 +16,29 @@ const VALUES: &str = "ISO-10303-21;HEADER;FILE_SCHEMA(('ZOO'));ENDSEC;ANCHOR;<to
 const SCHEMA: &str = "SCHEMA zoo; ENTITY animal; legs : INTEGER; END_ENTITY;
     ENTITY cat SUBTYPE OF (animal); END_ENTITY; END_SCHEMA;";
 
+const VERSION: u8 = 2;
+
+pub fn kept(version: u8) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/data/formats/{version}"))
+}
+
+fn version_of(folder: &Path) -> u8 {
+    std::fs::read(folder.join("stepgraph.head")).unwrap()[12]
+}
+
+/// Since version 2: a list of two blocks, a list of references and a text, all kept apart.
+fn mesh() -> Record {
+    let (hub, text) = (InstanceId::new(1), "t".repeat(9000));
+    Record::new(
+        "MESH",
+        [
+            vec![0.5; 23_000].into(),
+            vec![hub; 2000].into(),
+            text.as_str().into(),
+        ],
+    )
+}
+
 /// Uses every kind of page and cell, a hub, a long form, a deleted instance and a dropped model.
 fn build(folder: &Path) {
     let database = Database::create(folder).unwrap();
@@ -24,6 +47,11 @@ fn build(folder: &Path) {
         .import_reader("values", VALUES.as_bytes(), &options)
         .unwrap();
     add(&database, "star", &star(1100, 0));
+    add(
+        &database,
+        "mesh",
+        &file_of("ZOO", &format!("#1={};", mesh())),
+    );
     add(&database, "dropped", &file_of("ZOO", "#1=A();"));
     let mut transaction = database.write().unwrap();
     transaction.delete("star", &[7.into()]).unwrap();
@@ -31,11 +59,23 @@ fn build(folder: &Path) {
     transaction.commit().unwrap();
 }
 
-fn assert_whole(folder: &Path) {
-    let database = Database::open(folder).unwrap();
-    assert_sound(&database);
+fn ray(id: u64) -> Vec<Record> {
+    let values = [
+        InstanceId::new(1).into(),
+        Value::Integer(id as i64),
+        "".into(),
+    ];
+    vec![Record::new("RAY", values)]
+}
+
+/// Other models than those of `build` may have been added.
+pub fn assert_whole(database: &Database, version: u8) {
+    assert_sound(database);
     let snapshot = database.read().unwrap();
-    assert_eq!(snapshot.model_names(), ["star", "values"]);
+    assert!(!snapshot.model_names().contains(&"dropped"));
+    if version >= 2 {
+        assert!(content(&snapshot.model("mesh").unwrap())[&1] == [mesh()]);
+    }
 
     let values = snapshot.model("values").unwrap();
     let [kept, fresh] = [&values, &import(VALUES, &ImportOptions::new()).unwrap().0].map(|model| {
@@ -49,16 +89,6 @@ fn assert_whole(folder: &Path) {
         Some(4.0)
     );
 
-    let ray = |id: u64| {
-        vec![Record::new(
-            "RAY",
-            [
-                InstanceId::new(1).into(),
-                Value::Integer(id as i64),
-                "".into(),
-            ],
-        )]
-    };
     let star = snapshot.model("star").unwrap();
     assert!(
         content(&star)
@@ -66,11 +96,25 @@ fn assert_whole(folder: &Path) {
             .eq((1..=1100).filter(|&id| id != 7).map(|id| (id, ray(id))))
     );
     assert_eq!(star.instance(1).unwrap().referrers().unwrap().len(), 1099);
+}
+
+fn assert_whole_before_and_after_a_write(original: &Path, version: u8) {
+    let copy = tempfile::tempdir().unwrap();
+    copy_folder(original, copy.path());
+    let database = Database::open(copy.path()).unwrap();
+    assert_whole(&database, version);
+    assert_eq!(version_of(copy.path()), version);
 
     let mut transaction = database.write().unwrap();
     assert_eq!(transaction.insert("star", ray(0)).unwrap(), 1101.into());
     transaction.commit().unwrap();
+    assert_eq!(version_of(copy.path()), VERSION);
     assert_sound(&database);
+    let mut transaction = database.write().unwrap();
+    transaction.delete("star", &[1101.into()]).unwrap();
+    transaction.commit().unwrap();
+    drop(database);
+    assert_whole(&Database::open(copy.path()).unwrap(), version);
 }
 
 #[test]
@@ -79,21 +123,11 @@ fn the_current_format_opens_whole() {
     let folder = std::env::var_os("STEPGRAPH_TEST_KEEP_FORMAT")
         .map_or(scratch.path().join("built"), Into::into);
     build(&folder);
-    copy_folder(&folder, &scratch.path().join("copy"));
-    assert_whole(&scratch.path().join("copy"));
+    assert_whole_before_and_after_a_write(&folder, VERSION);
 }
 
 #[test]
 fn every_kept_format_opens_whole() {
-    let kept = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/formats");
-    let versions: Vec<_> = std::fs::read_dir(kept)
-        .unwrap()
-        .map(Result::unwrap)
-        .collect();
-    assert!(!versions.is_empty());
-    for version in versions {
-        let copy = tempfile::tempdir().unwrap();
-        copy_folder(&version.path(), copy.path());
-        assert_whole(copy.path());
-    }
+    (1..=VERSION)
+        .for_each(|version| assert_whole_before_and_after_a_write(&kept(version), version));
 }

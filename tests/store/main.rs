@@ -3,8 +3,6 @@
 #[path = "../support/mod.rs"]
 mod support;
 
-#[cfg(unix)]
-mod attach;
 mod crashes;
 mod damage;
 mod diff;
@@ -13,9 +11,12 @@ mod edits;
 mod export;
 mod formats;
 mod importing;
+mod large_values;
 #[cfg(target_os = "linux")]
 mod mounts;
 mod random_edits;
+mod salvage;
+mod sharing;
 mod upkeep;
 
 use std::collections::BTreeMap;

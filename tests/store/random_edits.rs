@@ -87,6 +87,11 @@ fn random_value(rng: &mut Rng, ids: &[u64], depth: u32) -> Value {
         4 => (rng.i64(..) >> rng.u32(0..64)).into(),
         5 => rng.f64().into(),
         6 => "é".repeat(rng.usize(0..12)).into(),
+        // Large enough to be kept apart from its record.
+        7 if rng.u32(0..400) == 0 => {
+            let member = |_| InstanceId::new(ids[rng.usize(..3)]).into();
+            Value::List((0..2000).map(member).collect())
+        }
         7 => Value::Null,
         8 => Value::Typed(
             "WRAP".to_owned(),

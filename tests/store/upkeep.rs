@@ -14,14 +14,12 @@ fn compaction_gives_back_the_space_of_a_dropped_model() {
     let mut transaction = database.write().unwrap();
     transaction.drop_model("large").unwrap();
     transaction.commit().unwrap();
-    assert_eq!(database.compact().unwrap_err().kind(), ErrorKind::InUse);
-    assert_eq!(content(&earlier.model("large").unwrap()).len(), 20_000);
-    drop(earlier);
 
     let current = database.read().unwrap();
     assert!(size_of_folder(folder.path()) > 20_000_000);
     database.compact().unwrap();
     assert!(size_of_folder(folder.path()) < 1_000_000);
+    assert_eq!(content(&earlier.model("large").unwrap()).len(), 20_000);
     assert_eq!(content(&current.model("small").unwrap()).len(), 100);
     add(&database, "later", &star(7, 0));
     drop((current, database));
@@ -71,7 +69,6 @@ fn a_backup_made_during_commits_is_one_of_them() {
 }
 
 #[test]
-#[cfg(unix)]
 fn a_database_that_an_idle_host_holds_can_be_backed_up() {
     let folder = tempfile::tempdir().unwrap();
     let (original, copy) = (folder.path().join("db"), folder.path().join("copy"));

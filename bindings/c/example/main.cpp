@@ -19,7 +19,6 @@ struct Free {
     void operator()(StepgraphDatabase *it) const { stepgraph_database_free(it); }
     void operator()(StepgraphModel *it) const { stepgraph_model_free(it); }
     void operator()(StepgraphResults *it) const { stepgraph_results_free(it); }
-    void operator()(StepgraphServer *it) const { stepgraph_server_free(it); }
     void operator()(StepgraphTransaction *it) const { stepgraph_transaction_free(it); }
     void operator()(char *it) const { stepgraph_string_free(it); }
 };
@@ -142,13 +141,10 @@ void run(const char *file, const std::filesystem::path &scratch) {
                     R"("added":[],"removed":[],"changed":[])"),
            "the export reads back the same");
 
-#ifndef _WIN32
-    // From here on, `stepgraph tree DIRECTORY` in a terminal shows what this program holds.
-    auto server = own<StepgraphServer>(stepgraph_serve, database.get());
-    auto attached = own<StepgraphDatabase>(stepgraph_open, directory.c_str());
-    auto served = own<StepgraphModel>(stepgraph_read, attached.get(), nullptr, nullptr);
-    expect(text(served.get(), 133, "id") == "SPAR", "a served database can be attached to");
-#endif
+    // `stepgraph tree DIRECTORY` in a terminal reads like this too, even while this program is halted.
+    auto second = own<StepgraphDatabase>(stepgraph_open, directory.c_str());
+    auto seen = own<StepgraphModel>(stepgraph_read, second.get(), nullptr, nullptr);
+    expect(text(seen.get(), 133, "id") == "SPAR", "a second handle reads beside the writer");
 }
 
 } // namespace

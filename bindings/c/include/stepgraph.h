@@ -129,7 +129,7 @@ typedef int32_t StepgraphPhase;
 // A flag that stops imports and queries from another thread.
 typedef struct StepgraphCancel StepgraphCancel;
 
-// An open database. It closes once it and every handle made from it are freed.
+// An open database. From its first write it is the one writer, until it is freed.
 typedef struct StepgraphDatabase StepgraphDatabase;
 
 // One model at one moment. Later commits do not show in it.
@@ -138,7 +138,7 @@ typedef struct StepgraphModel StepgraphModel;
 // Values that a path or `stepgraph_referrers` found. They do not depend on the model.
 typedef struct StepgraphResults StepgraphResults;
 
-// Serves readers in other processes until it is freed.
+// The result of `stepgraph_serve`.
 typedef struct StepgraphServer StepgraphServer;
 
 // Changes that become durable together. A call that is refused changes nothing.
@@ -181,8 +181,7 @@ extern "C" {
 // Frees a string that came through a `char **out`.
 void stepgraph_string_free(char *string);
 
-// Opens a database directory, or attaches to it if another process serves it, or reads
-// a Part 21 file into a throwaway database.
+// Opens a database directory, or reads a Part 21 file into a throwaway database.
 StepgraphStatus stepgraph_open(const char *path, struct StepgraphDatabase **out);
 
 // Opens the database in `directory`, and first makes one if it is missing or empty.
@@ -196,7 +195,7 @@ void stepgraph_database_free(struct StepgraphDatabase *database);
 // Lists the models as JSON: `[{"name", "schemas", "instances"}]`.
 StepgraphStatus stepgraph_models(const struct StepgraphDatabase *database, char **out);
 
-// Lets other processes of this user read the database, through a socket in its directory.
+// Does nothing, as other processes can always read a database.
 StepgraphStatus stepgraph_serve(const struct StepgraphDatabase *database,
                                 struct StepgraphServer **out);
 

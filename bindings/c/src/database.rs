@@ -7,10 +7,10 @@ use stepgraph_json::to_json;
 use crate::arguments::{Text, give, give_string, needed};
 use crate::status::{Status, release};
 
-/// An open database. It closes once it and every handle made from it are freed.
+/// An open database. From its first write it is the one writer, until it is freed.
 pub struct Database(pub stepgraph::Database);
 
-/// Serves readers in other processes until it is freed.
+/// The result of `stepgraph_serve`.
 pub struct Server {
     _running: stepgraph::Server,
 }
@@ -22,8 +22,7 @@ fn boxed(database: Result<stepgraph::Database>) -> Result<Box<Database>> {
     database.map(Database).map(Box::new)
 }
 
-/// Opens a database directory, or attaches to it if another process serves it, or reads
-/// a Part 21 file into a throwaway database.
+/// Opens a database directory, or reads a Part 21 file into a throwaway database.
 #[unsafe(no_mangle)]
 pub extern "C" fn stepgraph_open(
     path: Text,
@@ -67,7 +66,7 @@ pub extern "C" fn stepgraph_models(
     })
 }
 
-/// Lets other processes of this user read the database, through a socket in its directory.
+/// Does nothing, as other processes can always read a database.
 #[unsafe(no_mangle)]
 pub extern "C" fn stepgraph_serve(
     database: Option<&Database>,

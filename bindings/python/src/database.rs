@@ -2,7 +2,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
 use pyo3::prelude::*;
-use stepgraph::{CancelToken, Server, Snapshot};
+use stepgraph::{CancelToken, Snapshot};
 use stepgraph_json::to_json;
 
 use crate::errors::Result;
@@ -19,7 +19,8 @@ pub struct Database {
 }
 
 struct Held {
-    server: Mutex<Option<Server>>,
+    /// The default model of the last commit, which is kept for its compiled plans.
+    current: Mutex<Option<(Snapshot, Model)>>,
     database: stepgraph::Database,
 }
 
@@ -30,7 +31,7 @@ impl Database {
     ) -> Result<Self> {
         let session = Arc::new(Session::default());
         let held = session.hold(Held {
-            server: Mutex::default(),
+            current: Mutex::default(),
             database: py.detach(open)?,
         })?;
         Ok(Self { session, held })
@@ -106,15 +107,52 @@ impl Database {
         Transaction::new(&self.session, transaction, mappings)
     }
 
-    fn serve(&self, py: Python<'_>, is_on: bool) -> Result<()> {
+    fn serve(&self) -> Result<()> {
+        Ok(self.held.get()?.database.serve().map(drop)?)
+    }
+
+    /// As `model(None)`, but the same one until any process commits.
+    fn current(&self, py: Python<'_>) -> Result<Model> {
         py.detach(|| {
             let held = self.held.get()?;
-            let mut server = lock(&held.server);
-            if is_on != server.is_some() {
-                *server = is_on.then(|| held.database.serve()).transpose()?;
+            let kept = lock(&held.current).clone();
+            if let Some((snapshot, model)) = kept
+                && held.database.is_current(&snapshot)?
+            {
+                return Ok(model);
             }
-            Ok(())
+            let snapshot = held.database.read()?;
+            let model = Model::new(&self.session, snapshot.root_model()?)?;
+            *lock(&held.current) = Some((snapshot, model.clone()));
+            Ok(model)
         })
+    }
+
+    /// Lets the pages of the current model be reclaimed.
+    fn forget_current(&self) {
+        if let Ok(held) = self.held.get() {
+            lock(&held.current).take();
+        }
+    }
+
+    #[staticmethod]
+    fn salvage(
+        py: Python<'_>,
+        directory: PathBuf,
+        destination: PathBuf,
+    ) -> Result<Bound<'_, PyAny>> {
+        let cancel = CancelToken::new();
+        let salvage = || {
+            to_json(&stepgraph::Database::salvage(
+                directory,
+                destination,
+                &cancel,
+            )?)
+        };
+        Ok(json::to_python(
+            py,
+            &interruptible(py, &[&cancel], salvage)?,
+        )?)
     }
 
     fn check<'py>(&self, py: Python<'py>) -> Result<Bound<'py, PyAny>> {

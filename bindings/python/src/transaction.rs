@@ -24,6 +24,7 @@ pub struct Transaction {
     session: Arc<Session>,
     state: Arc<Slot<State>>,
     mappings: Mappings,
+    durability_warning: Option<String>,
 }
 
 impl Transaction {
@@ -33,6 +34,7 @@ impl Transaction {
         mappings: Mappings,
     ) -> Result<Self> {
         Ok(Self {
+            durability_warning: transaction.durability_warning().map(str::to_owned),
             session: session.clone(),
             state: session.hold(Mutex::new(Some(transaction)))?,
             mappings,
@@ -135,6 +137,10 @@ impl Transaction {
             None => tx.read()?.only_model(),
         })?;
         Model::new(&self.session, model.with_mappings(&self.mappings))
+    }
+
+    fn durability_warning(&self) -> Option<String> {
+        self.durability_warning.clone()
     }
 
     fn mapping_problems(&self) -> Vec<String> {

@@ -1,5 +1,6 @@
 """Closing, other processes, threads and signals."""
 
+import multiprocessing
 import os
 import signal
 import subprocess
@@ -26,8 +27,6 @@ def directory(tmp_path: Path) -> Path:
 def test_closing_frees_the_directory_whatever_is_still_referred_to(directory: Path) -> None:
     db = stepgraph.open(directory)
     model, spar = db.model(), db.find("SPAR")
-    with pytest.raises(stepgraph.InUseError):
-        stepgraph.open(directory)
     db.serve()
     writing = db.write()
     tx = writing.__enter__()
@@ -37,6 +36,7 @@ def test_closing_frees_the_directory_whatever_is_still_referred_to(directory: Pa
 
     with stepgraph.open(directory) as again:
         assert (again.is_attached, again.find("SPAR").name) == (False, "Main spar")
+        again.compact()
     calls: list[Callable[[], object]] = [db.bom, model.bom, spar.records, tx.model]
     for call in calls:
         with pytest.raises(stepgraph.ClosedError):
@@ -46,7 +46,7 @@ def test_closing_frees_the_directory_whatever_is_still_referred_to(directory: Pa
     assert repr(spar) == "<Instance #133>"
 
 
-def test_a_served_database_is_read_by_others(directory: Path) -> None:
+def test_a_database_that_is_being_written_is_read_by_others(directory: Path) -> None:
     script = "import stepgraph, sys; print(stepgraph.open(sys.argv[1]).find('SPAR').name)"
     with stepgraph.open(directory) as host:
         host.serve()
@@ -60,8 +60,54 @@ def test_a_served_database_is_read_by_others(directory: Path) -> None:
             with pytest.raises(stepgraph.ReadOnlyError):
                 guest.import_file(AIRCRAFT)
         host.stop_serving()
-        with pytest.raises(stepgraph.InUseError):
-            stepgraph.open(directory)
+        with stepgraph.open(directory) as other, pytest.raises(stepgraph.InUseError):
+            other.import_file(AIRCRAFT, replace=True)
+
+
+FORK_POOL = """
+import multiprocessing, sys, stepgraph
+
+def rename(db, name):
+    with db.write() as tx:
+        tx.set(133, "name", name)
+
+def read(_):
+    with stepgraph.open(sys.argv[1]) as own:
+        return model.find(133).name, db.find(133).name, own.find(133).name, own.check()
+
+def write(name):
+    try:
+        rename(db, name)
+        db.close()
+    except stepgraph.Error as error:
+        return type(error).__name__, "forked" in str(error)
+
+db = stepgraph.open(sys.argv[1])
+model = db.model()
+fork = multiprocessing.get_context("fork")
+with fork.Pool(1) as pool:
+    print(pool.apply_async(write, ["child"]).get(60))
+rename(db, "parent")
+with fork.Pool(4) as pool:
+    del model
+    db.close()
+    with stepgraph.open(sys.argv[1]) as again:
+        for _ in range(3):
+            again.import_file(sys.argv[2], replace=True)
+            rename(again, "later")
+    print(set(map(str, pool.map_async(read, range(8)).get(60))))
+    print(pool.apply_async(write, ["refused"]).get(60))
+"""
+
+
+@pytest.mark.skipif("fork" not in multiprocessing.get_all_start_methods(), reason="needs fork")
+def test_a_forked_child_reads_and_writes_unless_its_parent_has_written(directory: Path) -> None:
+    command = [sys.executable, "-c", FORK_POOL, str(directory), str(AIRCRAFT)]
+    assert subprocess.check_output(command, text=True, timeout=200).splitlines() == [
+        "None",
+        str({str(("Main spar", "later", "later", {"problems": []}))}),
+        "('UnsupportedError', True)",
+    ]
 
 
 def test_upkeep(directory: Path, tmp_path: Path) -> None:
@@ -71,6 +117,10 @@ def test_upkeep(directory: Path, tmp_path: Path) -> None:
         db.compact()
         assert db.check() == {"problems": []}
         db.backup(tmp_path / "copy")
+    assert stepgraph.salvage(directory, tmp_path / "saved") == {
+        "saved": ["aircraft"],
+        "problems": [],
+    }
     with stepgraph.open(tmp_path / "copy") as copy:
         assert copy.find("SPAR").name == "Front spar"
 

@@ -72,8 +72,14 @@ fn field(cell: &Cell<'_>, labels: Labels<'_>) -> Result<String> {
         Cell::Value(Value::Integer(number)) => number.to_string(),
         Cell::Value(Value::Real(number)) if number.is_finite() => format!("{number:?}"),
         Cell::Value(value) => inert(&format!("{value:#}")),
+        Cell::Streamed(value) => {
+            let mut text = String::new();
+            std::fmt::write(&mut text, format_args!("{value}"))
+                .map_err(|_| io::Error::other("cannot read a long list to its end"))?;
+            inert(&text)
+        }
         Cell::WordsOf(id) => inert(&labels.words(*id)?),
-        Cell::RecordOf(id) => inert(&labels.record(*id)?),
+        Cell::RecordOf(id) => inert(&labels.whole_record(*id)?),
         _ => String::new(),
     })
 }

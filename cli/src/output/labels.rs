@@ -1,7 +1,7 @@
 //! Words for the bare instance ids of an answer.
 
 use stepgraph::answers::Item;
-use stepgraph::{ErrorKind, Instance, InstanceId, Model};
+use stepgraph::{ErrorKind, InstanceId, Model, Reference};
 
 use crate::failure::Result;
 use crate::text::{both, joined};
@@ -12,15 +12,15 @@ pub struct Labels<'m>(pub Option<&'m Model>);
 
 impl<'m> Labels<'m> {
     /// `None` for a reference that leads nowhere.
-    fn instance(&self, id: InstanceId) -> Result<Option<Instance<'m>>> {
-        match self.0.map(|model| model.instance(id)).transpose() {
+    fn reference(&self, id: InstanceId) -> Result<Option<Reference<'m>>> {
+        match self.0.map(|model| model.reference(id)).transpose() {
             Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
             found => Ok(found?),
         }
     }
 
     pub fn item(&self, id: InstanceId) -> Result<Option<Item>> {
-        let model = self.instance(id)?.and(self.0);
+        let model = self.reference(id)?.and(self.0);
         Ok(model.map(|model| model.item(id)).transpose()?)
     }
 
@@ -31,8 +31,8 @@ impl<'m> Labels<'m> {
     }
 
     pub fn type_name(&self, id: InstanceId) -> Result<String> {
-        let name = self.instance(id)?.map(|instance| instance.type_name());
-        Ok(name.unwrap_or_default())
+        let name = self.reference(id)?.map(|found| found.type_name());
+        Ok(name.transpose()?.unwrap_or_default())
     }
 
     /// As [`record`](Self::record), with a comment where another instance holds its name.
@@ -48,18 +48,20 @@ impl<'m> Labels<'m> {
         })
     }
 
-    /// The instance as in Part 21, but with its text unescaped.
+    /// The instance as in Part 21, but with its text unescaped and its long lists abridged.
     pub fn record(&self, id: InstanceId) -> Result<String> {
-        let records = self.instance(id)?.map(|instance| instance.records());
-        let records = records.transpose()?.unwrap_or_default();
-        Ok(records_text(&records))
+        let summary = self.reference(id)?.map(|found| found.summary());
+        Ok(summary.transpose()?.unwrap_or_default())
     }
-}
 
-pub fn records_text(records: &[stepgraph::Record]) -> String {
-    let text = joined(records.iter().map(|record| format!("{record:#}")), " ");
-    match records.len() {
-        0 | 1 => text,
-        _ => format!("({text})"),
+    /// As [`record`](Self::record), with nothing left out.
+    pub fn whole_record(&self, id: InstanceId) -> Result<String> {
+        let records = self.reference(id)?.map(|found| found.get()?.records());
+        let records = records.transpose()?.unwrap_or_default();
+        let text = joined(records.iter().map(|record| format!("{record:#}")), " ");
+        Ok(match records.len() {
+            0 | 1 => text,
+            _ => format!("({text})"),
+        })
     }
 }

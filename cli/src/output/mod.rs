@@ -13,7 +13,7 @@ use anstream::AutoStream;
 use serde::Serialize;
 use stepgraph::{InstanceId, Model, Value};
 
-pub use labels::{Labels, records_text};
+pub use labels::Labels;
 pub use stepgraph::ask::{Audience, Cell, Table, Tone};
 
 use crate::args::{Format, Options, is_standard_stream};

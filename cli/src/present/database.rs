@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 use serde_json::{Map, Value as Json};
-use stepgraph::{CheckReport, ImportReport, ModelInfo, Snapshot};
+use stepgraph::{CheckReport, ImportReport, ModelInfo, SalvageReport, Snapshot};
 
 use crate::failure::Result;
-use crate::output::{Answer, Audience, Cell, Table, cells};
+use crate::output::{Answer, Audience, Cell, Table, Tone, cells};
 
 #[derive(Serialize)]
 pub struct Imported {
@@ -92,6 +92,27 @@ impl Answer for CheckReport {
             .iter()
             .map(|problem| cells![problem.model.as_ref(), &problem.message]);
         vec![Table::new(&["model", "message"], rows).if_empty("No problems.")]
+    }
+
+    fn has_findings(&self) -> bool {
+        !self.problems.is_empty()
+    }
+}
+
+impl Answer for SalvageReport {
+    fn tables(&self) -> Vec<Table<'_>> {
+        let saved = self
+            .saved
+            .iter()
+            .map(|name| cells![name, ("saved", Tone::Good), ""]);
+        let lost = (self.problems.iter()).map(|problem| {
+            cells![
+                problem.model.as_ref(),
+                ("lost", Tone::Bad),
+                &problem.message
+            ]
+        });
+        vec![Table::new(&["model", "outcome", "message"], saved.chain(lost)).if_empty("No models.")]
     }
 
     fn has_findings(&self) -> bool {

@@ -22,7 +22,7 @@ pub enum Removal {
 impl Session {
     pub fn begin(&mut self) -> Result<()> {
         self.source.ensure_no_transaction()?;
-        self.source.transaction = Some(self.source.database.write()?);
+        self.source.transaction = Some(self.source.write()?);
         self.has_failed_in_transaction = false;
         Ok(())
     }
@@ -103,8 +103,12 @@ impl Session {
             }
         };
         self.remember(&model, vec![id]);
-        let now = self.transaction()?.model(&model)?.instance(id)?.records()?;
-        let sentence = format!("{id}={};", crate::output::records_text(&now));
+        let now = self
+            .transaction()?
+            .model(&model)?
+            .reference(id)?
+            .summary()?;
+        let sentence = format!("{id}={now};");
         self.report(Done::new(sentence, [(verb, id.to_string().into())]))
     }
 

@@ -47,6 +47,7 @@ diff newer.stp
 check
 drop --model wing
 backup copy.db
+salvage saved.db
 compact
 open plane.db
 use aircraft

@@ -175,12 +175,7 @@ fn greeting(session: &mut Session) -> String {
             counted(count, "model")
         ),
     };
-    let attached = if session.source.database.is_attached() {
-        ", attached read-only to a running host"
-    } else {
-        ""
-    };
-    format!("{content}{attached}. Type `help`, or press Tab.")
+    format!("{content}. Type `help`, or press Tab.")
 }
 
 /// The model's name, with a star inside a transaction.

@@ -294,7 +294,7 @@ impl Session {
             Control::Open { source } => {
                 self.source.ensure_no_transaction()?;
                 ensure_is_no_stream(&source)?;
-                if !self.source.is_at(&source) || self.source.database.is_attached() {
+                if !self.source.is_at(&source) {
                     self.source = Source::open(&source, &options)?;
                 }
                 self.defaults = Options {

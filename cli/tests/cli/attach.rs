@@ -52,16 +52,19 @@ fn rename_both(host: &Database, name: &str) {
 const BOTH_NAMES: &str = "product.name --from RIB --from SPAR";
 
 #[test]
-fn a_host_that_does_not_serve_can_only_be_backed_up() {
+fn a_host_is_read_with_no_opt_in() {
     let folder = Folder::with_database();
     let host = Database::open(folder.path("db")).unwrap();
     rename_both(&host, "held");
-    folder.refuses("info db", &["in use"]);
     folder.ok("backup db copy");
-    assert_eq!(
-        folder.json(&format!("query copy {BOTH_NAMES}"))["results"],
-        json!(["held", "held"])
-    );
+    std::thread::scope(|scope| {
+        for source in ["db", "db", "db", "db", "copy"] {
+            let query = format!("query {source} {BOTH_NAMES}");
+            let folder = &folder;
+            scope
+                .spawn(move || assert_eq!(folder.json(&query)["results"], json!(["held", "held"])));
+        }
+    });
 }
 
 #[test]

@@ -172,3 +172,34 @@ fn a_mapping_file_adds_arm_types() {
         &["none.map"],
     );
 }
+
+#[test]
+fn a_long_list_is_abridged_for_people_and_whole_for_programs() {
+    let points: Vec<_> = (0..30_000)
+        .map(|n| [f64::from(n) + 0.5, 1.5, 2.5])
+        .collect();
+    let triples = Vec::from_iter(points.iter().map(|[x, y, z]| format!("({x},{y},{z})")));
+    let (list, first) = (format!("({})", triples.join(",")), triples[..10].join(","));
+    let mesh = format!("DATA;#9000=COORDINATES_LIST('skin',30000,{list});");
+    let folder = Folder::new().with("mesh.stp", crate::folder::AIRCRAFT.replace("DATA;", &mesh));
+    let abridged = format!("COORDINATES_LIST('skin',30000,({first},/* 29990 more */))");
+    assert_has(&folder.ok("show mesh.stp '#9000'"), &[&abridged]);
+    assert_has(
+        &folder.ok("query mesh.stp coordinates_list"),
+        &["29990 more"],
+    );
+
+    let shown = folder.json("show mesh.stp '#9000'");
+    assert!(shown["records"][0]["values"] == json!(["skin", 30_000, points]));
+    assert!(shown["attributes"]["position_coords"] == json!(points));
+    assert!(
+        folder
+            .ok("show mesh.stp '#9000' --format csv")
+            .contains(&list)
+    );
+    assert!(
+        folder
+            .ok("query mesh.stp coordinates_list --format csv")
+            .contains(&list)
+    );
+}

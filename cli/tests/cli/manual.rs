@@ -72,7 +72,9 @@ fn replay(folder: &Folder, example: &str) -> String {
                 .iter()
                 .zip(output.split(&shell(folder, "stepgraph repl", SEPARATOR)))
         {
-            let actual: Vec<_> = actual.lines().collect();
+            // The temporary folder may lie in memory.
+            let is_shown = |line: &&str| !line.starts_with("warning: a power cut");
+            let actual: Vec<_> = actual.lines().filter(is_shown).collect();
             let kept = if matches(&step[1..], &actual) {
                 &step[1..]
             } else {

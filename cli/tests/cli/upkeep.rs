@@ -71,17 +71,18 @@ fn backup_drop_and_compact_keep_what_they_should() {
 }
 
 #[test]
-fn damage_is_reported_without_a_panic() {
-    let folder = Folder::with_database();
+fn damage_is_reported_and_the_other_models_are_salvaged() {
+    let folder = Folder::with_database().with("next.stp", AIRCRAFT.replace("Main spar", "Beam"));
+    folder.ok("import db next.stp");
     let mut pending = vec![folder.path("db")];
     while let Some(path) = pending.pop() {
         if path.is_dir() {
             pending.extend(path.read_dir().unwrap().map(|entry| entry.unwrap().path()));
         } else {
             let mut bytes = std::fs::read(&path).unwrap();
-            if let Some(at) = bytes.windows(9).position(|window| window == b"Main spar") {
+            while let Some(at) = bytes.windows(9).position(|window| window == b"Main spar") {
                 bytes[at] ^= 1;
-                std::fs::write(&path, bytes).unwrap();
+                std::fs::write(&path, &bytes).unwrap();
             }
         }
     }
@@ -91,4 +92,8 @@ fn damage_is_reported_without_a_panic() {
         "{run:?}"
     );
     assert_has(&(run.out + &run.err), &["damaged"]);
+    let report = folder.run("salvage db saved --format json").findings();
+    assert_eq!(report["saved"], json!(["next"]));
+    assert_eq!(column(&report["problems"], "model"), ["aircraft"]);
+    folder.ok("diff saved next.stp");
 }

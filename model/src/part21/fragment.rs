@@ -46,6 +46,7 @@ fn parse<S, T>(
         tape: &mut tape,
         names: &mut names,
         remarks: &mut remarks,
+        long_lists: &mut Default::default(),
     };
     let outcome = scan(&mut scanner).and_then(|scanned| match scanner.at == ended.len() {
         true => Ok(scanned),

@@ -8,6 +8,7 @@ mod escapes;
 mod foreign;
 mod fragment;
 mod lines;
+mod long_lists;
 mod names;
 mod numbers;
 mod preamble;
@@ -21,6 +22,7 @@ mod writer;
 
 pub use charset::{Charset, TextDecoder};
 pub use lines::Lines;
+pub use long_lists::{Piece, rejoin};
 pub use names::{Layout, Names, Part};
 pub use preamble::{Anchor, Preamble, Reference};
 pub use reader::{Batch, Entry, Parsed, Reader};

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::charset::{Charset, Evidence, TextDecoder};
+use super::long_lists::{LongLists, Piece};
 use super::scanner::{Remark, Scan, Scanner, Stop};
 use super::statement::Statement;
 use super::tape::Unpacker;
@@ -17,6 +18,8 @@ use crate::{BuildError, Error, ErrorKind, InstanceId, Result};
 pub struct Batch {
     pub entries: Vec<Entry>,
     pub tape: Vec<u8>,
+    /// The beginnings of long lists, whose instances are in this batch or a later one.
+    pub pieces: Vec<Piece>,
 }
 
 #[derive(Clone, Copy)]
@@ -80,6 +83,7 @@ pub struct Reader<'r> {
     scopes: Vec<u64>,
     names: Names,
     remarks: Vec<Remark>,
+    long_lists: LongLists,
     evidence: Evidence,
     warnings: Warnings,
     /// The preamble waits, like other strings, for the code page.
@@ -103,6 +107,7 @@ impl<'r> Reader<'r> {
             scopes: Vec::new(),
             names: Names::default(),
             remarks: Vec::new(),
+            long_lists: LongLists::default(),
             evidence: Evidence::default(),
             warnings: Warnings::default(),
             postponed: Vec::new(),
@@ -112,7 +117,8 @@ impl<'r> Reader<'r> {
 
     /// Adds instances until `batch` holds about `bytes`. False means the file has ended.
     pub fn fill(&mut self, batch: &mut Batch, bytes: usize) -> Result<bool> {
-        while batch.tape.len() + batch.entries.len() * size_of::<Entry>() < bytes {
+        let mut set_aside = 0;
+        while set_aside + batch.tape.len() + batch.entries.len() * size_of::<Entry>() < bytes {
             let tape_start = batch.tape.len();
             let mut attempt = Attempt {
                 start: self.at,
@@ -124,6 +130,7 @@ impl<'r> Reader<'r> {
                 tape: &mut batch.tape,
                 names: &mut self.names,
                 remarks: &mut self.remarks,
+                long_lists: &mut self.long_lists,
             };
             let place = (self.section, self.data_sections.saturating_sub(1));
             let outcome = scan(
@@ -137,15 +144,21 @@ impl<'r> Reader<'r> {
                 Ok(Step::Junk) => return self.end_at_junk(attempt.start).map(|()| false),
                 Ok(step) => {
                     self.at = end;
+                    self.long_lists.end_statement();
                     self.accept(step, &attempt, batch, tape_start)?;
                 }
                 Err(Stop::Fault(fault)) => return Err(self.explain(fault.0, fault.1, &attempt)),
                 Err(Stop::Incomplete(inside)) => {
-                    batch.tape.truncate(tape_start);
-                    self.remarks.clear();
                     if self.window.ended() {
+                        batch.tape.truncate(tape_start);
                         return self.end_of_file(inside, &attempt).map(|()| false);
                     }
+                    if let Some(piece) = self.set_aside(&batch.tape, &attempt)? {
+                        set_aside += piece.tape.len();
+                        batch.pieces.push(piece);
+                    }
+                    batch.tape.truncate(tape_start);
+                    self.remarks.clear();
                     self.read_on(inside, &attempt)?;
                 }
             }
@@ -181,8 +194,26 @@ impl<'r> Reader<'r> {
         }
     }
 
+    /// Takes the complete members of an unfinished long list out of the window.
+    fn set_aside(&mut self, tape: &[u8], attempt: &Attempt) -> Result<Option<Piece>> {
+        let stretch = self.long_lists.take_stretch(attempt.start);
+        let (Some(stretch), Some(id)) = (stretch, attempt.instance) else {
+            return Ok(None);
+        };
+        let list = (self.long_lists.set_aside(&stretch, attempt.start))
+            .map_err(|error| self.explain(error, attempt.start..attempt.start + 1, attempt))?;
+        self.remarks.truncate(stretch.remarks.end);
+        self.remarks.drain(..stretch.remarks.start);
+        let line = Some(self.window.position(attempt.start).0);
+        let instance = Some(InstanceId::new(id));
+        self.take_remarks(Origin { line, instance });
+        self.window.cut(stretch.text);
+        let tape = tape[stretch.tape].to_vec();
+        Ok(Some(Piece { list, tape }))
+    }
+
     fn read_on(&mut self, inside: &str, attempt: &Attempt) -> Result<()> {
-        const LONG_STATEMENT: usize = 1 << 20;
+        const LONG_STATEMENT: usize = 16 << 20;
         let mut start = attempt.start;
         loop {
             if self.window.is_overfull(start) {
@@ -194,7 +225,15 @@ impl<'r> Reader<'r> {
                 ));
             }
             let seen = self.window.bytes().len() - start;
-            self.window.slide(std::mem::take(&mut start))?;
+            match (
+                self.window.slide(std::mem::take(&mut start)),
+                attempt.instance,
+            ) {
+                (Err(error), Some(_)) if error.kind() == ErrorKind::Limit => {
+                    return Err(self.explain(error, 0..1, attempt));
+                }
+                (outcome, _) => outcome?,
+            }
             // Values take more room than their text, so a long statement waits until it could end.
             let may_end = || memchr::memchr(b';', &self.window.bytes()[seen..]).is_some();
             if seen < LONG_STATEMENT || self.window.ended() || may_end() {

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::escapes;
+use super::long_lists::{LongLists, Stretch};
 use super::names::Names;
 use super::numbers::{self, Number};
 use super::tape::{self, Item};
@@ -31,6 +32,7 @@ pub struct Scanner<'a> {
     pub tape: &'a mut Vec<u8>,
     pub names: &'a mut Names,
     pub remarks: &'a mut Vec<Remark>,
+    pub long_lists: &'a mut LongLists,
 }
 
 const MORE: Stop = Stop::Incomplete("a statement");
@@ -208,14 +210,21 @@ impl<'a> Scanner<'a> {
         loop {
             self.value(depth)?;
             count += 1;
-            match self.peek()? {
-                b',' => self.at += 1,
-                b')' => {
-                    self.at += 1;
-                    return Ok(count);
-                }
-                _ => return Err(self.unexpected("`,` or `)`")),
+            if !self.takes_comma()? {
+                return Ok(count);
             }
+        }
+    }
+
+    /// Takes what follows a member. False means that it closed the list.
+    #[inline(always)]
+    fn takes_comma(&mut self) -> Scan<bool> {
+        match self.peek()? {
+            byte @ (b',' | b')') => {
+                self.at += 1;
+                Ok(byte == b',')
+            }
+            _ => Err(self.unexpected("`,` or `)`")),
         }
     }
 
@@ -254,10 +263,48 @@ impl<'a> Scanner<'a> {
     }
 
     fn list(&mut self, depth: usize) -> Scan<()> {
+        if depth == 0 {
+            return self.outermost_list();
+        }
         let start = self.tape.len();
         tape::push(self.tape, Item::List(0));
         let length = self.parameters(self.deeper(depth)?)?;
         tape::close_list(self.tape, start, length);
+        Ok(())
+    }
+
+    /// As any list, but it may go on from members that were set aside, and notes how far it got.
+    fn outermost_list(&mut self) -> Scan<()> {
+        self.at += 1;
+        // The window starts with the statement once anything has been set aside.
+        let begun = self.long_lists.begun_at(self.at);
+        if let Some(list) = begun {
+            tape::push(self.tape, Item::Beginning(list));
+        }
+        let start = self.tape.len();
+        tape::push(self.tape, Item::List(0));
+        let mut done = Stretch {
+            members: 0,
+            text: self.at..self.at,
+            tape: self.tape.len()..self.tape.len(),
+            remarks: self.remarks.len()..self.remarks.len(),
+        };
+        if begun.is_none() && self.eat(b')')? {
+            return Ok(());
+        }
+        loop {
+            match self.value(1).and_then(|()| self.takes_comma()) {
+                Ok(true) => done.members += 1,
+                Ok(false) => break,
+                Err(stop) => {
+                    self.long_lists.unfinished = Some(done);
+                    return Err(stop);
+                }
+            }
+            (done.text.end, done.tape.end) = (self.at, self.tape.len());
+            done.remarks.end = self.remarks.len();
+        }
+        tape::close_list(self.tape, start, done.members + 1);
         Ok(())
     }
 

@@ -67,7 +67,7 @@ impl<'r> Source<'r> {
 
     /// Runs `read` on the unwrapped bytes.
     pub fn unwrap_with<T>(self, read: impl FnOnce(&mut dyn Read) -> Result<T>) -> Result<T> {
-        let consumed = self.consumed;
+        let (consumed, size) = (self.consumed, self.size.unwrap_or(0));
         let (magic, raw) = match self.raw {
             Raw::File(mut file) => {
                 let (magic, _) = peek(Box::new(&mut file))?;
@@ -84,11 +84,14 @@ impl<'r> Source<'r> {
             let mut archive = zip::ZipArchive::new(BufReader::new(counted)).map_err(zip_error)?;
             let member = pick_member(archive.file_names())?;
             let member = archive.by_name(&member).map_err(zip_error)?;
-            return read(&mut narrow(Box::new(Unpacked::new(member, consumed)))?);
+            return read(&mut narrow(Box::new(Unpacked::new(
+                member, consumed, size,
+            )))?);
         }
         let counted = Counted(raw.into_stream(), consumed.clone());
         if magic.starts_with(GZIP_MAGIC) {
-            let unpacked = Unpacked::new(flate2::read::MultiGzDecoder::new(counted), consumed);
+            let unpacked =
+                Unpacked::new(flate2::read::MultiGzDecoder::new(counted), consumed, size);
             return read(&mut narrow(Box::new(unpacked))?);
         }
         read(&mut narrow(Box::new(counted))?)
@@ -208,14 +211,17 @@ impl<R: Seek> Seek for Counted<R> {
 struct Unpacked<R> {
     decompressor: R,
     packed: Arc<AtomicU64>,
+    /// Of all the packed bytes, or 0 for a stream.
+    size: u64,
     unpacked: u64,
 }
 
 impl<R> Unpacked<R> {
-    fn new(decompressor: R, packed: Arc<AtomicU64>) -> Self {
+    fn new(decompressor: R, packed: Arc<AtomicU64>, size: u64) -> Self {
         Self {
             decompressor,
             packed,
+            size,
             unpacked: 0,
         }
     }
@@ -228,8 +234,8 @@ impl<R: Read> Read for Unpacked<R> {
             io::Error::other(Error::new(ErrorKind::Syntax, message))
         })?;
         self.unpacked += read as u64;
-        let allowed = self.packed.load(Relaxed) * DECOMPRESSION_RATIO;
-        if self.unpacked > allowed.max(DECOMPRESSION_GRACE) {
+        let allowed = self.packed.load(Relaxed).max(self.size) * DECOMPRESSION_RATIO;
+        if self.unpacked > allowed + DECOMPRESSION_GRACE {
             let message = format!(
                 "the file unpacks to more than {DECOMPRESSION_RATIO} times its size, \
                  which is the limit on the decompression ratio"

@@ -20,6 +20,7 @@ const TYPED: u8 = 11;
 const EXTERNAL: u8 = 12;
 const EMPTY_TEXT: u8 = 13;
 const SHORT_INTEGER: u8 = 14;
+const BEGINNING: u8 = 15;
 
 /// One step along a tape. Names are indexes into [`Names`].
 #[derive(Clone, Copy)]
@@ -40,6 +41,8 @@ pub enum Item<'t> {
     /// One value follows.
     Typed(u32),
     External(&'t [u8]),
+    /// A list follows, whose first members are in the [`Piece`](super::Piece)s of this number.
+    Beginning(u32),
 }
 
 #[inline(always)]
@@ -78,6 +81,7 @@ pub fn push(tape: &mut Vec<u8>, item: Item<'_>) {
         Item::List(length) => small(tape, LIST, length),
         Item::Typed(name) => small(tape, TYPED, name),
         Item::External(bytes) => counted(tape, EXTERNAL, bytes),
+        Item::Beginning(list) => small(tape, BEGINNING, list),
     }
 }
 
@@ -125,8 +129,28 @@ impl<'t> Cursor<'t> {
             LIST => Item::List(self.small()),
             TYPED => Item::Typed(self.small()),
             EXTERNAL => Item::External(self.counted()),
+            BEGINNING => Item::Beginning(self.small()),
             _ => Item::Null,
         }
+    }
+
+    #[inline(always)]
+    pub fn is_at_beginning(&self) -> bool {
+        self.0.first() == Some(&BEGINNING)
+    }
+
+    /// Takes one value with all that is inside it.
+    pub fn value(&mut self) -> &'t [u8] {
+        let (whole, mut pending) = (self.0, 1);
+        while pending > 0 {
+            match self.item() {
+                Item::List(length) => pending += length as usize,
+                Item::Typed(_) | Item::Beginning(_) => pending += 1,
+                _ => {}
+            }
+            pending -= 1;
+        }
+        &whole[..whole.len() - self.0.len()]
     }
 }
 
@@ -169,6 +193,8 @@ impl Unpacker<'_> {
                 Box::new(self.value(cursor)),
             ),
             Item::External(bytes) => Value::External(owned(bytes)),
+            // Callers rejoin a tape that may have one.
+            Item::Beginning(_) => self.value(cursor),
         }
     }
 }

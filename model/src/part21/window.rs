@@ -13,8 +13,8 @@ pub struct Window<'r> {
     bytes: Vec<u8>,
     /// Each place in `bytes` where a line begins, with that line's number.
     line_starts: Vec<(usize, u64)>,
-    /// How much of the first line has left the window.
-    first_column: u64,
+    /// For lines that have lost their beginning: where they now start, and how much is gone.
+    shortened: Vec<(usize, u64)>,
     /// The index in `line_starts` that the last `position` found.
     cursor: usize,
 
@@ -28,7 +28,7 @@ impl<'r> Window<'r> {
 
             bytes: Vec::new(),
             line_starts: vec![(0, 1)],
-            first_column: 0,
+            shortened: Vec::new(),
             cursor: 0,
 
             ended: false,
@@ -46,14 +46,7 @@ impl<'r> Window<'r> {
     /// Drops the first `done` bytes and reads on. It reads as much as is left, so that
     /// a long statement is scanned a logarithmic number of times, but stops at the limits.
     pub fn slide(&mut self, done: usize) -> Result<()> {
-        let index = self.line_index(done);
-        self.first_column = self.column(index, done) - 1;
-        self.line_starts.drain(..index);
-        for (start, _) in &mut self.line_starts {
-            *start = start.saturating_sub(done);
-        }
-        self.cursor = 0;
-        self.bytes.drain(..done);
+        self.cut(0..done);
         let wanted = 2 * self.bytes.len() + 1;
         while !self.ended && self.bytes.len() < wanted && !self.is_overfull(0) {
             match self.input.next() {
@@ -62,6 +55,22 @@ impl<'r> Window<'r> {
             }
         }
         Ok(())
+    }
+
+    /// Takes bytes out. What follows them keeps its line and column.
+    pub fn cut(&mut self, range: Range<usize>) {
+        let index = self.line_index(range.end);
+        let (line, gone) = (self.line_starts[index].1, self.column(index, range.end) - 1);
+        for (places, first) in [(&mut self.line_starts, line), (&mut self.shortened, gone)] {
+            let from = places.partition_point(|&(start, _)| start < range.start);
+            let to = places.partition_point(|&(start, _)| start <= range.end);
+            places.splice(from..to, [(range.end, first)]);
+            places[from..]
+                .iter_mut()
+                .for_each(|(start, _)| *start -= range.len());
+        }
+        self.cursor = 0;
+        self.bytes.drain(range);
     }
 
     /// Whether what lies past `start` is more than one statement may be.
@@ -75,7 +84,10 @@ impl<'r> Window<'r> {
             let start = self.bytes.len() + start;
             match &mut self.line_starts[..] {
                 // Blank lines share one entry, so a file of nothing else takes no memory.
-                [_, .., last] if last.0 == start => last.1 = line,
+                [.., last] if last.0 == start => {
+                    last.1 = line;
+                    self.shortened.pop_if(|shortened| shortened.0 == start);
+                }
                 _ => self.line_starts.push((start, line)),
             }
         }
@@ -87,8 +99,9 @@ impl<'r> Window<'r> {
     }
 
     fn column(&self, index: usize, at: usize) -> u64 {
-        let gone = if index == 0 { self.first_column } else { 0 };
-        gone + (at - self.line_starts[index].0) as u64 + 1
+        let start = self.line_starts[index].0;
+        let shortened = self.shortened.iter().find(|line| line.0 == start);
+        shortened.map_or(0, |line| line.1) + (at - start) as u64 + 1
     }
 
     /// Line and column of `at`, which may not be before that of the previous call.

@@ -98,6 +98,8 @@ pub enum Cell<'a> {
     Named(Cow<'a, [InstanceId]>),
     /// An attribute value.
     Value(&'a Value),
+    /// An attribute value that is too long to copy. It prints as Part 21.
+    Streamed(&'a dyn std::fmt::Display),
     /// The id and name of an instance.
     WordsOf(InstanceId),
     /// An instance in Part 21.

@@ -101,7 +101,7 @@ impl Arm {
     }
 
     fn layout_findings(&self, ty: ArmType, object: Node) -> Result<Vec<Finding>> {
-        let parts = self.model.instance(object)?.shape().parts().iter();
+        let parts = self.model.instance_lazily(object)?.shape().parts().iter();
         let misfits =
             parts.filter_map(|part| Some((part, part.expected.filter(|it| *it != part.count)?)));
         let finding = |(part, expected): (&stepgraph_storage::ShapePart, usize)| {

@@ -152,7 +152,7 @@ fn is_laid_out_as(instance: Instance, entity: EntityId) -> Result<bool> {
             let is_select = matches!(schema.attribute(slot).ty, Type::Named(Named::Defined(_)));
             fits |= match *value {
                 ValueRef::Ref(node) => {
-                    is_select || !model.instance(node)?.shape().ancestors().is_empty()
+                    is_select || !model.instance_lazily(node)?.shape().ancestors().is_empty()
                 }
                 value => matches!(value, ValueRef::List(_)),
             };
@@ -173,7 +173,7 @@ fn fits_slot(model: &Model, value: ValueRef, slot: AttributeId) -> Result<bool> 
     Ok(match (value, schema.resolved(&declared.ty)) {
         (ValueRef::Null, _) => declared.optional,
         (ValueRef::Ref(node), Type::Named(Named::Entity(entity))) => {
-            let shape = model.instance(node)?.shape();
+            let shape = model.instance_lazily(node)?.shape();
             shape.is_a(*entity) || shape.ancestors().is_empty()
         }
         (ValueRef::Derived, _)

@@ -69,7 +69,7 @@ impl Arm {
     #[inline]
     fn remembered(&self, reader: &Reader, object: Node) -> Result<u32> {
         if let Some(direct) = &reader.direct
-            && let Some(value) = self.model.instance(object)?.get_ref(&direct.slots)
+            && let Some(value) = self.model.instance_lazily(object)?.get_ref(&direct.slots)
         {
             return Ok(match &direct.targets {
                 Some(shapes) if !shapes.contains(self.model.shape_of(value)?) => NO_NODE,
@@ -128,7 +128,7 @@ impl Arm {
     fn simple_value(&self, attribute: ArmAttribute, object: Node) -> Result<Option<Datum<'_>>> {
         let reader = self.reader(attribute);
         if let Some(direct) = reader.direct.as_ref().filter(|it| it.targets.is_none()) {
-            match self.model.instance(object)?.get(&direct.slots) {
+            match self.model.instance_lazily(object)?.get(&direct.slots)? {
                 Some(ValueRef::Derived | ValueRef::List(_)) => {}
                 value => return Ok(value.map(Datum::Stored)),
             }

@@ -23,7 +23,7 @@ pub fn derived_value(model: &Model, node: Node, attribute: AttributeId) -> Resul
     let mut evaluator = Evaluator::new(model, schema, &program);
     let steps = default_steps(model);
     evaluator.allow_steps(steps, steps);
-    let instance = model.instance(node)?;
+    let instance = model.instance_lazily(node)?;
     let Some(declared) = schema.narrowed(instance.shape().ancestors(), attribute) else {
         return Ok(Value::Null);
     };

@@ -37,7 +37,7 @@ impl Field {
     }
 
     pub fn value<'m>(&self, model: &'m Model, node: Node) -> Result<Option<ValueRef<'m>>> {
-        Ok(model.instance(node)?.get(&self.0))
+        model.instance_lazily(node)?.get(&self.0)
     }
 
     pub fn text<'m>(&self, model: &'m Model, node: Node) -> Result<Option<&'m str>> {

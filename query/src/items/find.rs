@@ -41,7 +41,7 @@ impl Items {
     ) -> Result<Node> {
         let is_id = item.starts_with('#');
         if is_id && let Ok(id) = item.parse() {
-            return Ok(self.model().get(id)?.node());
+            return Ok(self.model().get_lazily(id)?.node());
         }
         let matches = self.matches(item)?;
         if let [only] = matches {
@@ -123,7 +123,7 @@ impl Items {
 
     /// The error for an item that is not `wanted`, such as "a zone".
     pub fn unfit(&self, node: Node, wanted: &str) -> Result<Error> {
-        let entity = self.model().instance(node)?.shape().name();
+        let entity = self.model().instance_lazily(node)?.shape().name();
         let item = self.label(node)?.describe();
         let message = format!("{item} is not {wanted}: its entity is {entity}");
         Ok(Error::new(ErrorKind::Invalid, message).about([self.id(node)?]))

@@ -12,7 +12,7 @@ pub fn unless_blank(text: Text) -> Option<Text> {
 
 impl Items {
     pub fn item(&self, id: InstanceId) -> Result<Item> {
-        let node = self.model().get(id)?.node();
+        let node = self.model().get_lazily(id)?.node();
         let mut item = self.label(node)?.clone();
         // Many components share a product, and their own ids tell them apart.
         if self.is(self.terms.component, node)? {
@@ -102,7 +102,8 @@ impl Items {
     }
 
     pub fn first_text(&self, node: Node) -> Result<Text> {
-        let values = self.model().instance(node)?.values();
+        let instance = self.model().instance_lazily(node)?;
+        let values = (0..instance.width()).filter_map(|slot| instance.small_value(slot));
         let mut texts = values.filter_map(|value| value.as_text());
         let first = texts.find(|text| !text.trim().is_empty());
         Ok(first.unwrap_or_default().into())

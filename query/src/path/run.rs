@@ -169,7 +169,9 @@ impl<'m, 'c> Runner<'m, 'c> {
     #[inline]
     fn read(self, access: &Access, node: Node, next: &mut Found<'m>) -> Result<()> {
         match (
-            self.model.instance(node)?.get(access.slots(self.model)),
+            self.model
+                .instance_lazily(node)?
+                .get(access.slots(self.model))?,
             &access.place,
         ) {
             (Some(ValueRef::Ref(target)), _) if access.indices.is_empty() => {
@@ -207,13 +209,17 @@ impl<'m, 'c> Runner<'m, 'c> {
 
     /// An instance compared with a string stands for its `name` (G3).
     fn is_named(self, node: Node, wanted: &Value, negated: bool) -> Result<bool> {
-        let (instance, schema) = (self.model.instance(node)?, self.model.schema());
-        let mut slots = instance.shape().attributes().iter().zip(instance.values());
-        Ok(slots.any(|(attribute, value)| {
-            attribute.is_some_and(|it| schema.attribute_name(it) == "name")
+        let (instance, schema) = (self.model.instance_lazily(node)?, self.model.schema());
+        for (slot, attribute) in instance.shape().attributes().iter().enumerate() {
+            if attribute.is_some_and(|it| schema.attribute_name(it) == "name")
+                && let Some(value) = instance.value(slot)?
                 && value.as_text().is_some()
                 && Datum::Stored(value).equals(wanted) != negated
-        }))
+            {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     fn derived_from(

@@ -23,7 +23,7 @@ impl Runner<'_, '_> {
                     (holds != *negated).then_some(node)
                 }
                 Op::Forward(access) if access.indices.is_empty() => {
-                    match model.instance(node)?.get(access.slots(model)) {
+                    match model.instance_lazily(node)?.get(access.slots(model))? {
                         Some(ValueRef::Ref(target)) => Some(target),
                         None | Some(ValueRef::Null) => None,
                         Some(_) => break,
@@ -58,7 +58,11 @@ impl Runner<'_, '_> {
             return Ok(None);
         };
         Ok(
-            match self.model.instance(node)?.get(access.slots(self.model)) {
+            match self
+                .model
+                .instance_lazily(node)?
+                .get(access.slots(self.model))?
+            {
                 Some(ValueRef::Text(text)) if access.indices.is_empty() => {
                     Some((text == wanted) != *negated)
                 }

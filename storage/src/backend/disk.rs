@@ -1,151 +1,129 @@
-//! A database directory: a lock, a head file and a folder of sled's files.
+//! A database directory, as any process reads it at any time.
 
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, Weak};
 
-use stepgraph_model::{BuildError, Error, ErrorKind, Result};
+use stepgraph_model::{BuildError, CancelToken, Error, ErrorKind, Result};
 
-use super::head_file::{self, HeadFile};
-use super::sled_pages::SledPages;
-use super::{Backend, PageSource};
+use super::directory::{self, access_error, store_folder, sync_directory};
+use super::disk_writer::DiskWriter;
+use super::head_file::{self, HeadRecord};
+use super::locks::{self, WriterLock};
+use super::sled_files::{Scavenger, SledFiles};
+use super::{Backend, PageSource, Writer, quiet};
 use crate::catalog::Head;
 use crate::lock;
 use crate::page::{Bytes, PageRef};
+use crate::per_process::PerProcess;
 
-const LOCK_NAME: &str = "stepgraph.lock";
-const STORE_PREFIX: &str = "stepgraph.pages.";
+/// Each lease is an open file. Past this many, a snapshot shares the lease of an earlier one.
+const MOST_LEASES: usize = 32;
 
 pub struct Disk {
     directory: PathBuf,
-    head: Mutex<HeadFile>,
-    pages: Mutex<Arc<SledPages>>,
-    /// Last, so that it is released after sled has closed.
-    _lock: DirectoryLock,
+    /// Serves once the directory has been moved or removed.
+    first_head: File,
+    store: Arc<PerProcess<Mutex<Option<OpenStore>>>>,
 }
 
-struct DirectoryLock(File);
-
-impl Drop for DirectoryLock {
-    /// Closing is not enough while a child that the host is spawning shares the descriptor.
-    fn drop(&mut self) {
-        self.0.unlock().ok();
-    }
+struct OpenStore {
+    number: u64,
+    /// Tells a database that has taken the place of this one.
+    head: File,
+    files: Arc<SledFiles>,
+    /// Oldest first, each with the stamp of the first commit that it keeps.
+    leases: Vec<(u64, Weak<Lease>)>,
 }
 
 impl Disk {
     pub fn open(directory: &Path, may_create: bool) -> Result<Self> {
-        let fail = |cause| access_error(directory, &cause);
-        let exists = is_database(directory, may_create)?;
-        if !exists {
-            fs::create_dir_all(directory).map_err(fail)?;
+        if !directory::is_database(directory, may_create)? {
+            create(directory)?;
         }
-        // The host may change its working directory later.
-        let directory = std::path::absolute(directory).map_err(fail)?;
-        let lock = take_lock(&directory)?;
-        if !directory.join(head_file::NAME).exists() {
-            HeadFile::create(&directory, fail)?;
-            directory
-                .ancestors()
-                .take(2)
-                .try_for_each(sync_directory)
-                .map_err(fail)?;
-        }
-        let head = HeadFile::open(&directory, fail)?;
-        let folder = store_folder(&directory, head.record.store);
-        if head.record.head.stamp == 0 {
-            // Nothing was ever committed, and making the folder may have been cut short.
-            remove_stores_but(&directory, None).map_err(fail)?;
-        } else if !["db", "conf"]
-            .iter()
-            .all(|name| folder.join(name).is_file())
-        {
-            return Err(crate::damaged(format_args!(
-                "files are missing from {}",
-                folder.display()
-            )));
-        }
+        let fail = |cause| read_error(directory, &cause);
         Ok(Self {
-            pages: Mutex::new(Arc::new(SledPages::open(&folder)?)),
-            head: Mutex::new(head),
-            directory,
-            _lock: lock,
+            first_head: quiet::open(&directory.join(head_file::NAME)).map_err(fail)?,
+            // The host may change its working directory later.
+            directory: std::path::absolute(directory).map_err(fail)?,
+            store: Arc::default(),
         })
     }
 
-    pub fn head(&self) -> Head {
-        lock(&self.head).record.head
+    /// A new open file each time, as a lease ends with its own.
+    fn open_head(&self) -> Result<File> {
+        match quiet::open(&self.directory.join(head_file::NAME)) {
+            Err(cause) if cause.kind() == io::ErrorKind::NotFound => self.first_head.try_clone(),
+            outcome => outcome,
+        }
+        .map_err(|cause| read_error(&self.directory, &cause))
     }
 
-    fn pages(&self) -> Arc<SledPages> {
-        lock(&self.pages).clone()
+    /// `None` means that a compaction has moved on from the store that `seen` names.
+    fn lease(&self, head: File, seen: HeadRecord) -> Result<Option<(Head, Arc<Lease>)>> {
+        let mut slot = lock(self.store.get());
+        let is_current = |store: &OpenStore| {
+            store.number == seen.store && directory::is_same_file(&store.head, &head)
+        };
+        let store = match slot.take().filter(is_current) {
+            Some(store) => store,
+            None => match self.open_store(seen.store) {
+                Err(_) if head_file::read(&head)?.store != seen.store => return Ok(None),
+                store => store?,
+            },
+        };
+        let store = slot.insert(store);
+        store.leases.retain(|(_, lease)| lease.strong_count() > 0);
+        let is_crowded = store.leases.len() >= MOST_LEASES;
+        let serves = |stamp| stamp == seen.head.stamp || (is_crowded && stamp < seen.head.stamp);
+        let shared = store.leases.last().filter(|(stamp, _)| serves(*stamp));
+        if let Some(lease) = shared.and_then(|(_, lease)| lease.upgrade()) {
+            return Ok(Some((seen.head, lease)));
+        }
+        let is_held = locks::take_lease(&head, seen.store, seen.head.stamp);
+        // The commit that was seen may have been swept since. The one that is current now is safe.
+        let current = head_file::read(&head)?;
+        let lease = Arc::new(Lease {
+            files: store.files.clone(),
+            unprotected: (!is_held).then_some(current.head),
+            head,
+        });
+        store
+            .leases
+            .push((current.head.stamp, Arc::downgrade(&lease)));
+        Ok((current.store == seen.store).then_some((current.head, lease)))
     }
 
-    fn fail(&self, cause: io::Error) -> Error {
-        access_error(&self.directory, &cause)
-    }
-
-    fn remove_other_stores(&self) -> Result<()> {
-        let current = store_folder(&self.directory, lock(&self.head).record.store);
-        remove_stores_but(&self.directory, Some(&current)).map_err(|cause| self.fail(cause))
-    }
-}
-
-impl PageSource for Disk {
-    fn get(&self, page: &PageRef) -> Result<Bytes> {
-        self.pages().get(page)
+    fn open_store(&self, number: u64) -> Result<OpenStore> {
+        Ok(OpenStore {
+            number,
+            files: Arc::new(open_files(&store_folder(&self.directory, number))?),
+            head: self.open_head()?,
+            leases: Vec::new(),
+        })
     }
 }
 
 impl Backend for Disk {
-    fn put(&self, pages: &[(PageRef, Bytes)]) -> Result<()> {
-        self.pages().put(pages)
-    }
-
-    fn remove(&self, pages: &[PageRef]) -> Result<()> {
-        self.pages().remove(pages)
-    }
-
-    fn remove_after(&self, stamp: u64) -> Result<()> {
-        self.remove_other_stores()?;
-        self.pages().remove_after(stamp)
-    }
-
-    fn sync(&self) -> Result<()> {
-        self.pages().sync()
-    }
-
-    fn publish(&self, head: &Head) -> Result<()> {
-        let mut file = lock(&self.head);
-        let mut record = file.record;
-        record.head = *head;
-        file.write(record, |cause| self.fail(cause))
-    }
-
-    /// sled never gives space back, so the pages move to a new store and the head follows.
-    fn compact(
-        &self,
-        batches: &mut dyn Iterator<Item = Result<Vec<(PageRef, Bytes)>>>,
-    ) -> Result<()> {
-        self.remove_other_stores()?;
-        let mut record = lock(&self.head).record;
-        record.store += 1;
-        let mut fill = || {
-            let fresh = SledPages::open(&store_folder(&self.directory, record.store))?;
-            for batch in &mut *batches {
-                fresh.put(&batch?)?;
+    fn latest(&self) -> Result<(Head, Arc<dyn PageSource>)> {
+        loop {
+            let head = self.open_head()?;
+            let seen = head_file::read(&head)?;
+            if seen.head.stamp == 0 {
+                return Ok((seen.head, Arc::new(super::Memory::default())));
             }
-            fresh.sync().map(|()| fresh)
-        };
-        let fresh = fill().inspect_err(|_| drop(self.remove_other_stores()))?;
-        lock(&self.head).write(record, |cause| self.fail(cause))?;
-        let old = std::mem::replace(&mut *lock(&self.pages), Arc::new(fresh));
-        drop(old);
-        if let Err(error) = self.remove_other_stores() {
-            tracing::warn!(%error, "the old page store stays until the next write");
+            if let Some((head, lease)) = self.lease(head, seen)? {
+                return Ok((head, lease));
+            }
         }
-        Ok(())
+    }
+
+    fn start_writer(&self) -> Result<Box<dyn Writer>> {
+        // A removed store takes up its space until it is closed.
+        let store = self.store.clone();
+        let close_store = Box::new(move || *lock(store.get()) = None);
+        Ok(Box::new(DiskWriter::start(&self.directory, close_store)?))
     }
 
     fn directory(&self) -> Option<&Path> {
@@ -153,128 +131,88 @@ impl Backend for Disk {
     }
 }
 
-fn store_folder(directory: &Path, number: u64) -> PathBuf {
-    directory.join(format!("{STORE_PREFIX}{number}"))
-}
-
-fn stores(directory: &Path) -> io::Result<Vec<fs::DirEntry>> {
-    let mut entries = fs::read_dir(directory)?.collect::<io::Result<Vec<_>>>()?;
-    entries.retain(|entry| {
-        let name = entry.file_name().to_string_lossy().into_owned();
-        name.strip_prefix(STORE_PREFIX)
-            .is_some_and(|number| number.parse::<u64>().is_ok())
-    });
-    Ok(entries)
-}
-
-fn remove_stores_but(directory: &Path, kept: Option<&Path>) -> io::Result<()> {
-    let folders = stores(directory)?.into_iter().map(|entry| entry.path());
-    folders
-        .filter(|folder| Some(&**folder) != kept)
-        .try_for_each(fs::remove_dir_all)
-}
-
-/// Looks without touching. False means that a database may be made here.
-fn is_database(directory: &Path, may_create: bool) -> Result<bool> {
-    let shown = directory.display();
-    let foreign = |why: &str| {
-        Error::new(
-            ErrorKind::NotADatabase,
-            format!("{shown} is not a stepgraph database: {why}"),
-        )
+fn create(directory: &Path) -> Result<()> {
+    let fail = |cause| access_error(directory, &cause);
+    fs::create_dir_all(directory).map_err(fail)?;
+    let has_head = || directory.join(head_file::NAME).exists();
+    let _lock = match WriterLock::take(directory) {
+        // Another process was quicker.
+        _ if has_head() => return Ok(()),
+        lock => lock?,
     };
-    let names: Vec<_> = match fs::read_dir(directory) {
-        Ok(entries) => entries.flatten().map(|entry| entry.file_name()).collect(),
-        Err(_) if directory.is_file() => return Err(foreign("it is a file")),
-        Err(cause) if cause.kind() != io::ErrorKind::NotFound => {
-            return Err(Error::io(format_args!("cannot open {shown}"), &cause));
-        }
-        Err(_) if may_create => return Ok(false),
-        Err(_) => {
-            return Err(Error::new(
-                ErrorKind::NotFound,
-                format!("{shown} does not exist"),
-            ));
-        }
-    };
-    if names.iter().any(|name| name == head_file::NAME) {
-        Ok(true)
-    } else if names
-        .iter()
-        .any(|name| name.to_string_lossy().starts_with(STORE_PREFIX))
-    {
-        Err(crate::damaged(format_args!(
-            "{} is missing from {shown}",
-            head_file::NAME
-        )))
-    } else if names
-        .iter()
-        .any(|name| name != LOCK_NAME && name != head_file::DRAFT_NAME)
-    {
-        Err(foreign("the directory holds other files"))
-    } else if may_create {
-        Ok(false)
-    } else {
-        Err(foreign("the directory is empty"))
-    }
+    head_file::create(directory, fail)?;
+    let absolute = std::path::absolute(directory).map_err(fail)?;
+    let mut folders = absolute.ancestors().take(2);
+    folders.try_for_each(sync_directory).map_err(fail)
 }
 
-fn take_lock(directory: &Path) -> Result<DirectoryLock> {
-    let opened = File::options()
-        .append(true)
-        .read(true)
-        .create(true)
-        .open(directory.join(LOCK_NAME));
-    let file = opened.map_err(|cause| access_error(directory, &cause))?;
-    match file.try_lock() {
-        Ok(()) => Ok(DirectoryLock(file)),
-        Err(TryLockError::Error(cause)) => Err(access_error(directory, &cause)),
-        Err(TryLockError::WouldBlock) => {
-            let message = format!(
-                "the database {} is in use by another process or handle",
-                directory.display()
-            );
-            let help = "close it there, or let that program serve readers with Database::serve";
-            Err(Error::new(ErrorKind::InUse, message).with_help(help.to_owned()))
-        }
-    }
+fn read_error(path: &Path, cause: &io::Error) -> Error {
+    Error::io(format_args!("cannot read {}", path.display()), cause)
 }
 
-/// Copies a database's files with no lock: the head first, so that its pages are in the copy.
-pub fn copy_files(directory: &Path, copy: &Path) -> io::Result<()> {
-    fs::copy(directory.join(head_file::NAME), copy.join(head_file::NAME))?;
-    for store in stores(directory)? {
-        let folder = copy.join(store.file_name());
-        fs::create_dir(&folder)?;
-        for entry in fs::read_dir(store.path())? {
-            let entry = entry?;
-            if entry.file_type()?.is_file() {
-                fs::copy(entry.path(), folder.join(entry.file_name()))?;
+pub(super) fn open_files(folder: &Path) -> Result<SledFiles> {
+    SledFiles::open(folder).map_err(|cause| match cause.kind() {
+        io::ErrorKind::NotFound => directory::missing_files(folder),
+        _ => read_error(folder, &cause),
+    })
+}
+
+/// The pages of a commit and all later ones, which the writer keeps until this is dropped.
+struct Lease {
+    files: Arc<SledFiles>,
+    head: File,
+    /// The commit, if the file system gave no lock for it.
+    unprotected: Option<Head>,
+}
+
+impl PageSource for Lease {
+    fn get(&self, page: &PageRef) -> Result<Bytes> {
+        self.files.get(page).map_err(|error| {
+            let has_moved = |head| head_file::read(&self.head).is_ok_and(|now| now.head != head);
+            if !self.unprotected.is_some_and(has_moved) {
+                return error;
             }
+            let message = "a writer has reclaimed this snapshot, \
+                           as the file system has no locks to keep it with";
+            Error::new(ErrorKind::InUse, message).with_help("take a new snapshot".to_owned())
+        })
+    }
+
+    fn check(&self) -> Result<()> {
+        self.files.check()
+    }
+}
+
+/// Whatever can still be found in a database, however damaged.
+pub struct Remains {
+    /// `None` if the head is lost.
+    pub head: Option<Head>,
+    pub pages: Arc<Scavenger>,
+    _lease: Option<File>,
+}
+
+impl Remains {
+    pub fn gather(directory: &Path, cancel: &CancelToken) -> Result<Self> {
+        let is_damage = |error: &Error| error.kind() == ErrorKind::Damaged;
+        let opened = Disk::open(directory, false).and_then(|disk| disk.open_head());
+        let read = opened.and_then(|file| Ok((head_file::read(&file)?, file)));
+        let (record, lease) = match read {
+            Err(error) if !is_damage(&error) => return Err(error),
+            read => read.ok().unzip(),
+        };
+        if let (Some(record), Some(file)) = (record, &lease) {
+            locks::take_lease(file, record.store, record.head.stamp);
         }
+        // Of two stores, the later may be that of a compaction which was cut short.
+        let stores = directory::stores(directory).map_err(|cause| read_error(directory, &cause))?;
+        let store = record
+            .map(|record| record.store)
+            .or(stores.first().copied());
+        let files = open_files(&store_folder(directory, store.unwrap_or(1)))?;
+        Ok(Self {
+            head: record.map(|record| record.head),
+            pages: Arc::new(Scavenger::new(files, cancel)?),
+            _lease: lease,
+        })
     }
-    Ok(())
-}
-
-pub fn access_error(path: &Path, cause: &io::Error) -> Error {
-    let shown = path.display();
-    match cause.kind() {
-        io::ErrorKind::PermissionDenied | io::ErrorKind::ReadOnlyFilesystem => Error::new(
-            ErrorKind::ReadOnly,
-            format!("{shown} is read-only: {cause}"),
-        )
-        .with_help(
-            "a database needs write access even to be read; copy it to a writable folder"
-                .to_owned(),
-        ),
-        _ => Error::new(ErrorKind::Io, format!("cannot write to {shown}: {cause}")),
-    }
-}
-
-/// Windows cannot open a directory, and NTFS journals names by itself.
-pub fn sync_directory(directory: &Path) -> io::Result<()> {
-    if cfg!(unix) {
-        File::open(directory)?.sync_all()?;
-    }
-    Ok(())
 }

@@ -7,18 +7,20 @@
 //! all format versions: magic, version, body length, body, and a CRC-32 of all before it.
 
 use std::fs::{self, File};
-use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::io::{self, Seek, SeekFrom, Write};
 use std::path::Path;
 
 use bincode::{Decode, Encode};
 use stepgraph_model::{BuildError, Error, ErrorKind, Result};
 
+use super::sled_files::read_up_to;
 use crate::catalog::{self, Head};
 use crate::page::layout_fingerprint;
 
 pub const NAME: &str = "stepgraph.head";
 pub const DRAFT_NAME: &str = "stepgraph.head.new";
-pub const FORMAT_VERSION: u32 = 1;
+/// Every page of version 1 is one of version 2, so the first new head is all of the migration.
+const FORMAT_VERSION: u32 = 2;
 const MAGIC: &[u8; 12] = b"stepgraph db";
 const BLOCK: usize = 4096;
 
@@ -51,69 +53,97 @@ fn unseal(block: &[u8]) -> Option<(u32, &[u8])> {
         .then_some((u32::from_le_bytes(*version), body))
 }
 
+/// The intact copies. They differ after a power cut, or while the writer is at them.
+fn copies(file: &File) -> Result<Vec<HeadRecord>> {
+    let mut bytes = [0; 2 * BLOCK];
+    let length = read_up_to(file, &mut bytes, 0)
+        .map_err(|cause| Error::io(format_args!("cannot read {NAME}"), &cause))?;
+    let decode = |(version, body)| {
+        if version > FORMAT_VERSION {
+            let message = format!(
+                "the database has the newer format version {version}; \
+                 this stepgraph reads up to version {FORMAT_VERSION}"
+            );
+            let help = "upgrade stepgraph".to_owned();
+            return Err(Error::new(ErrorKind::Incompatible, message).with_help(help));
+        }
+        catalog::decode(body)
+    };
+    let blocks = bytes[..length].chunks(BLOCK);
+    blocks.filter_map(unseal).map(decode).collect()
+}
+
+pub fn read(file: &File) -> Result<HeadRecord> {
+    // A read that overlaps a write can tear both copies.
+    const ATTEMPTS: usize = 4;
+    for _ in 0..ATTEMPTS {
+        let intact = copies(file)?.into_iter();
+        let Some(newest) = intact.max_by_key(|copy| (copy.head.stamp, copy.store)) else {
+            std::thread::yield_now();
+            continue;
+        };
+        if newest.fingerprint != layout_fingerprint()? {
+            let message = "the database was written with another rkyv layout than this program has";
+            let help = "one of the two builds turns on a format feature of rkyv \
+                        (unaligned, big_endian, pointer_width_16 or pointer_width_64)";
+            return Err(Error::new(ErrorKind::Incompatible, message).with_help(help.to_owned()));
+        }
+        return Ok(newest);
+    }
+    Err(crate::damaged(format_args!("{NAME} is unreadable")))
+}
+
+/// Writes the head of an empty database, whole or not at all.
+pub fn create(directory: &Path, fail: impl Fn(io::Error) -> Error) -> Result<()> {
+    let record = HeadRecord {
+        fingerprint: layout_fingerprint()?,
+        store: 1,
+        head: Head::default(),
+    };
+    let draft = directory.join(DRAFT_NAME);
+    let mut file = File::create(&draft).map_err(&fail)?;
+    file.write_all(&record.seal()?.repeat(2)).map_err(&fail)?;
+    file.sync_all().map_err(&fail)?;
+    fs::rename(draft, directory.join(NAME)).map_err(fail)
+}
+
+/// The head file as the writer holds it. Its record is durable.
 pub struct HeadFile {
-    file: File,
+    pub file: File,
     pub record: HeadRecord,
 }
 
 impl HeadFile {
-    /// Writes the head of an empty database, whole or not at all.
-    pub fn create(directory: &Path, fail: impl Fn(io::Error) -> Error) -> Result<()> {
-        let record = HeadRecord {
-            fingerprint: layout_fingerprint()?,
-            store: 1,
-            head: Head::default(),
-        };
-        let draft = directory.join(DRAFT_NAME);
-        let mut file = File::create(&draft).map_err(&fail)?;
-        file.write_all(&record.seal()?.repeat(2)).map_err(&fail)?;
-        file.sync_all().map_err(&fail)?;
-        fs::rename(draft, directory.join(NAME)).map_err(fail)
-    }
-
     pub fn open(directory: &Path, fail: impl Fn(io::Error) -> Error) -> Result<Self> {
         let opened = File::options()
             .read(true)
             .write(true)
             .open(directory.join(NAME));
         let file = opened.map_err(&fail)?;
-        let mut bytes = Vec::new();
-        (&file)
-            .take(2 * BLOCK as u64)
-            .read_to_end(&mut bytes)
-            .map_err(&fail)?;
-        let mut copies = Vec::new();
-        for (version, body) in bytes.chunks(BLOCK).filter_map(unseal) {
-            if version != FORMAT_VERSION {
-                let message = format!(
-                    "the database has the newer format version {version}; \
-                     this stepgraph reads version {FORMAT_VERSION}"
-                );
-                let help = "upgrade stepgraph".to_owned();
-                return Err(Error::new(ErrorKind::Incompatible, message).with_help(help));
-            }
-            copies.push(catalog::decode::<HeadRecord>(body)?);
-        }
-        let newest = copies
-            .iter()
-            .max_by_key(|copy| (copy.head.stamp, copy.store));
-        let record = *newest.ok_or_else(|| crate::damaged(format_args!("{NAME} is unreadable")))?;
-        if record.fingerprint != layout_fingerprint()? {
-            let message = "the database was written with another rkyv layout than this program has";
-            let help = "one of the two builds turns on a format feature of rkyv \
-                        (unaligned, big_endian, pointer_width_16 or pointer_width_64)";
-            return Err(Error::new(ErrorKind::Incompatible, message).with_help(help.to_owned()));
-        }
+        let record = read(&file)?;
         let mut head = Self { file, record };
-        if copies != [record; 2] {
-            head.write(record, fail)?;
+        match copies(&head.file)? == [record; 2] {
+            // The last writer may have died between writing and syncing it. A sweep would then
+            // remove pages that the head on the disk still needs.
+            true => head.file.sync_data().map_err(fail)?,
+            false => head.write(record.store, record.head, fail)?,
         }
         Ok(head)
     }
 
     /// Each copy's record lies within one sector, which a disk writes whole or not at all,
     /// and both the old and the new record are good. So one sync serves both copies.
-    pub fn write(&mut self, record: HeadRecord, fail: impl Fn(io::Error) -> Error) -> Result<()> {
+    pub fn write(
+        &mut self,
+        store: u64,
+        head: Head,
+        fail: impl Fn(io::Error) -> Error,
+    ) -> Result<()> {
+        let record = HeadRecord {
+            store,
+            head,
+            ..self.record
+        };
         self.file.seek(SeekFrom::Start(0)).map_err(&fail)?;
         self.file
             .write_all(&record.seal()?.repeat(2))

@@ -2,39 +2,23 @@
 
 use std::fs::{self, File};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::time::Duration;
 
 use rkyv::util::AlignedVec;
-use stepgraph_model::{BuildError, Error, Result};
+use stepgraph_model::{BuildError, Error, ErrorKind, Result};
 
-use super::disk::{access_error, sync_directory};
+use super::chunks::{self, CHUNK_BYTES, keys};
+use super::sled_files::SEGMENT_BYTES;
+use super::{PageSource, access_error, sled_log, sync_directory};
 use crate::page::{Bytes, PageRef};
 
-/// Fixed when a database is made. Each open rewrites and syncs the rest of the last segment,
-/// so small ones open faster.
-const SEGMENT_BYTES: usize = 1 << 20;
-/// A leaf of up to 20 values has to stay under a quarter of a segment. A larger one would go
-/// to a blob file, which sled never syncs.
-const CHUNK_BYTES: usize = 12 << 10;
 const CACHE_BYTES: u64 = 32 << 20;
 
-/// Stamp, kind, first instance id, serial and chunk, all big-endian. New pages sort last,
-/// so a commit leaves the leaves of older ones alone.
-type Key = [u8; 25];
-
-fn keys(page: &PageRef) -> impl Iterator<Item = Key> {
-    let mut key = [0; 25];
-    key[..8].copy_from_slice(&page.stamp.to_be_bytes());
-    key[8] = page.kind.0;
-    key[9..17].copy_from_slice(&page.first.to_be_bytes());
-    key[17..21].copy_from_slice(&page.serial.to_be_bytes());
-    (0..page.length.div_ceil(CHUNK_BYTES as u32)).map(move |chunk| {
-        key[21..].copy_from_slice(&chunk.to_be_bytes());
-        key
-    })
-}
+/// The process whose threads fill sled's global pool, which a fork does not bring along.
+static STARTED_IN: AtomicU32 = AtomicU32::new(0);
 
 /// Runs a sled call. sled may panic on damaged files, and the host has to get an error.
 fn guarded<T>(call: impl FnOnce() -> sled::Result<T>) -> Result<T> {
@@ -58,61 +42,72 @@ fn is_relayed(cause: &std::io::Error) -> bool {
 pub struct SledPages {
     /// `None` only while it is dropped.
     tree: Option<sled::Db>,
-    log: File,
+    log: PathBuf,
+    /// The log, if sled's own writes to it are not durable.
+    needs_sync: Option<File>,
 }
 
 impl SledPages {
-    /// The caller holds the database's lock.
+    pub fn ensure_can_start() -> Result<()> {
+        if [0, std::process::id()].contains(&STARTED_IN.load(Relaxed)) {
+            return Ok(());
+        }
+        let message = "this process was forked from one that had written to a database, \
+                       so it can read databases but not write to any";
+        let help = "write in the parent, or start the child without a fork".to_owned();
+        Err(Error::new(ErrorKind::Unsupported, message).with_help(help))
+    }
+
+    /// The caller holds the writer's lock.
     pub fn open(folder: &Path) -> Result<Self> {
+        Self::ensure_can_start()?;
+        STARTED_IN.store(std::process::id(), Relaxed);
         let fail = |cause| access_error(folder, &cause);
+        let open = |name| File::options().write(true).open(folder.join(name));
+        let sync = |name| open(name).and_then(|file| file.sync_all()).map_err(fail);
         let is_new = !folder.exists();
         if !is_new {
             remove_unfinished_snapshots(folder).map_err(fail)?;
+            // sled zeroes the segments that the log's tail has freed, synced or not.
+            sync("db")?;
         }
         let config = sled::Config::new()
             .path(folder)
-            .segment_size(SEGMENT_BYTES)
+            .segment_size(SEGMENT_BYTES as usize)
             .cache_capacity(CACHE_BYTES)
-            // Without the background flusher, `flush` hangs after a full disk.
-            .flush_every_ms(Some(500));
-        let tree = guarded(|| open_when_released(&config))?;
-        let log = File::options()
-            .write(true)
-            .open(folder.join("db"))
-            .map_err(fail)?;
+            // The background flusher would move data before its writes are made durable.
+            .flush_every_ms(None);
+        let (tree, log) = (guarded(|| open_when_released(&config))?, folder.join("db"));
+        let refusal = sled_log::write_through(&tree, &log).err();
+        let needs_sync = refusal.map(|error| {
+            tracing::debug!(%error, "sled's writes are synced only at a commit");
+            open("db").map_err(fail)
+        });
         let pages = Self {
             tree: Some(tree),
+            needs_sync: needs_sync.transpose()?,
             log,
         };
+        sync("db")?;
         if is_new {
-            pages.sync()?;
-            let settings = File::options().write(true).open(folder.join("conf"));
-            settings.and_then(|file| file.sync_all()).map_err(fail)?;
-            folder
-                .ancestors()
-                .take(2)
-                .try_for_each(sync_directory)
-                .map_err(fail)?;
+            sync("conf")?;
+            let mut folders = folder.ancestors().take(2);
+            folders.try_for_each(sync_directory).map_err(fail)?;
         }
         Ok(pages)
     }
 
-    fn with<T>(&self, call: impl FnOnce(&sled::Db) -> sled::Result<T>) -> Result<T> {
+    pub fn writes_through(&self) -> bool {
+        self.needs_sync.is_none()
+    }
+
+    pub(super) fn with<T>(&self, call: impl FnOnce(&sled::Db) -> sled::Result<T>) -> Result<T> {
+        Self::ensure_can_start()?;
         let tree = self
             .tree
             .as_ref()
             .ok_or_else(|| crate::damaged("it is closed"))?;
         guarded(|| call(tree))
-    }
-
-    /// Copies the chunks into one aligned buffer, which all later reads borrow from.
-    pub fn get(&self, page: &PageRef) -> Result<Bytes> {
-        let mut bytes = AlignedVec::with_capacity((page.length as usize).min(16 << 20));
-        for key in keys(page) {
-            let chunk = self.with(|tree| tree.get(key))?;
-            bytes.extend_from_slice(&chunk.ok_or_else(|| super::missing(page))?);
-        }
-        Ok(Arc::new(bytes))
     }
 
     pub fn put(&self, pages: &[(PageRef, Bytes)]) -> Result<()> {
@@ -151,18 +146,40 @@ impl SledPages {
         })
     }
 
-    /// On Linux sled's flush is only `sync_file_range`, which makes nothing durable.
     pub fn sync(&self) -> Result<()> {
         self.with(|tree| tree.flush())?;
-        self.log
-            .sync_all()
-            .map_err(|cause| Error::io("cannot sync the database", &cause))
+        let synced = self.needs_sync.as_ref().map_or(Ok(()), File::sync_all);
+        synced.map_err(|cause| Error::io("cannot sync the database", &cause))
+    }
+
+    pub fn stop_writing(&self) {
+        if let Err(error) = self.with(|tree| Ok(sled_log::stop_writing(tree, &self.log)?)) {
+            tracing::debug!(%error, "while closing");
+        }
+    }
+}
+
+impl PageSource for SledPages {
+    fn get(&self, page: &PageRef) -> Result<Bytes> {
+        let mut bytes = AlignedVec::with_capacity((page.length as usize).min(16 << 20));
+        for key in keys(page) {
+            let chunk = self.with(|tree| tree.get(key))?;
+            bytes.extend_from_slice(&chunk.ok_or_else(|| super::lost(page))?);
+        }
+        match chunks::is_content_of(page, &bytes) {
+            true => Ok(Arc::new(bytes)),
+            false => Err(super::lost(page)),
+        }
     }
 }
 
 impl Drop for SledPages {
     fn drop(&mut self) {
         let tree = self.tree.take();
+        if Self::ensure_can_start().is_err() {
+            // It would write the parent's buffers, and wait for the parent's threads.
+            return std::mem::forget(tree);
+        }
         if let Err(error) = guarded(|| Ok(tree.map(drop))) {
             tracing::warn!(%error, "while closing");
         }

@@ -26,6 +26,8 @@ pub enum Cell {
     Typed(u32),
     External(u32),
     Opening(u32),
+    /// An index into the page's large values. Only an instance's own slot can be one.
+    Large(u32),
 }
 
 impl Cell {
@@ -72,6 +74,7 @@ impl Cell {
             Self::Typed(cell) => (11, cell),
             Self::External(word) => (12, word),
             Self::Opening(number) => (13, number),
+            Self::Large(index) => (14, index),
         };
         TAGGED | tag << PAYLOAD_BITS | payload
     }
@@ -96,6 +99,7 @@ impl Cell {
             11 => Self::Typed(payload),
             12 => Self::External(payload),
             13 => Self::Opening(payload),
+            14 => Self::Large(payload),
             _ => Self::Null,
         }
     }

@@ -1,6 +1,5 @@
 //! The stored layouts. Any change to a type in this module is a new format version.
 
-mod builder;
 mod cell;
 mod reference;
 mod view;
@@ -16,10 +15,9 @@ use rkyv::util::AlignedVec;
 use rkyv::{Archive, Serialize};
 use stepgraph_model::{Error, ErrorKind, Result};
 
-pub use builder::{RecordsBuilder, Resolver};
 pub use cell::Cell;
 pub use reference::{Kind, PageRef};
-pub use view::{InverseView, RecordsView};
+pub use view::{InverseView, LargeView, RecordsView};
 
 pub type Bytes = Arc<AlignedVec>;
 
@@ -50,6 +48,34 @@ pub struct RecordHead {
     /// How many values it has.
     pub width: u16,
     /// The cell of the first value. All its cells lie before those of the next instance.
+    pub start: u32,
+}
+
+/// Records some of whose values lie in pages of their own.
+#[derive(Archive, Serialize, Default)]
+pub struct RecordsWithLarge {
+    pub records: Records,
+    /// In the order of their instances.
+    pub large: Vec<LargeValue>,
+}
+
+#[derive(Archive, Serialize, Clone, Copy)]
+pub struct LargeValue {
+    /// The index of its instance in the page.
+    pub owner: u32,
+    /// The length of a list. Any other value is the only member of one block.
+    pub members: Option<u32>,
+    pub has_references: bool,
+    /// The tree of its [`Block`]s.
+    pub blocks: PageRef,
+}
+
+/// Consecutive members of a large value.
+#[derive(Archive, Serialize, Default)]
+pub struct Block {
+    /// Has no ids and no heads.
+    pub values: Records,
+    /// The members' cells run from here to the end.
     pub start: u32,
 }
 
@@ -149,6 +175,22 @@ impl PageType for Records {
     }
 }
 
+impl PageType for RecordsWithLarge {
+    const KIND: Kind = Kind::RECORDS_WITH_LARGE;
+
+    fn size_hint(&self) -> usize {
+        self.records.size_hint() + size_of_val(&self.large[..])
+    }
+}
+
+impl PageType for Block {
+    const KIND: Kind = Kind::BLOCK;
+
+    fn size_hint(&self) -> usize {
+        self.values.size_hint()
+    }
+}
+
 impl PageType for Inverse {
     const KIND: Kind = Kind::INVERSE;
 
@@ -194,6 +236,14 @@ impl<T: PageType> Page<T> {
             _bytes: bytes,
         })
     }
+
+    /// The same bytes, viewed from a field of the root.
+    pub fn part<P: PageType>(&self, field: fn(&T::Archived) -> &P::Archived) -> Page<P> {
+        Page {
+            root: field(self).into(),
+            _bytes: self._bytes.clone(),
+        }
+    }
 }
 
 impl<T: PageType> Clone for Page<T> {
@@ -210,7 +260,7 @@ impl<T: PageType> std::ops::Deref for Page<T> {
 
     #[inline]
     fn deref(&self) -> &T::Archived {
-        // SAFETY: `validate` checked the root, and it points into the heap buffer of `_bytes`,
+        // SAFETY: `validate` checked the root with all its fields, and it points into the heap buffer of `_bytes`,
         // which lives as long as `self` and is never written through the `Arc`.
         unsafe { self.root.as_ref() }
     }

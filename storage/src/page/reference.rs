@@ -12,6 +12,8 @@ impl Kind {
     pub const DIRECTORY: Self = Self(4);
     /// Bytes that are not rkyv: bincode metadata, a header or a schema.
     pub const BLOB: Self = Self(5);
+    pub const RECORDS_WITH_LARGE: Self = Self(6);
+    pub const BLOCK: Self = Self(7);
 }
 
 /// Where a page is and what it has to hash to. Each parent holds this for its children,
@@ -27,6 +29,7 @@ pub struct PageRef {
     /// Unique within the stamp.
     pub serial: u32,
     /// For records and their inverse, the first page number at or under the page.
+    /// For a large value, the index of the first member.
     pub number: u32,
     pub length: u32,
     pub checksum: u32,

@@ -4,10 +4,14 @@
 //! slices beside each other saves every lookup that cache miss.
 
 use std::ptr::NonNull;
+use std::sync::OnceLock;
 
 use rkyv::Archived;
 
-use super::{ArchivedHub, ArchivedRecordHead, Cell, Inverse, Page, Records};
+use super::{
+    ArchivedHub, ArchivedRecordHead, Block, Cell, Inverse, LargeValue, Page, Records,
+    RecordsWithLarge,
+};
 
 /// A slice of a page that the struct around it keeps alive. It never leaves that struct.
 struct Slice<T>(NonNull<[T]>);
@@ -45,6 +49,58 @@ pub struct RecordsView {
     /// Positions for each step in id, to guess where an id is.
     density: f32,
     page: Page<Records>,
+    beyond: Option<Box<Beyond>>,
+}
+
+/// What only few views have.
+#[derive(Default)]
+struct Beyond {
+    large: Vec<LargeView>,
+    /// For the view of a large value: its blocks, by the index of their first member.
+    blocks: Vec<(u32, RecordsView)>,
+    /// For a block: the cell of its first member.
+    start: u32,
+}
+
+pub struct LargeView {
+    pub stored: LargeValue,
+    /// See [`RecordsView::joined`].
+    pub content: OnceLock<RecordsView>,
+}
+
+impl From<Page<RecordsWithLarge>> for RecordsView {
+    fn from(page: Page<RecordsWithLarge>) -> Self {
+        let large = page.large.iter().map(|large| LargeView {
+            stored: LargeValue {
+                owner: large.owner.to_native(),
+                members: large.members.as_ref().map(|count| count.to_native()),
+                has_references: large.has_references,
+                blocks: large.blocks.get(),
+            },
+            content: OnceLock::new(),
+        });
+        let beyond = Beyond {
+            large: large.collect(),
+            ..Beyond::default()
+        };
+        Self {
+            beyond: Some(Box::new(beyond)),
+            ..page.part::<Records>(|page| &page.records).into()
+        }
+    }
+}
+
+impl From<Page<Block>> for RecordsView {
+    fn from(page: Page<Block>) -> Self {
+        let beyond = Beyond {
+            start: page.start.to_native(),
+            ..Beyond::default()
+        };
+        Self {
+            beyond: Some(Box::new(beyond)),
+            ..page.part::<Records>(|page| &page.values).into()
+        }
+    }
 }
 
 impl From<Page<Records>> for RecordsView {
@@ -64,11 +120,63 @@ impl From<Page<Records>> for RecordsView {
             first_id,
             density: page.ids.len() as f32 / (span as f32 + 1.0),
             page,
+            beyond: None,
         }
     }
 }
 
 impl RecordsView {
+    /// A view with no cells of its own, in which cell `n` stands for member `n` of the blocks.
+    /// So a list in one page and a list over many are one type, and only the second pays for it.
+    pub fn joined(blocks: Vec<(u32, Self)>) -> Option<Self> {
+        let mut view = Self::from(blocks.first()?.1.page.clone());
+        view.cells = Slice::of(&[]);
+        view.beyond = Some(Box::new(Beyond {
+            blocks,
+            ..Beyond::default()
+        }));
+        Some(view)
+    }
+
+    /// Of a [`joined`](Self::joined) view.
+    #[inline]
+    pub fn blocks(&self) -> &[(u32, Self)] {
+        self.beyond.as_ref().map_or(&[], |beyond| &beyond.blocks)
+    }
+
+    /// The cells of a block's members.
+    pub fn members(&self) -> std::ops::Range<u32> {
+        let end = self.cells.len() as u32;
+        self.beyond
+            .as_ref()
+            .map_or(end, |beyond| beyond.start.min(end))..end
+    }
+
+    #[inline(always)]
+    pub fn has_large(&self) -> bool {
+        self.beyond.is_some()
+    }
+
+    #[inline]
+    pub fn large(&self) -> &[LargeView] {
+        self.beyond.as_ref().map_or(&[], |beyond| &beyond.large)
+    }
+
+    pub fn unload_large_of(&mut self, index: usize) {
+        let large = self.beyond.iter_mut().flat_map(|beyond| &mut beyond.large);
+        let owned = large.filter(|large| large.stored.owner as usize == index);
+        owned.for_each(|large| drop(large.content.take()));
+    }
+
+    /// The large values of the instance at `index`.
+    pub fn large_of(&self, index: usize) -> &[LargeView] {
+        let before =
+            |index| (self.large()).partition_point(|it| (it.stored.owner as usize) < index);
+        self.large()
+            .get(before(index)..before(index + 1))
+            .unwrap_or_default()
+    }
+
     #[inline(always)]
     pub fn head(&self, index: usize) -> Option<&ArchivedRecordHead> {
         self.heads.get(index)
@@ -111,9 +219,12 @@ impl RecordsView {
 
     #[inline(always)]
     pub fn cell(&self, at: u32) -> Cell {
-        self.cells
-            .get(at as usize)
-            .map_or(Cell::Null, |cell| Cell::decode(cell.to_native()))
+        self.own_cell(at).unwrap_or(Cell::Null)
+    }
+
+    #[inline(always)]
+    pub fn own_cell(&self, at: u32) -> Option<Cell> {
+        Some(Cell::decode(self.cells.get(at as usize)?.to_native()))
     }
 
     #[inline(always)]

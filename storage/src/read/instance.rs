@@ -4,7 +4,7 @@ use super::value::Cells;
 use super::{List, Model, Node, Shape, ShapeId, Slots, ValueRef};
 use crate::page::{Cell, RecordsView};
 
-/// One instance, in place in its page.
+/// One instance, in place in its page, with its large values loaded.
 #[derive(Clone, Copy)]
 pub struct Instance<'m> {
     pub(super) model: &'m Model,
@@ -42,7 +42,7 @@ impl<'m> Instance<'m> {
     }
 
     #[inline]
-    fn cells(&self) -> Cells<'m> {
+    pub(super) fn cells(&self) -> Cells<'m> {
         Cells {
             model: self.model,
             page: self.page,
@@ -101,6 +101,9 @@ impl<'m> Instance<'m> {
     /// Visits every stored reference, at any depth, in no promised order.
     #[inline]
     pub fn for_each_ref(&self, mut visit: impl FnMut(Node)) {
+        if self.page.has_large() {
+            return self.values().for_each_ref_by_member(&mut visit);
+        }
         for cell in self.page.cells_of(self.node.place().1) {
             if let Some(node) = Cell::as_ref(cell.to_native()) {
                 visit(Node(node));
@@ -109,15 +112,10 @@ impl<'m> Instance<'m> {
     }
 
     pub fn to_records(&self) -> Result<Vec<Record>> {
-        let mut values = self.values();
-        let mut records = Vec::with_capacity(self.shape().parts().len());
-        for part in self.shape().parts() {
-            let owned = values
-                .by_ref()
-                .take(part.count)
-                .map(|value| self.model.to_value(value));
-            records.push(Record::new(&part.name, owned.collect::<Result<Vec<_>>>()?));
-        }
-        Ok(records)
+        let copy = |slot| {
+            self.model
+                .to_value(self.value(slot).unwrap_or(ValueRef::Null))
+        };
+        super::LazyInstance::from(*self).records_with(copy)
     }
 }

@@ -2,12 +2,15 @@
 
 mod hubs;
 mod instance;
+mod lazy;
 mod model;
+mod pins;
 mod referrers;
 mod shape;
 mod value;
 
 pub use instance::Instance;
+pub use lazy::LazyInstance;
 pub use model::Model;
 pub use referrers::Edge;
 pub use shape::{Shape, ShapeId, ShapePart, Slots, TypeSet};

@@ -6,13 +6,14 @@ use stepgraph_model::schema::Schema;
 use stepgraph_model::{BuildError, CancelToken, Error, ErrorKind, InstanceId, Result};
 
 use super::hubs::PinnedInverse;
-use super::{Instance, Node, Shape, ShapeId, TypeSet};
+use super::pins::Pins;
+use super::{Instance, LazyInstance, Node, Shape, ShapeId, TypeSet};
 use crate::catalog::ModelRoot;
 use crate::page::{
-    DELETED, Inverse, PAGE_NODES, Page, PageRef, PageType, Records, RecordsView, extent_entry,
+    DELETED, Inverse, Kind, PAGE_NODES, PageRef, Records, RecordsView, RecordsWithLarge,
+    extent_entry,
 };
 use crate::pager::Pager;
-use crate::snapshot::Snapshot;
 use crate::tree;
 
 /// One model at one snapshot. It pins each page that it touches, which is what lets reads
@@ -27,8 +28,6 @@ pub struct Model {
     cancel: CancelToken,
 }
 
-type Pins<T> = Arc<[OnceLock<T>]>;
-
 #[derive(Clone, Copy)]
 struct Numbering {
     /// The first id, when the ids have no gap.
@@ -40,23 +39,44 @@ struct Numbering {
 struct Facts {
     name: String,
     root: ModelRoot,
-    schema: Arc<Schema>,
-    has_long_form: bool,
-    shapes: Vec<Shape>,
+    long_form: Option<Arc<Schema>>,
+    /// Made on first use, as reading by position needs no schema.
+    meaning: OnceLock<Meaning>,
     first_ids: OnceLock<Vec<u64>>,
     pager: Pager,
-    _keeps_pages: Snapshot,
+}
+
+struct Meaning {
+    schema: Arc<Schema>,
+    shapes: Vec<Shape>,
+}
+
+impl Facts {
+    fn new(name: &str, root: ModelRoot, long_form: Option<Arc<Schema>>, pager: Pager) -> Arc<Self> {
+        Arc::new(Self {
+            name: name.to_owned(),
+            root,
+            long_form,
+            meaning: OnceLock::new(),
+            first_ids: OnceLock::new(),
+            pager,
+        })
+    }
+
+    #[inline(always)]
+    fn meaning(&self) -> &Meaning {
+        self.meaning.get_or_init(|| {
+            let (root, long_form) = (&self.root, self.long_form.clone());
+            let schema = long_form.unwrap_or_else(|| Schema::builtin_for(&root.file_schemas));
+            let bind = |(id, stored)| Shape::bind(id, stored, &root.names, &schema);
+            let shapes = root.shapes.iter().enumerate().map(bind).collect();
+            Meaning { schema, shapes }
+        })
+    }
 }
 
 fn no_pins<T>(root: &ModelRoot) -> Pins<T> {
-    (0..(root.node_bound as usize).div_ceil(PAGE_NODES))
-        .map(|_| OnceLock::new())
-        .collect()
-}
-
-fn bind_shapes(root: &ModelRoot, schema: &Schema) -> Vec<Shape> {
-    let bind = |(id, stored)| Shape::bind(id, stored, &root.names, schema);
-    root.shapes.iter().enumerate().map(bind).collect()
+    Pins::new((root.node_bound as usize).div_ceil(PAGE_NODES))
 }
 
 impl Model {
@@ -65,17 +85,14 @@ impl Model {
         root: ModelRoot,
         long_form: Option<PageRef>,
         pager: Pager,
-        snapshot: Snapshot,
     ) -> Result<Self> {
         let compile = |page| {
             Ok(Arc::new(Schema::compile(&String::from_utf8_lossy(
                 &pager.bytes(page)?,
             ))?))
         };
-        let schema = match &long_form {
-            Some(page) => pager.cache.get_or_make(page, || compile(page))?,
-            None => Schema::builtin_for(&root.file_schemas),
-        };
+        let compiled = |page| pager.cache.get_or_make(page, || compile(page));
+        let long_form = long_form.as_ref().map(compiled).transpose()?;
         let has_no_gap = |first: &u64| {
             root.last_id.wrapping_sub(*first) == u64::from(root.node_bound).wrapping_sub(1)
         };
@@ -88,16 +105,7 @@ impl Model {
             records: no_pins(&root),
             inverse: no_pins(&root),
             cancel: pager.cancel.clone(),
-            facts: Arc::new(Facts {
-                name: name.to_owned(),
-                shapes: bind_shapes(&root, &schema),
-                first_ids: OnceLock::new(),
-                has_long_form: long_form.is_some(),
-                root,
-                schema,
-                pager,
-                _keeps_pages: snapshot,
-            }),
+            facts: Facts::new(name, root, long_form, pager),
         })
     }
 
@@ -113,19 +121,9 @@ impl Model {
 
     /// The same model read through another schema. Its `TypeSet`s and `Slots` are its own.
     pub fn with_schema(&self, schema: Arc<Schema>) -> Self {
-        let (facts, root) = (&self.facts, self.root());
-        let facts = Arc::new(Facts {
-            name: facts.name.clone(),
-            root: root.clone(),
-            shapes: bind_shapes(root, &schema),
-            schema,
-            has_long_form: true,
-            first_ids: OnceLock::new(),
-            pager: facts.pager.clone(),
-            _keeps_pages: facts._keeps_pages.clone(),
-        });
+        let (root, pager) = (self.root().clone(), self.pager().clone());
         Self {
-            facts,
+            facts: Facts::new(self.name(), root, Some(schema), pager),
             ..self.clone()
         }
     }
@@ -152,11 +150,11 @@ impl Model {
     }
 
     pub fn schema(&self) -> &Arc<Schema> {
-        &self.facts.schema
+        &self.facts.meaning().schema
     }
 
     pub fn has_long_form(&self) -> bool {
-        self.facts.has_long_form
+        self.facts.long_form.is_some()
     }
 
     pub fn file_schemas(&self) -> &[String] {
@@ -188,12 +186,12 @@ impl Model {
 
     #[inline(always)]
     pub fn shapes(&self) -> &[Shape] {
-        &self.facts.shapes
+        &self.facts.meaning().shapes
     }
 
     #[inline(always)]
     pub fn shape(&self, id: ShapeId) -> &Shape {
-        &self.facts.shapes[id.index()]
+        &self.shapes()[id.index()]
     }
 
     #[inline(always)]
@@ -201,15 +199,20 @@ impl Model {
         let Some(node) = self.position(id.get())? else {
             return Ok(None);
         };
-        let is_live = !self.numbering.has_deletions || self.live(node)?.is_some();
+        let is_live = !self.numbering.has_deletions || self.live_lazily(node)?.is_some();
         Ok(is_live.then_some(node))
     }
 
     /// The instance with this id, or an error that says there is none.
     #[inline(always)]
     pub fn get(&self, id: InstanceId) -> Result<Instance<'_>> {
+        self.get_lazily(id)?.load()
+    }
+
+    #[inline(always)]
+    pub fn get_lazily(&self, id: InstanceId) -> Result<LazyInstance<'_>> {
         let instance = match self.position(id.get())? {
-            Some(node) => self.live(node)?,
+            Some(node) => self.live_lazily(node)?,
             None => None,
         };
         instance.ok_or_else(|| self.no_instance(id))
@@ -248,7 +251,7 @@ impl Model {
 
     #[cold]
     fn list_first_ids(&self) -> Result<&[u64]> {
-        let mut first_ids = Vec::with_capacity(self.records.len());
+        let mut first_ids = Vec::with_capacity(self.node_bound().div_ceil(PAGE_NODES));
         if let Some(top) = &self.root().records {
             tree::for_each_leaf(self.pager(), top, &mut |page| first_ids.push(page.first))?;
         }
@@ -266,41 +269,62 @@ impl Model {
 
     #[inline(always)]
     pub fn instance(&self, node: Node) -> Result<Instance<'_>> {
-        self.live(node)?
+        self.instance_lazily(node)?.load()
+    }
+
+    #[inline(always)]
+    pub fn instance_lazily(&self, node: Node) -> Result<LazyInstance<'_>> {
+        self.live_lazily(node)?
             .ok_or_else(|| crate::damaged("a reference leads to no instance"))
     }
 
     #[inline(always)]
     pub fn shape_of(&self, node: Node) -> Result<ShapeId> {
-        Ok(self.instance(node)?.shape_id())
+        Ok(self.instance_lazily(node)?.shape_id())
     }
 
     /// `None` where the instance was deleted.
     #[inline(always)]
     pub fn live(&self, node: Node) -> Result<Option<Instance<'_>>> {
+        self.live_lazily(node)?.map(LazyInstance::load).transpose()
+    }
+
+    #[inline(always)]
+    pub fn live_lazily(&self, node: Node) -> Result<Option<LazyInstance<'_>>> {
         let (number, index) = node.place();
         let page = self.records_page(number)?;
         let head = page.head(index).filter(|head| head.shape != DELETED as u16);
-        Ok(head.map(|head| Instance {
-            model: self,
-            page,
-            node,
-            shape: ShapeId(head.shape.to_native().into()),
-            width: head.width.to_native().into(),
-            start: head.start.to_native(),
+        Ok(head.map(|head| {
+            LazyInstance(Instance {
+                model: self,
+                page,
+                node,
+                shape: ShapeId(head.shape.to_native().into()),
+                width: head.width.to_native().into(),
+                start: head.start.to_native(),
+            })
         }))
     }
 
     /// Visits all instances in id order without pinning them, and heeds cancellation.
     pub fn scan(&self, mut visit: impl FnMut(Instance<'_>) -> Result<()>) -> Result<()> {
+        self.scan_lazily(|instance| visit(instance.load()?))
+    }
+
+    pub fn scan_lazily(&self, mut visit: impl FnMut(LazyInstance<'_>) -> Result<()>) -> Result<()> {
         const STRIDE: usize = 256 * PAGE_NODES;
-        for start in (0..self.node_bound()).step_by(STRIDE) {
-            let model = self.unpinned();
-            for index in start..self.node_bound().min(start + STRIDE) {
-                self.checkpoint()?;
-                model
-                    .live(Node::from_index(index))?
-                    .map_or(Ok(()), &mut visit)?;
+        let mut model = self.unpinned();
+        for index in 0..self.node_bound() {
+            self.checkpoint()?;
+            let node = Node::from_index(index);
+            let instance = model.live_lazily(node)?;
+            instance.map_or(Ok(()), &mut visit)?;
+            if index % STRIDE == STRIDE - 1 {
+                model = self.unpinned();
+            } else if instance.is_some_and(|instance| instance.has_large())
+                && let Some(page) = model.records.get_mut(node.place().0)
+            {
+                page.unload_large_of(node.place().1);
             }
         }
         Ok(())
@@ -335,34 +359,51 @@ impl Model {
 
     #[inline(always)]
     pub(crate) fn records_page(&self, number: usize) -> Result<&RecordsView> {
-        match self.records.get(number).and_then(OnceLock::get) {
+        match self.records.get(number) {
             Some(page) => Ok(page),
-            None => self.pin::<Records, _>(&self.records, &self.root().records, number),
+            None => self.pin(
+                &self.records,
+                &self.root().records,
+                number,
+                |pager, page| match page.kind {
+                    Kind::RECORDS_WITH_LARGE => {
+                        pager.load::<RecordsWithLarge>(page).map(Into::into)
+                    }
+                    _ => pager.load::<Records>(page).map(Into::into),
+                },
+            ),
         }
     }
 
     #[inline(always)]
     pub(crate) fn inverse_page(&self, number: usize) -> Result<&PinnedInverse> {
-        match self.inverse.get(number).and_then(OnceLock::get) {
+        match self.inverse.get(number) {
             Some(page) => Ok(page),
-            None => self.pin::<Inverse, _>(&self.inverse, &self.root().inverse, number),
+            None => self.pin(
+                &self.inverse,
+                &self.root().inverse,
+                number,
+                |pager, page| pager.load::<Inverse>(page).map(Into::into),
+            ),
         }
     }
 
     #[cold]
     #[inline(never)]
-    fn pin<'m, T: PageType + 'static, V: From<Page<T>>>(
+    fn pin<'m, V>(
         &self,
         pins: &'m Pins<V>,
         top: &Option<PageRef>,
         number: usize,
+        load: fn(&Pager, &PageRef) -> Result<V>,
     ) -> Result<&'m V> {
         let pin = pins
-            .get(number)
+            .slot(number)
             .ok_or_else(|| crate::damaged("a reference leads past the last page"))?;
-        let page: Page<T> = self
-            .pager()
-            .load(&tree::leaf(self.pager(), *top, number as u32)?)?;
-        Ok(pin.get_or_init(|| page.into()))
+        let view = load(
+            self.pager(),
+            &tree::leaf(self.pager(), *top, number as u32)?,
+        )?;
+        Ok(pin.get_or_init(|| view))
     }
 }

@@ -138,10 +138,10 @@ impl Model {
 
     /// The schema decides these, so they are found on reading and not stored.
     fn self_edges(&self, target: Node) -> Result<impl Iterator<Item = Edge>> {
-        let instance = self.instance(target)?;
+        let instance = self.instance_lazily(target)?;
         let is_unwritten = move |slot: &usize| {
             matches!(
-                instance.value(*slot),
+                instance.small_value(*slot),
                 Some(ValueRef::Derived | ValueRef::Null)
             )
         };

@@ -125,6 +125,11 @@ impl Shape {
             .position(|&slot| slot == Some(attribute))
     }
 
+    /// Whether the schema derives the slot as the instance itself, where the file leaves it out.
+    pub fn derives_itself(&self, slot: usize) -> bool {
+        self.self_slots.contains(&slot)
+    }
+
     /// Whether the schema has every part, with the count of values found.
     pub fn is_known(&self) -> bool {
         self.parts

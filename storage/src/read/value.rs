@@ -1,7 +1,7 @@
 use stepgraph_model::{InstanceId, Result, Value};
 
 use super::{Model, Node};
-use crate::page::{Cell, RecordsView};
+use crate::page::{Cell, LargeView, RecordsView};
 
 /// A value in place in its page.
 #[derive(Clone, Copy)]
@@ -96,7 +96,10 @@ impl<'m> Cells<'m> {
     #[inline(always)]
     pub fn value(self, at: u32) -> ValueRef<'m> {
         let page = self.page;
-        match page.cell(at) {
+        let Some(cell) = page.own_cell(at) else {
+            return self.member_of_block(at);
+        };
+        match cell {
             Cell::Ref(node) => ValueRef::Ref(Node(node)),
             Cell::Null | Cell::Opening(_) => ValueRef::Null,
             Cell::Derived => ValueRef::Derived,
@@ -111,7 +114,43 @@ impl<'m> Cells<'m> {
             Cell::List(at) => ValueRef::List(self.list(at + 1, page.opening(at))),
             Cell::Typed(at) => ValueRef::Typed(Typed(self.list(at + 1, 1))),
             Cell::External(word) => ValueRef::External(page.span(word)),
+            Cell::Large(index) => self.large(index),
         }
+    }
+
+    pub fn within(self, page: &'m RecordsView) -> Self {
+        Self { page, ..self }
+    }
+
+    /// The members of a block.
+    pub fn members(self) -> List<'m> {
+        let members = self.page.members();
+        self.list(members.start, members.len() as u32)
+    }
+
+    #[inline(never)]
+    fn member_of_block(self, index: u32) -> ValueRef<'m> {
+        let blocks = self.page.blocks();
+        let before = &blocks[..blocks.partition_point(|(first, _)| *first <= index)];
+        let member = |(first, block): &'m (u32, RecordsView)| {
+            self.within(block).members().get((index - first) as usize)
+        };
+        before.last().and_then(member).unwrap_or(ValueRef::Null)
+    }
+
+    /// An [`Instance`](super::Instance) exists only once its large values have been loaded.
+    #[cold]
+    #[inline(never)]
+    fn large(self, index: u32) -> ValueRef<'m> {
+        let content = |large: &'m LargeView| {
+            let cells = self.within(large.content.get()?);
+            Some(match large.stored.members {
+                Some(count) => ValueRef::List(cells.list(0, count)),
+                None => cells.member_of_block(0),
+            })
+        };
+        let large = self.page.large().get(index as usize);
+        large.and_then(content).unwrap_or(ValueRef::Null)
     }
 }
 
@@ -142,6 +181,9 @@ impl<'m> List<'m> {
     #[inline]
     pub(super) fn for_each_ref(self, visit: &mut impl FnMut(Node)) {
         let page = self.cells.page;
+        if !page.blocks().is_empty() {
+            return self.for_each_ref_by_member(visit);
+        }
         for cell in page.cells(self.start, self.end) {
             match Cell::decode(cell.to_native()) {
                 Cell::Ref(node) => visit(Node(node)),
@@ -153,6 +195,11 @@ impl<'m> List<'m> {
                 _ => {}
             }
         }
+    }
+
+    #[cold]
+    pub(super) fn for_each_ref_by_member(self, visit: &mut dyn FnMut(Node)) {
+        self.for_each(|member| member.for_each_ref(&mut *visit));
     }
 }
 

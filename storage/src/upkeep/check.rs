@@ -22,7 +22,7 @@ impl Snapshot {
         let _span = tracing::info_span!("check").entered();
         let pager = Pager {
             cache: Arc::default(),
-            ..self.0.pager.clone()
+            ..self.pager.clone()
         };
         let mut problems = Vec::new();
         let mut note = |model: Option<&String>, outcome: Result<()>| match outcome {
@@ -37,13 +37,12 @@ impl Snapshot {
         };
         note(
             None,
-            self.0
-                .head
+            self.head
                 .catalog
                 .iter()
                 .try_for_each(|page| pager.metadata::<Catalog>(page).map(drop)),
         )?;
-        for (name, entry) in &self.0.catalog.models {
+        for (name, entry) in &self.catalog.models {
             let check = || {
                 entry.for_each_page(&pager, &mut |page| pager.bytes(page).map(drop))?;
                 let model = Model::open(
@@ -51,7 +50,6 @@ impl Snapshot {
                     pager.metadata(&entry.root)?,
                     entry.schema,
                     pager.clone(),
-                    self.clone(),
                 )?;
                 model.preamble()?;
                 let expected = Expected::from_records(&model)?;
@@ -59,6 +57,9 @@ impl Snapshot {
                 expected.compare_extents(&model)
             };
             note(Some(name), check())?;
+        }
+        if problems.is_empty() {
+            pager.source.check()?;
         }
         Ok(problems)
     }
@@ -101,7 +102,7 @@ impl Expected {
             extents: vec![Digest::default(); model.shapes().len()],
         };
         let (mut previous, mut targets) = (None, Vec::new());
-        model.scan(|instance| {
+        model.scan_lazily(|instance| {
             let (id, node, shape) = (instance.id(), instance.node(), instance.shape_id());
             let is_found =
                 instance.model().node(id)? == Some(node) && previous.replace(id) < Some(id);
@@ -112,8 +113,8 @@ impl Expected {
                 format!("{id} has no type")
             })?;
             expected.extents[shape.index()].add(0, extent_entry(shape.0, node.0));
-            for (slot, value) in instance.values().enumerate() {
-                value.for_each_ref(|target| targets.push(target));
+            for slot in 0..instance.width() {
+                instance.for_each_ref_in(slot, |target| targets.push(target))?;
                 targets.sort_unstable();
                 targets.dedup();
                 for target in targets.drain(..) {
@@ -139,7 +140,7 @@ impl Expected {
             let (mut found, mut is_sound) = (Digest::default(), true);
             for target in (first..model.node_bound().min(first + PAGE_NODES)).map(Node::from_index)
             {
-                let (is_live, mut previous) = (model.live(target)?.is_some(), None);
+                let (is_live, mut previous) = (model.live_lazily(target)?.is_some(), None);
                 model.for_each_edge(target, |referrer| {
                     let entry = edge(role(referrer.shape.0, referrer.slot), referrer.source.0);
                     is_sound &= is_live && previous.replace(entry) < Some(entry);

@@ -2,13 +2,12 @@
 
 use std::fs;
 use std::path::Path;
-use std::sync::Arc;
 
-use stepgraph_model::{BuildError, Error, ErrorKind, Result};
+use stepgraph_model::{Error, ErrorKind, Result};
 
-use crate::backend::{Backend, Disk, access_error, copy_files, sync_directory};
+use crate::backend::{Backend, Batch, Disk, Writer, access_error, sync_directory};
 use crate::catalog::Head;
-use crate::page::{Bytes, PageRef};
+use crate::page::PageRef;
 use crate::pager::{Sink, Stamper};
 use crate::snapshot::Snapshot;
 use crate::store::Store;
@@ -20,9 +19,9 @@ impl Snapshot {
     /// The pages of all models, in key order.
     pub(crate) fn reachable(&self) -> Result<Vec<PageRef>> {
         let mut pages = Vec::new();
-        for entry in self.0.catalog.models.values() {
+        for entry in self.catalog.models.values() {
             pages.extend(entry.schema);
-            entry.for_each_page(&self.0.pager, &mut |page| {
+            entry.for_each_page(&self.pager, &mut |page| {
                 pages.push(*page);
                 Ok(())
             })?;
@@ -33,10 +32,7 @@ impl Snapshot {
     }
 
     /// Verified bytes, a few megabytes at a time.
-    fn batches<'s>(
-        &'s self,
-        mut pages: &'s [PageRef],
-    ) -> impl Iterator<Item = Result<Vec<(PageRef, Bytes)>>> + 's {
+    fn batches<'s>(&'s self, mut pages: &'s [PageRef]) -> impl Iterator<Item = Result<Batch>> + 's {
         std::iter::from_fn(move || {
             let mut bytes = 0;
             let has_room = |page: &&PageRef| {
@@ -49,7 +45,7 @@ impl Snapshot {
             Some(
                 batch
                     .iter()
-                    .map(|page| Ok((*page, self.0.pager.bytes(page)?)))
+                    .map(|page| Ok((*page, self.pager.bytes(page)?)))
                     .collect(),
             )
         })
@@ -60,7 +56,7 @@ impl Snapshot {
         let _span = tracing::info_span!("backup").entered();
         let fail = |cause| access_error(destination, &cause);
         let partial = folder_beside(destination)?;
-        self.copy_to(&Disk::open(partial.path(), true)?)?;
+        self.copy_to(&mut *Disk::open(partial.path(), true)?.start_writer()?)?;
         if destination.exists() {
             fs::remove_dir(destination).map_err(fail)?;
         }
@@ -72,14 +68,14 @@ impl Snapshot {
             .map_err(fail)
     }
 
-    fn copy_to(&self, disk: &Disk) -> Result<()> {
+    fn copy_to(&self, disk: &mut dyn Writer) -> Result<()> {
         let pages = self.reachable()?;
         self.batches(&pages)
             .try_for_each(|batch| disk.put(&batch?))?;
         // A view into a transaction has no catalog page yet, so one is written for all.
         let stamp = pages.last().map_or(0, |page| page.stamp) + 1;
-        let mut stage = Stage::new(self.0.pager.clone(), Stamper::new(stamp));
-        let catalog = stage.write_metadata(&self.0.catalog)?;
+        let mut stage = Stage::new(self.pager.clone(), Stamper::new(stamp));
+        let catalog = stage.write_metadata(&*self.catalog)?;
         disk.put(&[(catalog, stage.pager.bytes(&catalog)?)])?;
         disk.sync()?;
         disk.publish(&Head {
@@ -90,8 +86,7 @@ impl Snapshot {
     }
 }
 
-/// A temporary folder from which a rename can reach `destination`, which has to be free.
-fn folder_beside(destination: &Path) -> Result<tempfile::TempDir> {
+pub(super) fn ensure_is_free(destination: &Path) -> Result<()> {
     let is_empty_folder =
         fs::read_dir(destination).is_ok_and(|mut entries| entries.next().is_none());
     if destination.symlink_metadata().is_ok() && !is_empty_folder {
@@ -101,6 +96,12 @@ fn folder_beside(destination: &Path) -> Result<tempfile::TempDir> {
         );
         return Err(Error::new(ErrorKind::AlreadyExists, message));
     }
+    Ok(())
+}
+
+/// A temporary folder from which a rename can reach `destination`, which has to be free.
+fn folder_beside(destination: &Path) -> Result<tempfile::TempDir> {
+    ensure_is_free(destination)?;
     let fail = |cause| access_error(destination, &cause);
     let absolute = std::path::absolute(destination).map_err(fail)?;
     let parent = absolute.parent().unwrap_or(&absolute);
@@ -111,53 +112,15 @@ fn folder_beside(destination: &Path) -> Result<tempfile::TempDir> {
         .map_err(fail)
 }
 
-/// Backs up a database whether it is closed, served, or held by a process that does not answer.
-pub fn backup_directory(directory: &Path, destination: &Path) -> Result<()> {
-    const ATTEMPTS: usize = 3;
-    let in_use = match Store::open(directory, false) {
-        Err(error) if error.kind() == ErrorKind::InUse => error,
-        opened => return opened?.read().backup(destination),
-    };
-    if let Ok(snapshot) = crate::Attachment::new(directory).and_then(|host| host.read()) {
-        return snapshot.backup(destination);
-    }
-    // A copy of the files is what a crash would leave. Every page is verified on its way into
-    // the backup, so a copy that a running writer has torn fails and is never passed on.
-    for _ in 0..ATTEMPTS {
-        let image = folder_beside(destination)?;
-        let copied = copy_files(directory, image.path())
-            .map_err(|cause| Error::io("cannot copy the database", &cause));
-        match copied.and_then(|()| Store::open(image.path(), false)?.read().backup(destination)) {
-            Err(error) if matches!(error.kind(), ErrorKind::Damaged | ErrorKind::NotFound) => {}
-            outcome => return outcome,
-        }
-    }
-    let help = "its files kept changing, or are damaged; halt that program or let it serve readers";
-    Err(in_use.with_help(help.to_owned()))
-}
-
 impl Store {
-    /// Rewrites the store without its free space. Snapshots of the last commit read on.
+    /// Rewrites the store without its free space. All snapshots read on.
     pub fn compact(&self) -> Result<()> {
         let _span = tracing::info_span!("compact").entered();
         let mut turn = Turn::take(self.clone())?;
-        let current = self.read();
-        let may_read_abandoned =
-            !turn.ledger.abandoned.is_empty() && Arc::strong_count(&current.0) > 2;
-        if may_read_abandoned
-            || turn
-                .ledger
-                .retired
-                .iter()
-                .any(|(version, _)| version.strong_count() > 0)
-        {
-            let message = "cannot compact while a snapshot of an earlier state is in use";
-            return Err(Error::new(ErrorKind::InUse, message));
-        }
+        let current = turn.last_commit()?;
         let mut pages = current.reachable()?;
-        pages.extend(current.0.head.catalog);
-        turn.attempt(|backend| backend.compact(&mut current.batches(&pages)))?;
-        if self.directory().is_some() {
+        pages.extend(current.head.catalog);
+        if turn.attempt(|writer| writer.compact(&mut current.batches(&pages)))? {
             turn.ledger.retired.clear();
             turn.ledger.abandoned.clear();
         }

@@ -1,7 +1,8 @@
-//! Checking, copying and compacting whole databases.
+//! Checking, copying, compacting and salvaging whole databases.
 
 mod check;
 mod copy;
+mod salvage;
 
 pub use check::Problem;
-pub use copy::backup_directory;
+pub use salvage::{Salvage, salvage};

@@ -92,7 +92,9 @@ impl Transaction {
 }
 
 fn nodes_of(view: &Model, ids: &[InstanceId]) -> Result<BTreeSet<Node>> {
-    ids.iter().map(|&id| Ok(view.get(id)?.node())).collect()
+    ids.iter()
+        .map(|&id| Ok(view.get_lazily(id)?.node()))
+        .collect()
 }
 
 fn ids_of(view: &Model, nodes: &BTreeSet<Node>) -> Result<Vec<InstanceId>> {

@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use stepgraph_model::limits::{self, INSTANCES};
 use stepgraph_model::part21::Names;
-use stepgraph_model::{BuildError, Error, ErrorKind, InstanceId, Record, Result};
+use stepgraph_model::{BuildError, Error, ErrorKind, InstanceId, Record, Result, Value};
 
 use super::encode::{Encoded, encode};
 use crate::catalog::ModelRoot;
-use crate::read::{Model, Node};
+use crate::read::{LazyInstance, Model, Node};
 
 pub struct Draft {
     /// The model without the queued edits.
@@ -60,6 +60,20 @@ impl Draft {
         Ok(())
     }
 
+    /// `old` has no queued edit.
+    pub fn set(&mut self, old: LazyInstance<'_>, slot: usize, mut value: Value) -> Result<()> {
+        let is_kept = |other: &usize| *other != slot && old.large(*other).is_some();
+        let records = old.records_with(|other| match old.small_value(other) {
+            _ if other == slot => Ok(std::mem::replace(&mut value, Value::Null)),
+            Some(small) => old.model().to_value(small),
+            None => Ok(Value::Null),
+        })?;
+        let mut encoded = self.prepare(records, Some(old.node()))?;
+        encoded.kept = (0..old.width()).filter(is_kept).collect();
+        self.queue(old.node(), old.id().get(), Some(encoded));
+        Ok(())
+    }
+
     pub fn queue(&mut self, node: Node, id: u64, content: Option<Encoded>) {
         self.queued.insert(node, (id, content));
         self.is_stale = true;
@@ -78,7 +92,7 @@ impl Draft {
 
     fn prepare(&mut self, records: Vec<Record>, replaced: Option<Node>) -> Result<Encoded> {
         let old = match replaced.filter(|node| node.index() < self.view.node_bound()) {
-            Some(node) => self.view.live(node)?,
+            Some(node) => self.view.live_lazily(node)?,
             None => None,
         };
         let mut encoded = encode(
@@ -102,8 +116,9 @@ impl Draft {
     }
 
     /// An edit may keep a dangling reference that the file came with, or point into another file.
-    fn may_dangle(&self, id: InstanceId, old: Option<crate::Instance<'_>>) -> Result<bool> {
+    fn may_dangle(&self, id: InstanceId, old: Option<LazyInstance<'_>>) -> Result<bool> {
         use crate::ValueRef::{Dangling, List, Typed};
+        let old = old.map(LazyInstance::load).transpose()?;
         let mut values: Vec<_> = old.iter().flat_map(|old| old.values()).collect();
         while let Some(value) = values.pop() {
             match value {

@@ -16,6 +16,8 @@ pub struct Encoded {
     pub references: Vec<u64>,
     /// The node of each of them.
     pub targets: Vec<Option<Node>>,
+    /// The slots whose large values stay as they are stored. The tape has `$` for them.
+    pub kept: Vec<usize>,
 }
 
 fn invalid(message: String) -> Error {

@@ -6,11 +6,11 @@ use stepgraph_model::part21::{Names, Preamble, Reference};
 use stepgraph_model::{BuildError, Error, ErrorKind, Remedy, Result, VisitRefs};
 
 use super::Transaction;
+use super::cells::Resolver;
 use super::id_index::IdIndex;
+use super::records::RecordsBuilder;
 use crate::catalog::{CatalogEntry, ModelRoot};
-use crate::page::{
-    Bytes, Inverse, PAGE_NODES, PageRef, RecordsBuilder, Resolver, edge, extent_entry, role,
-};
+use crate::page::{Bytes, Inverse, PAGE_NODES, PageRef, edge, extent_entry, role};
 use crate::pager::{Sink, Stamper};
 use crate::tree;
 
@@ -59,7 +59,7 @@ impl Transaction {
         let (name, long_form) = (model.name, model.long_form);
         let mut pages = Vec::new();
         let built = self.build(model, feed, &mut pages);
-        if built.is_err() && self.turn.attempt(|backend| backend.remove(&pages)).is_err() {
+        if built.is_err() && self.turn.attempt(|writer| writer.remove(&pages)).is_err() {
             tracing::warn!("the pages of the failed import stay until the database is reopened");
         }
         let root = built?;
@@ -116,7 +116,7 @@ impl Transaction {
             let writer = scope.spawn(move |_| {
                 batches
                     .iter()
-                    .try_for_each(|batch| turn.attempt(|backend| backend.put(&batch)))
+                    .try_for_each(|batch| turn.attempt(|writer| writer.put(&batch)))
             });
             let sink = Stream {
                 stamper,
@@ -192,16 +192,24 @@ pub struct Loader<'t> {
     dangling: Vec<u64>,
 }
 
+/// What a tape leaves to the import that made it.
+pub trait TapeSource {
+    fn decode(&mut self, raw: &[u8]) -> String;
+
+    /// Appends one piece of a list's beginning to `tape`. False means that there are no more.
+    fn piece(&mut self, list: u32, index: usize, tape: &mut Vec<u8>) -> Result<bool>;
+}
+
 struct Linker<'l, F> {
     index: &'l IdIndex,
     edges: &'l mut [Vec<PendingEdge>],
     dangling: &'l mut Vec<u64>,
     shape: u32,
     source: u32,
-    decode: F,
+    tapes: F,
 }
 
-impl<F: FnMut(&[u8]) -> String> Resolver for Linker<'_, F> {
+impl<F: TapeSource> Resolver for Linker<'_, F> {
     #[inline]
     fn reference(&mut self, id: u64, slot: usize) -> Option<u32> {
         let Some(target) = self.index.position(id) else {
@@ -217,7 +225,11 @@ impl<F: FnMut(&[u8]) -> String> Resolver for Linker<'_, F> {
     }
 
     fn raw_text(&mut self, raw: &[u8]) -> String {
-        (self.decode)(raw)
+        self.tapes.decode(raw)
+    }
+
+    fn piece(&mut self, list: u32, index: usize, tape: &mut Vec<u8>) -> Result<bool> {
+        self.tapes.piece(list, index, tape)
     }
 }
 
@@ -260,7 +272,7 @@ impl<'t> Loader<'t> {
         id: u64,
         shape: u32,
         tape: &[u8],
-        decode: impl FnMut(&[u8]) -> String,
+        tapes: impl TapeSource,
     ) -> Result<&[u64]> {
         let source = self.root.node_bound;
         self.dangling.clear();
@@ -270,10 +282,10 @@ impl<'t> Loader<'t> {
             dangling: &mut self.dangling,
             shape,
             source,
-            decode,
+            tapes,
         };
-        self.builder
-            .push(id, shape, self.widths[shape as usize], tape, &mut linker);
+        let head = (id, shape, self.widths[shape as usize]);
+        self.builder.push(head, tape, &mut linker, &mut self.sink)?;
         self.extents[shape as usize].push(source);
         self.root.node_bound += 1;
         self.root.highest_id = self
@@ -289,9 +301,7 @@ impl<'t> Loader<'t> {
 
     fn close_page(&mut self) -> Result<()> {
         let number = self.record_pages.len() as u32;
-        let page = self
-            .builder
-            .finish(|page| self.sink.write(page.first_id, number, page))?;
+        let page = self.builder.finish(number, &mut self.sink)?;
         self.record_pages.push(page);
         Ok(())
     }

@@ -1,16 +1,19 @@
 //! Changing a database: bulk loads, edits and the commit.
 
+mod cells;
 mod delete;
 mod draft;
 mod encode;
 mod id_index;
+mod large;
 mod load;
 mod rebuild;
+mod records;
 mod seat;
 mod stage;
 mod transaction;
 
-pub use load::{Loader, NewModel};
+pub use load::{Loader, NewModel, TapeSource};
 pub use seat::{Turn, WriterSeat};
 pub use stage::Stage;
 pub use transaction::Transaction;

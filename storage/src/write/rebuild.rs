@@ -5,11 +5,12 @@ use std::collections::BTreeMap;
 use stepgraph_model::Result;
 
 use super::Stage;
+use super::cells::Resolver;
 use super::draft::Draft;
 use super::encode::Encoded;
+use super::records::RecordsBuilder;
 use crate::page::{
-    DELETED, HUB_EDGES, Hub, Inverse, PAGE_NODES, PageRef, RecordsBuilder, Resolver, edge,
-    extent_entry, role,
+    DELETED, HUB_EDGES, Hub, Inverse, PAGE_NODES, PageRef, edge, extent_entry, role,
 };
 use crate::pager::Sink;
 use crate::read::Node;
@@ -59,14 +60,21 @@ impl Draft {
             let end = (self.root.node_bound as usize).min((number + 1) * PAGE_NODES);
             for node in (number * PAGE_NODES..end).map(Node::from_index) {
                 match queued.get(&node) {
-                    None => self.keep(node, &mut builder)?,
+                    None => builder.copy(self.view.records_page(number)?, node.place().1, stage)?,
                     Some((id, content)) => {
-                        self.unindex(node, &mut changes)?;
-                        self.place(node, *id, content.as_ref(), &mut builder, &mut changes);
+                        let kept = content.as_ref().map_or(&[][..], |content| &content.kept);
+                        self.unindex(node, kept, stage, &mut changes)?;
+                        self.place(
+                            (node, *id),
+                            content.as_ref(),
+                            &mut builder,
+                            stage,
+                            &mut changes,
+                        )?;
                     }
                 }
             }
-            pages.push(builder.finish(|page| stage.write(page.first_id, number as u32, page))?);
+            pages.push(builder.finish(number as u32, stage)?);
         }
         self.root.records = tree::edit(stage, self.root.records, &pages)?;
         let extents: Vec<_> = changes
@@ -80,23 +88,31 @@ impl Draft {
         Ok(())
     }
 
-    fn keep(&self, node: Node, builder: &mut RecordsBuilder) -> Result<()> {
-        let (number, index) = node.place();
-        builder.copy(self.view.records_page(number)?, index)
-    }
-
-    fn unindex(&mut self, node: Node, changes: &mut IndexChanges) -> Result<()> {
+    /// Takes the stored instance out of the indexes, with all but its `kept` slots.
+    fn unindex(
+        &mut self,
+        node: Node,
+        kept: &[usize],
+        stage: &mut Stage,
+        changes: &mut IndexChanges,
+    ) -> Result<()> {
         if node.index() >= self.view.node_bound() {
             return Ok(());
         }
-        let old = self.view.instance(node)?;
+        let old = self.view.instance_lazily(node)?;
         let shape = old.shape_id().0;
-        for (slot, value) in old.values().enumerate() {
-            value.for_each_ref(|target| {
+        for slot in (0..old.width()).filter(|slot| !kept.contains(slot)) {
+            old.for_each_ref_in(slot, |target| {
                 changes
                     .edges
                     .insert((target, edge(role(shape, slot), node.0)), false);
-            });
+            })?;
+            if let Some(large) = old.large(slot) {
+                tree::for_each_page(self.view.pager(), &large.stored.blocks, &mut |page| {
+                    stage.retire(*page);
+                    Ok(())
+                })?;
+            }
         }
         changes.extents.insert(extent_entry(shape, node.0), false);
         self.root.shapes[shape as usize].instances -= 1;
@@ -105,22 +121,30 @@ impl Draft {
 
     fn place(
         &mut self,
-        node: Node,
-        id: u64,
+        (node, id): (Node, u64),
         content: Option<&Encoded>,
         builder: &mut RecordsBuilder,
+        stage: &mut Stage,
         changes: &mut IndexChanges,
-    ) {
+    ) -> Result<()> {
         let mut replay = Replay {
             targets: content.map_or(&[][..], |content| &content.targets).iter(),
             slots: Vec::new(),
         };
-        let Some(Encoded { shape, tape, .. }) = content else {
-            return builder.push(id, DELETED, 0, &[], &mut replay);
+        let Some(Encoded {
+            shape, tape, kept, ..
+        }) = content
+        else {
+            return builder.push((id, DELETED, 0), &[], &mut replay, stage);
         };
         let stored = &mut self.root.shapes[*shape as usize];
         stored.instances += 1;
-        builder.push(id, *shape, stored.width(), tape, &mut replay);
+        builder.push((id, *shape, stored.width()), tape, &mut replay, stage)?;
+        for &slot in kept {
+            let large = self.view.instance_lazily(node)?.large(slot);
+            let large = large.ok_or_else(|| crate::damaged("a large value has vanished"))?;
+            builder.keep(slot, large.stored);
+        }
         replay.slots.sort_unstable();
         replay.slots.dedup();
         for (target, slot) in replay.slots {
@@ -130,6 +154,7 @@ impl Draft {
             );
         }
         gain(&mut changes.extents, extent_entry(*shape, node.0));
+        Ok(())
     }
 
     fn mend_inverse(

@@ -1,18 +1,19 @@
 //! The single writer's turn, and what one writer leaves to the next.
 
 use std::collections::VecDeque;
-use std::sync::{Condvar, Mutex, PoisonError, Weak};
+use std::sync::{Condvar, Mutex, PoisonError};
 use std::thread::{self, ThreadId};
 
 use stepgraph_model::{BuildError, Error, ErrorKind, Result};
 
-use crate::backend::Backend;
-use crate::catalog::{Garbage, Head};
+use crate::backend::Writer;
+use crate::catalog::{self, Garbage};
 use crate::lock;
 use crate::page::PageRef;
-use crate::snapshot::Version;
+use crate::snapshot::Snapshot;
 use crate::store::Store;
 
+#[derive(Default)]
 pub struct WriterSeat {
     /// The thread that holds the seat, or else the ledger.
     state: Mutex<(Option<ThreadId>, Ledger)>,
@@ -21,12 +22,13 @@ pub struct WriterSeat {
 
 #[derive(Default)]
 pub struct Ledger {
+    /// `None` until the first write.
+    writer: Option<Box<dyn Writer>>,
     last_stamp: u64,
-    has_swept: bool,
     /// After a failed write it is not known what the disk holds; only reopening tells.
     pub failure: Option<String>,
-    /// Oldest first: a superseded version, and the pages that went out of use with it.
-    pub retired: VecDeque<(Weak<Version>, Vec<PageRef>)>,
+    /// Oldest first: a commit's stamp, and the pages that it put out of use.
+    pub retired: VecDeque<(u64, Vec<PageRef>)>,
     /// Written by transactions that were dropped. A view of one may still read them.
     pub abandoned: Vec<PageRef>,
 }
@@ -37,22 +39,9 @@ pub struct Turn {
     pub ledger: Ledger,
 }
 
-impl WriterSeat {
-    pub fn new(head: Head) -> Self {
-        let ledger = Ledger {
-            last_stamp: head.stamp,
-            ..Ledger::default()
-        };
-        Self {
-            state: Mutex::new((None, ledger)),
-            vacated: Condvar::new(),
-        }
-    }
-}
-
 impl Turn {
     pub fn take(store: Store) -> Result<Self> {
-        let (seat, me) = (&store.0.seat, thread::current().id());
+        let (seat, me) = (store.0.seat.get(), thread::current().id());
         let mut state = lock(&seat.state);
         while let Some(holder) = state.0 {
             if holder == me {
@@ -69,10 +58,21 @@ impl Turn {
         drop(state);
         let mut turn = Self { store, ledger };
         turn.ensure_healthy()?;
-        if !std::mem::replace(&mut turn.ledger.has_swept, true) {
+        if turn.ledger.writer.is_none() {
+            turn.ledger.writer = Some(turn.store.0.backend.start_writer()?);
             turn.sweep()?;
         }
         Ok(turn)
+    }
+
+    pub fn last_commit(&self) -> Result<Snapshot> {
+        let snapshot = self.store.read()?;
+        if snapshot.head != self.writer()?.head() {
+            let message = "another database has taken the place of the one that is being written";
+            let help = "close it and open it again".to_owned();
+            return Err(Error::new(ErrorKind::Io, message).with_help(help));
+        }
+        Ok(snapshot)
     }
 
     pub fn next_stamp(&mut self) -> u64 {
@@ -91,24 +91,30 @@ impl Turn {
         }
     }
 
+    pub fn writer(&self) -> Result<&dyn Writer> {
+        self.ledger.writer.as_deref().ok_or_else(not_started)
+    }
+
     /// Writes to the backend, and refuses all later writes if that fails.
-    pub fn attempt<T>(&mut self, write: impl FnOnce(&dyn Backend) -> Result<T>) -> Result<T> {
+    pub fn attempt<T>(&mut self, write: impl FnOnce(&mut dyn Writer) -> Result<T>) -> Result<T> {
         self.ensure_healthy()?;
-        write(&*self.store.0.backend)
+        write(self.ledger.writer.as_deref_mut().ok_or_else(not_started)?)
             .inspect_err(|error| self.ledger.failure = Some(error.message().to_owned()))
     }
 
-    /// Clears up after the previous process.
+    /// Clears up after the previous writer.
     fn sweep(&mut self) -> Result<()> {
-        let current = self.store.read();
-        self.attempt(|backend| backend.remove_after(current.0.head.stamp))?;
-        let mut next = current.0.head.garbage;
+        let (head, pages) = (self.writer()?.head(), self.writer()?.pages());
+        self.ledger.last_stamp = head.stamp;
+        self.attempt(|writer| writer.remove_leftovers())?;
+        let mut next = head.garbage;
         // Lists go oldest first, so the chain ends at the first one that is gone.
         while let Some(page) = next
-            && let Ok(mut garbage) = current.0.pager.metadata::<Garbage>(&page)
+            && let Ok(mut garbage) =
+                (pages.get(&page)).and_then(|list| catalog::decode::<Garbage>(&list))
         {
             garbage.pages.push(page);
-            self.ledger.retired.push_front((Weak::new(), garbage.pages));
+            self.ledger.retired.push_front((page.stamp, garbage.pages));
             next = garbage.earlier;
         }
         self.reclaim()
@@ -116,22 +122,23 @@ impl Turn {
 
     /// Removes the pages that no snapshot can reach any more.
     pub fn reclaim(&mut self) -> Result<()> {
-        while self
-            .ledger
-            .retired
-            .front()
-            .is_some_and(|(version, _)| version.strong_count() == 0)
+        while let Some(&(stamp, _)) = self.ledger.retired.front()
+            && !self.writer()?.has_reader_before(stamp)
             && let Some((_, pages)) = self.ledger.retired.pop_front()
         {
-            self.attempt(|backend| backend.remove(&pages))?;
+            self.attempt(|writer| writer.remove(&pages))?;
         }
         Ok(())
     }
 }
 
+fn not_started() -> Error {
+    Error::new(ErrorKind::Io, "the writer has not started")
+}
+
 impl Drop for Turn {
     fn drop(&mut self) {
-        let seat = &self.store.0.seat;
+        let seat = self.store.0.seat.get();
         *lock(&seat.state) = (None, std::mem::take(&mut self.ledger));
         seat.vacated.notify_one();
     }

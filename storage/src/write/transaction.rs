@@ -2,17 +2,17 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use stepgraph_model::part21::{Names, Preamble};
-use stepgraph_model::{Error, ErrorKind, InstanceId, Record, Result};
+use stepgraph_model::{Error, ErrorKind, InstanceId, Record, Result, Value};
 
 use super::draft::Draft;
 use super::seat::Turn;
 use super::{NewModel, Stage};
+use crate::backend::PageSource;
 use crate::catalog::{Catalog, Garbage, Head};
-use crate::lock;
-use crate::page::PageRef;
-use crate::pager::{Sink, Stamper};
+use crate::page::{Bytes, PageRef};
+use crate::pager::{Pager, Sink, Stamper};
 use crate::read::Model;
-use crate::snapshot::{Snapshot, Version};
+use crate::snapshot::Snapshot;
 use crate::store::Store;
 
 /// Changes that become durable together, or not at all. A call that is refused changes nothing.
@@ -29,14 +29,33 @@ pub struct Transaction {
     pub(super) broken: Option<(ErrorKind, String)>,
 }
 
+/// What a transaction and its views read, with all that keeps those pages in place.
+struct WriterPages {
+    pages: Arc<dyn PageSource>,
+    _base: Snapshot,
+    /// The next writer would sweep what an abandoned transaction has written.
+    _store: Store,
+}
+
+impl PageSource for WriterPages {
+    fn get(&self, page: &PageRef) -> Result<Bytes> {
+        self.pages.get(page)
+    }
+}
+
 impl Transaction {
     pub(crate) fn begin(store: Store) -> Result<Self> {
         let mut turn = Turn::take(store)?;
-        let base = turn.store.read();
-        let stamper = Stamper::new(turn.next_stamp());
+        let base = turn.last_commit()?;
+        let pages = WriterPages {
+            pages: turn.writer()?.pages(),
+            _base: base.clone(),
+            _store: turn.store.clone(),
+        };
+        let pager = Pager::new(Arc::new(pages), base.pager.cache.clone());
         Ok(Self {
-            catalog: base.0.catalog.clone(),
-            stage: Stage::new(base.0.pager.clone(), stamper),
+            catalog: Catalog::clone(&base.catalog),
+            stage: Stage::new(pager, Stamper::new(turn.next_stamp())),
             turn,
             base,
             drafts: BTreeMap::new(),
@@ -55,15 +74,18 @@ impl Transaction {
         self.turn.store.directory()
     }
 
+    pub fn durability_warning(&self) -> Option<&str> {
+        self.turn.writer().ok()?.durability_warning()
+    }
+
     /// The database with this transaction's changes so far. Later ones do not show in it.
     pub fn snapshot(&mut self) -> Result<Snapshot> {
         self.settle()?;
-        Ok(Snapshot(Arc::new(Version {
-            head: self.base.0.head,
-            catalog: self.catalog.clone(),
+        Ok(Snapshot {
+            head: self.base.head,
+            catalog: Arc::new(self.catalog.clone()),
             pager: self.stage.pager.clone(),
-            _base: Some(self.base.clone()),
-        })))
+        })
     }
 
     /// One model with this transaction's changes so far. Later ones do not show in it.
@@ -131,6 +153,12 @@ impl Transaction {
         self.draft(model)?.update(id, records)
     }
 
+    /// Replaces the value in one slot. The instance's other large values are not even read.
+    pub fn set(&mut self, model: &str, id: InstanceId, slot: usize, value: Value) -> Result<()> {
+        let view = self.view_of_instance(model, id)?;
+        self.draft(model)?.set(view.get_lazily(id)?, slot, value)
+    }
+
     /// Records that the external reference `reference` of `model` leads to the model `target`.
     pub fn set_link(&mut self, model: &str, reference: &str, target: &str) -> Result<()> {
         let draft = self.draft(model)?;
@@ -154,7 +182,7 @@ impl Transaction {
         if !self.is_changed {
             return Ok(());
         }
-        let old = self.base.0.head;
+        let old = self.base.head;
         let mut garbage = Garbage {
             pages: std::mem::take(&mut self.stage.garbage),
             earlier: old.garbage,
@@ -174,35 +202,24 @@ impl Transaction {
             .iter()
             .map(|(page, bytes)| (*page, bytes.clone()))
             .collect();
-        self.turn.attempt(|backend| {
-            backend.put(&pages)?;
-            backend.sync()?;
-            backend.publish(&head)
+        self.turn.attempt(|writer| {
+            writer.put(&pages)?;
+            writer.sync()?;
+            writer.publish(&head)
         })?;
         garbage.pages.extend(head.garbage);
-        self.install(head, garbage.pages);
-        Ok(())
-    }
-
-    fn install(&mut self, head: Head, garbage: Vec<PageRef>) {
         self.written.clear();
+        self.turn.ledger.abandoned.clear();
+        (self.turn.ledger.retired).push_back((head.stamp, garbage.pages));
+        // The transaction is itself a reader of the commit before.
         self.drafts.clear();
-        let ledger = &mut self.turn.ledger;
-        ledger.abandoned.clear();
-        ledger
-            .retired
-            .push_back((Arc::downgrade(&self.base.0), garbage));
-        self.base = Snapshot(Arc::new(Version {
-            head,
-            catalog: std::mem::take(&mut self.catalog),
-            pager: self.base.0.pager.clone(),
-            _base: None,
-        }));
-        *lock(&self.turn.store.0.current) = self.base.clone();
+        self.base.pager.source = self.turn.writer()?.pages();
+        self.stage.pager = self.base.pager.clone();
         // The commit stands whatever happens here.
         if let Err(error) = self.turn.reclaim() {
             tracing::warn!(%error, "old pages stay until the database is reopened");
         }
+        Ok(())
     }
 
     pub(super) fn ensure_whole(&self) -> Result<()> {
@@ -218,13 +235,7 @@ impl Transaction {
     fn open(&self, name: &str) -> Result<Model> {
         let entry = self.catalog.entry(name)?;
         let root = self.stage.pager.metadata(&entry.root)?;
-        Model::open(
-            name,
-            root,
-            entry.schema,
-            self.stage.pager.clone(),
-            self.base.clone(),
-        )
+        Model::open(name, root, entry.schema, self.stage.pager.clone())
     }
 
     pub(super) fn draft(&mut self, name: &str) -> Result<&mut Draft> {
@@ -261,13 +272,7 @@ impl Transaction {
             self.stage.retire(entry.root);
             entry.root = self.stage.write_metadata(&draft.root)?;
             let pager = self.stage.pager.clone();
-            draft.view = Model::open(
-                name,
-                draft.root.clone(),
-                entry.schema,
-                pager,
-                self.base.clone(),
-            )?;
+            draft.view = Model::open(name, draft.root.clone(), entry.schema, pager)?;
             Ok(())
         };
         write().inspect_err(|error| self.poison(error))

@@ -299,7 +299,7 @@ impl<'a> Structure<'_, 'a, '_, '_> {
             let mut shown = shortened(owned.to_string());
             match (value, &mut owned) {
                 (ValueRef::Ref(node), _) => {
-                    shown += &format!(" {}", model.instance(node)?.shape().name())
+                    shown += &format!(" {}", model.instance_lazily(node)?.shape().name())
                 }
                 (_, Value::List(members)) => members.truncate(SHOWN),
                 _ => {}

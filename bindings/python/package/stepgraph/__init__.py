@@ -7,7 +7,7 @@ Start with `open`, which takes a database or a Part 21 file:
             print(product.id, product.name)
 """
 
-from ._database import Database, attach, create, in_memory, open
+from ._database import Database, attach, create, in_memory, open, salvage
 from ._errors import (
     AlreadyExistsError,
     AmbiguousError,
@@ -90,6 +90,7 @@ __all__ = [
     "create",
     "in_memory",
     "open",
+    "salvage",
 ]
 
 # Tracebacks then show the names that callers can use.

@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+import logging
 import os
 import threading
 from collections.abc import Callable, Generator, Iterable
@@ -25,17 +26,10 @@ class Database(Reader):
         self._native = native
         # Writers queue here and not in the library, because Ctrl-C can end this wait.
         self._writing = threading.RLock()
-        # Kept between commits for its compiled plans. A commit replaces the list, so a reader
-        # that races with it fills one that is no longer looked at.
-        self._current: list[_native.Model] = []
+        self._has_written = False
 
     def _model(self) -> _native.Model:
-        if self.is_attached:
-            return self._native.model(None)
-        current = self._current
-        if not current:
-            current.append(self._native.model(None))
-        return current[0]
+        return self._native.current()
 
     def __enter__(self) -> Self:
         return self
@@ -44,7 +38,7 @@ class Database(Reader):
         self.close()
 
     def close(self) -> None:
-        """Releases the database, stops serving it and undoes an open transaction.
+        """Releases the database, and undoes an open transaction.
 
         Its models and instances then raise `ClosedError`. A call that another thread is making
         runs to its end, and holds the directory until then.
@@ -53,7 +47,7 @@ class Database(Reader):
 
     @property
     def is_attached(self) -> bool:
-        """Whether it is read through another process, and so cannot be written."""
+        """Whether it came from `attach`, and so cannot be written."""
         return self._native.is_attached()
 
     def models(self) -> list[Answer]:
@@ -77,12 +71,15 @@ class Database(Reader):
             native = self._native.write(several(mappings))
             try:
                 warn(native.mapping_problems())
+                if not self._has_written and (risk := native.durability_warning()):
+                    logging.getLogger("stepgraph").warning(risk)
+                self._has_written = True
                 transaction = Transaction(native)
                 yield transaction
                 if not transaction._is_rolled_back:
                     native.commit(validate)
             finally:
-                self._current = []
+                self._native.forget_current()
                 native.rollback()
 
     def import_file(
@@ -114,12 +111,11 @@ class Database(Reader):
             )
 
     def serve(self) -> None:
-        """Lets other processes of this user `attach`, until `stop_serving` or `close`."""
-        self._native.serve(True)
+        """Does nothing, as other processes can always read a database."""
+        self._native.serve()
 
     def stop_serving(self) -> None:
-        """Ends what `serve` began."""
-        self._native.serve(False)
+        """Does nothing either."""
 
     def check(self) -> Answer:
         """The `problems` with checksums and indexes: none in a sound database."""
@@ -130,9 +126,9 @@ class Database(Reader):
         self._native.backup(destination)
 
     def compact(self) -> None:
-        """Gives free space back. Models and instances of earlier commits have to be gone."""
+        """Gives free space back, once the models and instances from before it are gone."""
         with self._writing:
-            self._current = []
+            self._native.forget_current()
             self._native.compact()
 
     def __repr__(self) -> str:
@@ -149,8 +145,7 @@ def open(
 ) -> Database:
     """Opens a database directory, or reads a Part 21 file into a throwaway database.
 
-    A directory that another process serves is attached to. The options, which are those of
-    `Database.import_file`, are for a file.
+    The options, which are those of `Database.import_file`, are for a file.
     """
     if os.path.isdir(path):
         if schema or encoding or follow:
@@ -167,8 +162,13 @@ def create(directory: Path) -> Database:
 
 
 def attach(directory: Path) -> Database:
-    """Reads a database that another process holds and serves."""
+    """Opens a database directory, for a handle that refuses to write."""
     return Database(_native.Database.attach(directory))
+
+
+def salvage(directory: Path, destination: Path) -> Answer:
+    """Copies the whole models of a damaged database, and lists those `saved` and the `problems`."""
+    return _native.Database.salvage(directory, destination)
 
 
 def in_memory() -> Database:

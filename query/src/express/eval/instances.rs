@@ -28,7 +28,7 @@ impl Evaluator<'_> {
         let Data::Stored(node) = value.data else {
             return Ok(());
         };
-        let instance = self.model.instance(node)?;
+        let instance = self.model.instance_lazily(node)?;
         let parts = instance.shape().parts();
         match parts.iter().find(|part| part.entity.is_none()) {
             Some(part) => {

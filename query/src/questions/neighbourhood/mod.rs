@@ -50,7 +50,7 @@ impl Surroundings {
                     }
                 }
             }
-            let entity = model.instance(node)?.shape().name().as_str().into();
+            let entity = model.instance_lazily(node)?.shape().name().as_str().into();
             nodes.push(Neighbour {
                 instance: self.id(node)?,
                 entity,

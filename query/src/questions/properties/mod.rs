@@ -190,7 +190,7 @@ impl<'m> PropertyReader<'m> {
             });
             return Ok(());
         }
-        let shape = model.instance(item)?.shape();
+        let shape = model.instance_lazily(item)?.shape();
         self.unknown
             .extend((!shape.is_known()).then(|| shape.name()));
         let mut members = Vec::new();
