@@ -30,34 +30,68 @@ pub enum Job {
         database: PathBuf,
         id: u64,
     },
+    /// Works on a database of meshes, and prints as an import does.
+    #[command(hide = true)]
+    Errand { errand: Errand, database: PathBuf },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+pub enum Errand {
+    Tree,
+    Rename,
+    /// To the database's name with the ending `stp`.
+    Export,
+}
+
+impl Errand {
+    /// Gives the number of parts or instances that it has met.
+    fn run(self, directory: &Path) -> Result<u64> {
+        let database = Database::open(directory)?;
+        let model = || database.read()?.model(MODEL);
+        Ok(match self {
+            Self::Tree => {
+                let tree = model()?.tree(None, &Default::default())?;
+                tree.roots
+                    .roots()
+                    .map(|root| root.children().count() as u64)
+                    .sum()
+            }
+            Self::Export => model()?.export_file(directory.with_extension("stp"), &[])?,
+            Self::Rename => {
+                let mut transaction = database.write()?;
+                transaction.set(MODEL, crate::data::meshes::PART.into(), "name", "Renamed")?;
+                transaction.commit().map(|()| 1)?
+            }
+        })
+    }
 }
 
 impl Job {
     pub fn run(&self) -> Result<()> {
+        let start = Instant::now();
+        let done = |instances| {
+            println!(
+                "{} {} {instances}",
+                start.elapsed().as_secs_f64(),
+                peak_bytes()
+            )
+        };
         match self {
+            Self::Errand { errand, database } => done(errand.run(database)?),
             Self::Import {
                 contestant,
                 file,
                 database,
-            } => {
-                let start = Instant::now();
-                let done = |instances| {
-                    println!(
-                        "{} {} {instances}",
-                        start.elapsed().as_secs_f64(),
-                        peak_bytes()
-                    )
-                };
-                match contestant.as_str() {
-                    OURS => done(
-                        Database::create(database)?
-                            .import_file(file, &ImportOptions::new().model(MODEL))?
-                            .instances,
-                    ),
-                    ARRAYS => done(Arrays::load(file)?.instances()),
-                    _ => done(sqlite::import(file, database)?),
+            } => match contestant.as_str() {
+                OURS => {
+                    // The time includes closing the database.
+                    let options = ImportOptions::new().model(MODEL);
+                    let report = Database::create(database)?.import_file(file, &options)?;
+                    done(report.instances)
                 }
-            }
+                ARRAYS => done(Arrays::load(file)?.instances()),
+                _ => done(sqlite::import(file, database)?),
+            },
             Self::First {
                 contestant,
                 database,
@@ -101,6 +135,15 @@ pub fn import(contestant: &str, file: &Path, database: &Path) -> Result<Imported
         Command::new(std::env::current_exe()?)
             .args(["import", contestant])
             .args([file, database]),
+    )
+}
+
+pub fn errand(errand: Errand, database: &Path) -> Result<Imported> {
+    let name = format!("{errand:?}").to_lowercase();
+    report_of(
+        Command::new(std::env::current_exe()?)
+            .args(["errand", &name])
+            .arg(database),
     )
 }
 

@@ -29,6 +29,9 @@ struct Arguments {
     /// Also times the first answer from a database of this many models
     #[arg(long, value_name = "COUNT")]
     models: Option<usize>,
+    /// Assemblies of tessellated parts, such as 100x100k,1x10M
+    #[arg(long, value_name = "PARTSxPOINTS", value_delimiter = ',', value_parser = meshes)]
+    meshes: Vec<(u64, u64)>,
     /// A Python that has the packages ifcopenshell and cadquery-ocp
     #[arg(long, value_name = "PROGRAM")]
     python: Option<PathBuf>,
@@ -62,6 +65,14 @@ fn copies(text: &str) -> Result<Source> {
     })
 }
 
+fn meshes(text: &str) -> Result<(u64, u64)> {
+    let (parts, points) = text.split_once('x').ok_or("expected PARTSxPOINTS")?;
+    match (amount(parts)?, amount(points)?) {
+        (0, _) | (_, 0) => Err("there has to be a part and a point".into()),
+        counts => Ok(counts),
+    }
+}
+
 fn run(arguments: Arguments) -> Result<()> {
     if let Some(job) = arguments.job {
         return job.run();
@@ -72,7 +83,7 @@ fn run(arguments: Arguments) -> Result<()> {
         .chain(arguments.copies)
         .chain(arguments.files.into_iter().map(Source::File))
         .collect();
-    if sources.is_empty() && arguments.models.is_none() {
+    if sources.is_empty() && arguments.models.is_none() && arguments.meshes.is_empty() {
         sources.push(generated(false)(100_000));
     }
     let settings = Settings {
@@ -96,9 +107,11 @@ fn run(arguments: Arguments) -> Result<()> {
         .models
         .into_iter()
         .map(|count| workloads::many_models(count, &settings));
+    let meshes = (arguments.meshes.into_iter())
+        .map(|(parts, points)| workloads::meshes(parts, points, &settings));
     // A failure on one file should not cost the figures of the others.
     let mut failures = Vec::new();
-    let done = sections.chain(many).filter_map(|section| {
+    let done = sections.chain(meshes).chain(many).filter_map(|section| {
         section
             .map_err(|error| failures.push(error.to_string()))
             .ok()

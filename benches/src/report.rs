@@ -43,6 +43,10 @@ pub enum Kind {
     Import,
     Memory,
     Disk,
+    MeshImportMemory,
+    /// Of work that needs no mesh, or streams them.
+    MeshMemory,
+    MeshGrowth,
     Open,
     ManyModels,
     Primitive,
@@ -85,7 +89,11 @@ impl Row {
     fn cell(&self, contestant: &str) -> Option<String> {
         let value = *self.values.get(contestant)?;
         let scales: &[(f64, &str)] = match self.kind {
-            Kind::Memory | Kind::Disk => &[(1e9, " GB"), (1e6, " MB")],
+            Kind::Memory
+            | Kind::Disk
+            | Kind::MeshImportMemory
+            | Kind::MeshMemory
+            | Kind::MeshGrowth => &[(1e9, " GB"), (1e6, " MB")],
             Kind::Speedup => &[(1.0, "x")],
             _ => &[(1.0, " s"), (1e-3, " ms"), (1e-6, " µs"), (1e-9, " ns")],
         };

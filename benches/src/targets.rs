@@ -77,13 +77,14 @@ pub fn judge(sections: &[Section]) -> Vec<Target> {
         |section: &Section, bytes: f64| (0.5..2.0).contains(&(section.bytes as f64 / bytes));
     let grown: Ratio<'_> = &|section, row| growth(sections, section, row);
     let against_sqlite: Ratio<'_> = &|_, row| ratio(row, SQLITE, OURS);
+    let megabytes: Ratio<'_> = &|_, row| Some(row.values[OURS] / 1e6);
     let against_peer_open: Ratio<'_> = &|section, row| {
         Some(section.rows[0].values.get(IFCOPENSHELL)? / row.values[OURS])
             .filter(|_| is_about(section, 1e8))
     };
     #[rustfmt::skip]
-    let measures: [(&str, Bound, &[Kind], Ratio<'_>); 15] = [
-        ("import of 100 MB, times faster than IfcOpenShell", AtLeast(4.0), &[Import], against_peer_open),
+    let measures: [(&str, Bound, &[Kind], Ratio<'_>); 19] = [
+        ("import of 100 MB, times faster than IfcOpenShell", AtLeast(5.0), &[Import], against_peer_open),
         ("import of 100 MB, times faster than OpenCASCADE", AtLeast(8.0), &[Import],
             &|section, row| ratio(row, OPENCASCADE, OURS).filter(|_| is_about(section, 1e8))),
         ("import of 100 MB, times less memory than IfcOpenShell", AtLeast(3.0), &[Memory],
@@ -91,6 +92,10 @@ pub fn judge(sections: &[Section]) -> Vec<Target> {
         ("import of 1 GB, peak memory in GB", AtMost(1.0), &[Memory],
             &|section, row| Some(row.values.get(OURS)? / 1e9).filter(|_| is_about(section, 1.4e9))),
         ("first answer, times faster than IfcOpenShell's open", AtLeast(20.0), &[Open], against_peer_open),
+        ("first answer, times slower than SQLite", AtMost(2.0), &[Open], &|_, row| ratio(row, OURS, SQLITE)),
+        ("import of meshes, peak memory in MB", AtMost(400.0), &[MeshImportMemory], megabytes),
+        ("tree, rename and export of meshes, peak memory in MB", AtMost(64.0), &[MeshMemory], megabytes),
+        ("rename beside meshes, MB added to the disk", AtMost(1.0), &[MeshGrowth], megabytes),
         ("first answer, many models against one", AtMost(2.0), &[ManyModels],
             &|section, row| (!std::ptr::eq(row, &section.rows[0])).then(|| row.values[OURS] / section.rows[0].values[OURS])),
         ("lookups and closures, times faster than SQLite", AtLeast(10.0), &[Primitive], against_sqlite),

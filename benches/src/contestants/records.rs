@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use stepgraph_model::part21::tape::{Cursor, Item};
-use stepgraph_model::part21::{Batch, Lines, Reader, Source};
+use stepgraph_model::part21::{Batch, Lines, Reader, Source, rejoin};
 
 use super::HUB_ENTITY;
 use crate::Result;
@@ -24,12 +24,22 @@ pub fn read(file: &Path, mut visit: impl FnMut(Parsed<'_>) -> Result<()>) -> Res
         let mut lines = Lines::new(input);
         let (mut reader, mut batch, mut references) =
             (Reader::new(&mut lines), Batch::default(), Vec::new());
+        let mut beginnings = std::collections::HashMap::<u32, Vec<u8>>::new();
         loop {
             batch.entries.clear();
             batch.tape.clear();
             let has_more = reader.fill(&mut batch, 1 << 20)?;
+            for piece in batch.pieces.drain(..) {
+                beginnings.entry(piece.list).or_default().extend(piece.tape);
+            }
             for entry in &batch.entries {
-                let body = &batch.tape[entry.span()];
+                let (mut body, rejoined) = (&batch.tape[entry.span()], &mut Vec::new());
+                if !beginnings.is_empty() {
+                    *rejoined = rejoin(body, |list| {
+                        Ok(beginnings.remove(&list).unwrap_or_default())
+                    })?;
+                    body = rejoined;
+                }
                 let mut cursor = Cursor(body);
                 let (first_text, rest) = match cursor.item() {
                     Item::Text(bytes) => (std::str::from_utf8(bytes).ok(), cursor.0),

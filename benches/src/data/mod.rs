@@ -1,6 +1,7 @@
 //! The files that are measured, and what is asked of each.
 
 mod copies;
+pub mod meshes;
 mod probes;
 
 use std::fs::File;

@@ -1,6 +1,7 @@
 //! Runs every workload on one file. Nothing is timed until the contestants agree on its answer.
 
 mod concurrent;
+mod meshes;
 mod opening;
 
 use std::path::{Path, PathBuf};
@@ -13,6 +14,7 @@ use crate::contestants::{Arrays, Contestant, OURS, Ours, SQLITE, Task};
 use crate::data::{Data, Probes, Source};
 use crate::report::{Kind, Row, Section};
 use crate::{Result, Tally, Timer};
+pub use meshes::meshes;
 pub use opening::many_models;
 
 pub struct Settings {

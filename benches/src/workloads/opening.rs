@@ -103,6 +103,17 @@ impl Bench<'_> {
             Kind::Open,
             [(OURS, ours.0), (SQLITE, theirs.0)],
         );
+        let timer = Timer {
+            patience: 4.0 * self.settings.timer.patience,
+            ..self.settings.timer
+        };
+        let after_import = timer.median(|| {
+            remove(&self.ours)?;
+            child::import(OURS, &self.data.file, &self.ours)?;
+            child::first_answer(OURS, &self.ours, id)
+        })?;
+        let values = [(OURS, after_import.0), (SQLITE, theirs.0)];
+        self.add("the same, right after the import", Kind::Open, values);
         Ok(())
     }
 }
