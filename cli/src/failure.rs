@@ -105,6 +105,8 @@ pub fn with_flag(sentence: impl Display, remedy: Option<Remedy>) -> String {
         Some(Remedy::Replace) => "--replace, --model NAME",
         Some(Remedy::Model) => "--model NAME",
         Some(Remedy::Depth) => "--depth N, --limit N",
+        Some(Remedy::Limit) => "--limit N",
+        Some(Remedy::Breakdown) => "--breakdown ITEM",
         _ => return sentence.to_string(),
     };
     format!("{sentence} ({flag})")

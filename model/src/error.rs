@@ -61,6 +61,10 @@ pub enum Remedy {
     Model,
     /// Ask for fewer levels of a tree, or allow it more nodes.
     Depth,
+    /// Allow a larger answer.
+    Limit,
+    /// Ask within one version of a breakdown.
+    Breakdown,
 }
 
 /// A failure: its kind, a message that names the cause and, for text input, the place.

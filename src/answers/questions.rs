@@ -13,7 +13,7 @@ impl Model {
     /// The instance that `item` names: `#12`, or a product by its id or name.
     ///
     /// Words that name no product may name a version (a serial number, say), a connector
-    /// occurrence, a connection, an allocation or a component. With several matches the error
+    /// occurrence, a connection, an allocation, a component or a network. With several matches the error
     /// lists them; with none it suggests near ones.
     pub fn find(&self, item: &str) -> Result<InstanceId> {
         match item.parse::<InstanceId>() {
@@ -74,11 +74,18 @@ impl Model {
 
     /// All nets; or those inside an assembly, which then is the root of their paths; or those
     /// that touch a part, usage, connector, occurrence or connection.
+    ///
+    /// Nets that would not fit in memory are an error of kind [`Limit`](crate::ErrorKind::Limit).
     pub fn nets(&self, item: Option<&str>) -> Result<Nets> {
-        Interfaces::of(self)?.nets(item)
+        self.nets_with(item, &NetOptions::new())
     }
 
-    /// What a port is connected to, and by which connections.
+    /// As [`nets`](Self::nets), with options.
+    pub fn nets_with(&self, item: Option<&str>, options: &NetOptions) -> Result<Nets> {
+        Interfaces::of(self)?.nets(item, options)
+    }
+
+    /// What a port or a part is connected to, and by which connections.
     ///
     /// `port` is an item that has ports, or a port's [name](super::Port::name).
     pub fn connected(&self, port: &str) -> Result<Connected> {

@@ -1,8 +1,8 @@
 //! The AP210 test cases, whose components and requirements are all subtypes of what the paths name.
 
-use stepgraph::{Model, Value};
+use stepgraph::{ImportOptions, Model, Value};
 
-use crate::support::corpus_model;
+use crate::support::{corpus_bytes, corpus_model, import};
 
 fn counts(model: &Model) -> [u64; 2] {
     ["Requirement_assignment", "Assembly_requirement_allocation"].map(|ty| {
@@ -51,7 +51,11 @@ fn the_flasher_has_its_allocations() {
 #[test]
 #[cfg_attr(not(shared_data), ignore = "needs STEPGRAPH_SHARED")]
 fn without_the_long_form_the_answer_says_that_it_may_be_incomplete() {
-    let model = corpus_model("ap210-flasher-thru-hole.stp", None);
+    // Under another protocol's name, the board gets a built-in schema that lacks its subtypes.
+    let text = String::from_utf8(corpus_bytes("ap210-flasher-thru-hole.stp")).unwrap();
+    let model = import(text.replace("AP210_", "AP209_"), &ImportOptions::new())
+        .unwrap()
+        .0;
     for ty in [
         "Product_view_definition",
         "Assembly_component",

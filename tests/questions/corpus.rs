@@ -1,9 +1,9 @@
 //! Real files, against what other programs read in them.
 
-use stepgraph::Value;
 use stepgraph::answers::{NoteKind, TreeOptions};
+use stepgraph::{Model, Value};
 
-use crate::support::{corpus_model, shared, table};
+use crate::support::{corpus_bytes, corpus_model, shared, table};
 use crate::{assert_note, sorted};
 
 const AP210_EDITION_2: &str = "ap210e2_mim_lf.exp";
@@ -95,15 +95,95 @@ fn circuit_boards_have_their_allocations() {
 
 #[test]
 #[cfg_attr(not(shared_data), ignore = "needs STEPGRAPH_SHARED")]
-fn a_board_without_its_long_form_asks_for_it() {
-    let model = corpus_model("ap210-flasher-thru-hole.stp", None);
-    for notes in [
-        model.tree(None, &TreeOptions::new()).unwrap().notes,
-        model.bom(None).unwrap().notes,
-        model.requirements(None).unwrap().notes,
+fn a_board_needs_no_long_form() {
+    let answers = |model: Model| {
+        let tree = model.tree(None, &TreeOptions::new()).unwrap();
+        let requirements = model.requirements(None).unwrap();
+        (
+            tree,
+            model.bom(None).unwrap(),
+            requirements,
+            model.nets(None).unwrap(),
+        )
+    };
+    for file in [
+        "ap210-cable-db.stp",
+        "ap210-flasher-thru-hole.stp",
+        "ap210-two-resistors.p21",
     ] {
-        assert_note(&notes, NoteKind::UnknownTypes, &["long form"]);
+        let alone = answers(corpus_model(file, None));
+        for long_form in [AP210_EDITION_2, "ap210e3_mim_lf.exp"] {
+            assert!(
+                alone == answers(corpus_model(file, Some(long_form))),
+                "{file} with {long_form}"
+            );
+        }
     }
+}
+
+#[test]
+#[cfg_attr(not(shared_data), ignore = "needs STEPGRAPH_SHARED")]
+fn a_board_of_the_first_edition_asks_for_its_long_form() {
+    let tree = corpus_model("ap210e1-mech.210", None).tree(None, &TreeOptions::new());
+    assert_note(&tree.unwrap().notes, NoteKind::UnknownTypes, &["long form"]);
+}
+
+#[test]
+#[cfg_attr(not(shared_data), ignore = "needs STEPGRAPH_SHARED")]
+fn a_schematic_is_not_said_to_have_no_nets() {
+    let nets = corpus_model("ap210-two-resistors.p21", None)
+        .nets(None)
+        .unwrap();
+    assert_note(&nets.notes, NoteKind::LeftOut, &["schematic"]);
+}
+
+/// Pairs of a network and a terminal, read from the text of a file.
+fn terminals_in_text(file: &str, relationship: &str) -> Vec<(u64, u64)> {
+    let text = String::from_utf8(corpus_bytes(file))
+        .unwrap()
+        .replace(['\r', '\n'], "");
+    let start = format!("=SHAPE_ASPECT_RELATIONSHIP('{relationship}',");
+    let pair = |record: &str| {
+        let ends = record.split_once(&start)?.1.split('#').skip(1);
+        let mut ends = ends.map(|end| end.trim_matches([',', ')', ' ']).parse().unwrap());
+        ends.next().zip(ends.next())
+    };
+    sorted(text.split(';').filter_map(pair))
+}
+
+#[test]
+#[cfg_attr(not(shared_data), ignore = "needs STEPGRAPH_SHARED")]
+fn the_nets_of_a_board_are_the_networks_in_its_text() {
+    let (file, model) = (
+        "ap210-cable-db.stp",
+        corpus_model("ap210-cable-db.stp", None),
+    );
+    for (item, relationship) in [
+        (None, "connectivity requirement"),
+        (Some("#46"), "associated terminals"),
+    ] {
+        let nets = model.nets(item).unwrap().nets;
+        let pairs = nets.iter().flat_map(|net| {
+            let network = net.network.as_ref().unwrap().instance.get();
+            net.ports
+                .iter()
+                .map(move |port| (network, port.connector.get()))
+        });
+        assert_eq!(
+            (nets.len(), sorted(pairs)),
+            (46, terminals_in_text(file, relationship))
+        );
+        let port = &nets[0].ports[0];
+        let [found] = &model.connected(&port.name).unwrap().ports[..] else {
+            panic!("{port:?}")
+        };
+        assert_eq!(found.reaches.len() + 1, nets[0].ports.len());
+    }
+    assert_note(
+        &model.nets(None).unwrap().notes,
+        NoteKind::LeftOut,
+        &["46 more", "#46"],
+    );
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Ports and nets, on the circuit after Annex F of ISO/TS 10303-1251.
 
-use stepgraph::ErrorKind;
-use stepgraph::answers::{Nets, NoteKind, TreeOptions};
+use stepgraph::answers::{NetOptions, Nets, NoteKind, TreeOptions};
+use stepgraph::{ErrorKind, Remedy};
 
 use crate::sketch::Sketch;
 use crate::{assert_note, numbers, sorted};
@@ -260,4 +260,79 @@ fn nets_end_in_a_cyclic_assembly() {
     let nets = sketch.model().nets(None).unwrap();
     assert_eq!(nets.nets.len(), 5);
     assert_note(&nets.notes, NoteKind::Cycle, &[&sketch.item("RR")]);
+}
+
+#[test]
+fn a_door_between_two_zones_is_connected_to_both() {
+    let mut sketch = Sketch::new();
+    sketch
+        .zones("hall cabin")
+        .parts("panel")
+        .connector("latch", "cabin")
+        .connector("lock", "panel");
+    sketch.relate("PRODUCT_DEFINITION_RELATIONSHIP", "door", "hall", "cabin");
+    sketch
+        .occurrences("door.latch panel.lock")
+        .connect(PLAIN, "wire", "door.latch", "panel.lock");
+    let model = sketch.model();
+    assert_eq!(names(&model.nets(None).unwrap()), ["door.latch panel.lock"]);
+    for item in ["hall", "cabin", &sketch.item("door"), "door.latch"] {
+        let ports = model.connected(item).unwrap().ports;
+        let reached: Vec<_> = ports
+            .iter()
+            .flat_map(|port| &port.reaches)
+            .map(|it| &*it.port.name)
+            .collect();
+        assert_eq!(reached, ["panel.lock"], "{item}");
+        let touched = model.impact(item).unwrap().connections;
+        assert_eq!(
+            numbers(touched.iter().map(|it| &it.instance)),
+            sketch.numbers("wire")
+        );
+    }
+    let tree = model.connectors(None, &TreeOptions::new()).unwrap();
+    assert_note(&tree.notes, NoteKind::LeftOut, &["door.latch"]);
+}
+
+#[test]
+fn a_limit_counts_the_ends_of_the_wires_in_all_their_places() {
+    // Three connections in a subassembly that is used twice, and one above: seven wires.
+    let nets = |ends| {
+        circuit()
+            .model()
+            .nets_with(None, &NetOptions::new().limit(ends))
+    };
+    assert_eq!(nets(14).unwrap().nets.len(), 5);
+    let refusal = nets(13).unwrap_err();
+    assert_eq!(
+        (refusal.kind(), refusal.remedy()),
+        (ErrorKind::Limit, Some(Remedy::Limit))
+    );
+}
+
+#[test]
+fn nets_that_reuse_makes_huge_are_refused_by_their_count() {
+    let mut sketch = circuit();
+    let mut below = "Z".to_owned();
+    for level in 0..40 {
+        let name = format!("level{level}");
+        sketch
+            .parts(&name)
+            .usage("", &name, &below)
+            .usage("", &name, &below);
+        below = name;
+    }
+    let model = sketch.model();
+    let refusal = model.nets(None).unwrap_err();
+    assert!(
+        refusal.message().contains(&(14_u64 << 40).to_string()),
+        "{refusal}"
+    );
+    assert_eq!(model.nets(Some("Z")).unwrap().nets.len(), 5);
+    let impact = model.impact("resistor").unwrap();
+    assert_note(&impact.notes, NoteKind::Cut, &["nets"]);
+    assert_eq!(
+        numbers(impact.connections.iter().map(|it| &it.instance)),
+        sketch.numbers("inner entry exit")
+    );
 }

@@ -9,8 +9,11 @@ mod interfaces;
 mod items;
 mod lifecycle;
 mod sketch;
+mod spellings;
+mod standard_forms;
 #[path = "../support/mod.rs"]
 mod support;
+mod untidy;
 mod zones;
 
 use std::collections::BTreeSet;

@@ -154,3 +154,66 @@ fn a_zone_cycle_is_named_and_hides_nothing() {
     assert_eq!(around.zones.len(), 3);
     assert_note(&around.notes, NoteKind::Cycle, &words);
 }
+
+#[test]
+fn each_breakdown_version_has_its_own_version_of_a_zone() {
+    let mut sketch = Sketch::new();
+    let entities = ["PRODUCT_DEFINITION_FORMATION", "PRODUCT_DEFINITION", "part"];
+    sketch
+        .parts("pump valve")
+        .zones("bay")
+        .product("plan", "zone breakdown", entities);
+    for (name, context) in [("bay", "zone"), ("plan", "part")] {
+        sketch
+            .add(
+                "version",
+                &format!("PRODUCT_DEFINITION_FORMATION('B',$,{{{name}.product}})"),
+            )
+            .add(
+                &format!("new {name}"),
+                &format!("PRODUCT_DEFINITION('',$,{{version}},{{{context}}})"),
+            );
+    }
+    sketch
+        .relate("ZONE_BREAKDOWN_CONTEXT", "", "plan", "bay")
+        .relate("ZONE_BREAKDOWN_CONTEXT", "", "new plan", "new bay")
+        .group("IN_ZONE", "1", &["pump", "bay"])
+        .group("IN_ZONE", "2", &["valve", "new bay"]);
+    let within = |version| ZoneOptions::new().breakdown(version);
+    assert_eq!(members(&sketch, "bay", within("plan/A")), ["pump"]);
+    assert_eq!(members(&sketch, "bay", within("plan/B")), ["valve"]);
+    let both = sketch.model().zone("bay", &ZoneOptions::new()).unwrap();
+    assert_eq!(both.items.len(), 2);
+    assert_note(&both.notes, NoteKind::Versions, &["plan/A", "plan/B"]);
+}
+
+#[test]
+fn a_place_is_named_from_as_high_as_only_one_way_leads() {
+    let mut sketch = Sketch::new();
+    sketch.parts("plane wing panel tank truck").zones("left");
+    sketch
+        .usage("WNG", "plane", "wing")
+        .usage("LH", "wing", "panel")
+        .usage("RH", "wing", "panel");
+    sketch
+        .usage("TK", "panel", "tank")
+        .usage("SPARE", "truck", "panel");
+    sketch.add(
+        "deep",
+        "SPECIFIED_HIGHER_USAGE_OCCURRENCE('','',$,{wing},{tank},$,{LH},{TK})",
+    );
+    sketch
+        .group("IN_ZONE", "1", &["deep", "left"])
+        .group("IN_ZONE", "2", &["TK", "left"]);
+    let model = sketch.model();
+    let items = model.zone("left", &ZoneOptions::new()).unwrap().items;
+    assert_eq!(
+        sorted(items.iter().map(|item| item.occurrence.as_deref().unwrap())),
+        ["TK", "WNG/LH/TK"]
+    );
+    let above = model.where_used(&sketch.item("deep")).unwrap().assemblies;
+    assert_eq!(
+        above.iter().map(|it| &*it.id).collect::<Vec<_>>(),
+        ["panel", "wing", "plane"]
+    );
+}

@@ -11,10 +11,21 @@ pub fn builtin(file_schema: &str) -> std::sync::Arc<Schema> {
 }
 
 pub const PLCS: &str = "AP239_PRODUCT_LIFE_CYCLE_SUPPORT_ARM_LF";
+pub const AP210: &str = "AP210_ELECTRONIC_ASSEMBLY_INTERCONNECT_AND_PACKAGING_DESIGN_MIM_LF";
+pub const ALLOCATIONS: &str = "ASSEMBLY_PHYSICAL_REQUIREMENT_ALLOCATION_ARM";
+pub const AP233: &str = "AP233_SYSTEMS_ENGINEERING_ARM_LF";
 
 #[test]
 fn all_their_code_compiles() {
-    for name in [AP242, "CONFIG_CONTROL_DESIGN", PLCS, "IFC4"] {
+    for name in [
+        AP242,
+        "CONFIG_CONTROL_DESIGN",
+        AP210,
+        PLCS,
+        AP233,
+        ALLOCATIONS,
+        "IFC4",
+    ] {
         let faults = compile_all(&builtin(name));
         assert!(faults.is_empty(), "{name}: {faults:?}");
     }
@@ -38,6 +49,7 @@ fn the_file_schema_chooses_the_layout() {
     for arm in [
         PLCS,
         "ap239_product_life_cycle_support_arm_lf {1 0}",
+        AP233,
         "SOFTWARE_ARM",
     ] {
         assert_eq!(count(arm), Some(3), "{arm}");

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use stepgraph_model::schema::{EntityId, Schema, Subtypes, Type};
 
-use crate::builtin::{PLCS, builtin};
+use crate::builtin::{ALLOCATIONS, AP210, AP233, PLCS, builtin};
 use crate::layout;
 use crate::support::{AP242, corpus_model, shared, table};
 
@@ -103,6 +103,7 @@ fn each_built_in_entity_has_the_supertypes_of_some_long_form() {
     for ours in [
         builtin(AP242),
         builtin("CONFIG_CONTROL_DESIGN"),
+        builtin(AP210),
         builtin(PLCS),
     ] {
         let forms = || {
@@ -130,6 +131,46 @@ fn each_built_in_entity_has_the_supertypes_of_some_long_form() {
         "software_version",
     ];
     assert_eq!(Vec::from_iter(unconfirmed), in_no_long_form);
+}
+
+#[test]
+#[cfg_attr(not(shared_data), ignore = "needs STEPGRAPH_SHARED")]
+fn the_later_arm_has_the_layouts_of_ap233_and_the_allocations_of_ap210() {
+    let [ap233, ap210] = ["ap233", "ap210"].map(|name| {
+        let bytes = std::fs::read(shared(&format!("schemas/later/{name}_arm_lf.exp"))).unwrap();
+        Schema::compile(&Schema::decode(&bytes)).unwrap()
+    });
+    // AP210 extends views, usages and shape elements by these, from modules on geometry.
+    let of_shapes = [
+        "shape_type",
+        "primary_shape_representation",
+        "auxiliary_shape_representations",
+        "identified_item",
+        "nodes",
+        "undirected_link",
+    ];
+    let names = |schema: &Schema, entity: &str| -> Vec<String> {
+        let slots = schema.slots(schema.entity_id(entity).unwrap()).iter();
+        let names = slots.map(|&slot| schema.attribute_name(slot).to_owned());
+        names
+            .filter(|name| !of_shapes.contains(&name.as_str()))
+            .collect()
+    };
+    let (systems, allocations, mut differences) =
+        (builtin(AP233), builtin(ALLOCATIONS), Vec::new());
+    for entity in allocations
+        .entity_ids()
+        .map(|it| allocations.entity_name(it))
+    {
+        let (ours, form) = match (systems.entity_id(entity), ap233.entity_id(entity)) {
+            (Some(_), Some(_)) => (&systems, &ap233),
+            (Some(_), None) => continue,
+            (None, _) => (&allocations, &ap210),
+        };
+        differences.extend((names(ours, entity) != names(form, entity)).then_some(entity));
+    }
+    // AP233 inherits the second attribute, under another name.
+    assert_eq!(differences, ["property_representation"]);
 }
 
 /// The entities of `schema` that a reference in `ty` may lead to; `None` if any.

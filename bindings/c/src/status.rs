@@ -102,6 +102,7 @@ fn advised(error: &Error) -> String {
         Some(Remedy::Replace) => "the import options \"replace\" and \"model\"",
         Some(Remedy::Model) => "the `name` of stepgraph_read",
         Some(Remedy::Depth) => "the options \"depth\" and \"limit\"",
+        Some(Remedy::Limit) => "the option \"limit\"",
         _ => return error.to_string(),
     };
     format!("{error} ({argument})")

@@ -68,6 +68,8 @@ pub fn advised((sentence, remedy): (impl ToString, Option<Remedy>)) -> String {
             Some(Remedy::Replace) => " (replace=True or model=...)",
             Some(Remedy::Model) => " (db.model(name))",
             Some(Remedy::Depth) => " (depth=... or limit=...)",
+            Some(Remedy::Limit) => " (limit=...)",
+            Some(Remedy::Breakdown) => " (breakdown=...)",
             _ => "",
         }
 }

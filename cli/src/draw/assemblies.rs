@@ -2,7 +2,9 @@
 
 use std::collections::HashMap;
 
-use stepgraph::answers::{Branch, Connector, Forest, Tree, TreeNode, WhereUsed};
+use stepgraph::answers::{
+    Branch, Connector, ConnectorDefinition, Forest, Tree, TreeNode, WhereUsed,
+};
 
 use super::Draw;
 use crate::failure::Result;
@@ -20,15 +22,20 @@ impl Draw for Tree {
         };
         let nodes = places.iter().flat_map(|place| {
             let depth = place.branch.depth();
-            let connectors = place.branch.node().connectors.iter().flatten();
-            let connectors = connectors.map(move |it| (depth + 1, Shown::Connector(it)));
-            std::iter::once((depth, Shown::Component(place))).chain(connectors)
+            let (node, mut shown) = (place.branch.node(), vec![(depth, Shown::Component(place))]);
+            let connectors = node.connectors.as_deref().unwrap_or_default();
+            let definitions = node.definitions.as_deref().unwrap_or_default();
+            add_connectors(connectors, definitions, depth + 1, &mut shown);
+            shown
         });
         picture.trees(nodes, |shown| match shown {
             Shown::Component(place) => component(place),
             Shown::Connector(it) => Node::new(Kind::CONNECTOR, &it.name, "")
                 .detail("occurrence", Some(it.occurrence))
                 .detail("connector", it.connector),
+            Shown::Definition(it) => Node::new(Kind::CONNECTOR, &it.id, "no occurrence")
+                .detail("version", Some(&it.version))
+                .detail("connector", Some(it.instance)),
         });
         Ok(())
     }
@@ -38,6 +45,24 @@ impl Draw for Tree {
 enum Shown<'a> {
     Component(&'a Place<'a>),
     Connector(&'a Connector),
+    Definition(&'a ConnectorDefinition),
+}
+
+/// Each before its pins.
+fn add_connectors<'a>(
+    connectors: &'a [Connector],
+    definitions: &'a [ConnectorDefinition],
+    depth: usize,
+    shown: &mut Vec<(usize, Shown<'a>)>,
+) {
+    for it in connectors {
+        shown.push((depth, Shown::Connector(it)));
+        add_connectors(&it.connectors, &it.definitions, depth + 1, shown);
+    }
+    for it in definitions {
+        shown.push((depth, Shown::Definition(it)));
+        add_connectors(&it.connectors, &it.definitions, depth + 1, shown);
+    }
 }
 
 /// An occurrence to draw, and what it stands for besides.

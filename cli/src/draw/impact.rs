@@ -9,11 +9,12 @@ use crate::failure::Result;
 use crate::picture::{Kind, Node, Picture};
 use crate::text::joined;
 
-fn sections(impact: &Impact) -> [(Kind, &[Touched]); 6] {
+fn sections(impact: &Impact) -> [(Kind, &[Touched]); 7] {
     [
         (Kind::ASSEMBLY, &impact.assemblies),
         (Kind::ZONE, &impact.zones),
         (Kind::NET, &impact.nets),
+        (Kind::CONNECTION, &impact.connections),
         (Kind::REQUIREMENT, &impact.requirements),
         (Kind::SOFTWARE, &impact.software),
         (Kind::MADE, &impact.made),
@@ -27,6 +28,10 @@ impl Draw for Impact {
         let (mut drawn, mut boxes) = (Vec::new(), HashMap::new());
         for (kind, touched) in sections(self) {
             for it in touched {
+                // A net's box is that of one of its connections.
+                if kind == Kind::CONNECTION && boxes.contains_key(&it.instance) {
+                    continue;
+                }
                 // A net is named by its ports, which is too much for a box.
                 let (name, ports) = match kind {
                     Kind::NET => ("and its net", Some(&it.name)),

@@ -13,7 +13,10 @@ use crate::text::{both, joined};
 impl Draw for Nets {
     fn draw(&self, _: &str, picture: &mut Picture<'_>) -> Result<()> {
         for (index, net) in self.nets.iter().enumerate() {
-            let name = format!("net {}", index + 1);
+            let name = match &net.network {
+                Some(network) => network.id.to_string(),
+                None => format!("net {}", index + 1),
+            };
             let mut ports = Vec::new();
             for port in &net.ports {
                 ports.push(picture.add(|labels| {
@@ -47,7 +50,7 @@ fn port_node(port: &Port, kind: Kind, labels: Labels<'_>) -> Result<Node> {
 }
 
 impl Draw for Connected {
-    fn draw(&self, _: &str, picture: &mut Picture<'_>) -> Result<()> {
+    fn draw(&self, subject: &str, picture: &mut Picture<'_>) -> Result<()> {
         for from in &self.ports {
             let start = picture.add(|labels| port_node(&from.port, Kind::SUBJECT, labels))?;
             // Routes come nearest first, so the port before the last step has its box already.
@@ -65,6 +68,16 @@ impl Draw for Connected {
                     None => picture.line(start, end, &joined(&to.route, " ")),
                 }
                 by_route.insert(&to.route[..], end);
+            }
+        }
+        if !self.links.is_empty() {
+            let start = picture.add(|_| Ok(Node::new(Kind::SUBJECT, subject, "")))?;
+            for link in &self.links {
+                let end = picture.once(link.instance, |_| {
+                    let node = Node::new(Kind::ITEM, &link.id, &link.name);
+                    Ok(node.detail("occurrence", link.occurrence.as_ref()))
+                })?;
+                picture.line(start, end, &link.connection.to_string());
             }
         }
         Ok(())

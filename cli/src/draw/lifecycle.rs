@@ -43,7 +43,16 @@ fn draw(lineage: &Lineage, picture: &mut Picture<'_>) -> Result<()> {
         version(picture, it.instance, kind)?;
     }
     let outcomes: HashSet<_> = lineage.links.iter().map(|link| link.to).collect();
-    for link in &lineage.links {
+    let made = lineage.realized.iter();
+    let stages: HashSet<_> = (made.flat_map(|it| it.planned.iter().chain([&it.instance])))
+        .chain(lineage.unrealized.iter().map(|it| &it.instance))
+        .collect();
+    // A link between whole products says less than those between their versions.
+    for link in lineage
+        .links
+        .iter()
+        .filter(|link| stages.contains(&link.to))
+    {
         let earlier = if outcomes.contains(&link.from) {
             Kind::PLAN
         } else {

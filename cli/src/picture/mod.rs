@@ -96,6 +96,7 @@ kinds! {
     CONNECTOR "connector" AMBER,
     PORT "port" AMBER,
     NET "net" AMBER,
+    CONNECTION "connection" AMBER,
     SPECIFICATION "specification" VIOLET,
     REQUIREMENT "requirement" VIOLET,
     SOFTWARE "software" TEAL,

@@ -144,7 +144,13 @@ fn questions() {
         "requirements",
         "software",
     ] {
-        check_page(&format!("modules/{module}.md"), Folder::new());
+        let folder = Folder::new();
+        let samples = docs().join("../tests/data/modules");
+        assert_eq!(
+            shell(&folder, &format!("cp '{}'/*.stp .", samples.display()), ""),
+            ""
+        );
+        check_page(&format!("modules/{module}.md"), folder);
     }
 }
 

@@ -19,7 +19,7 @@ macro_rules! schema_of {
 }
 
 macro_rules! mim_with {
-    ($variant:literal) => {
+    ($($variant:literal),+) => {
         schema_of!(
             "stepgraph_mim",
             "mim/types",
@@ -37,14 +37,24 @@ macro_rules! mim_with {
             "mim/pmi",
             "mim/combinations",
             "mim/functions",
-            $variant
+            $($variant),+
         )
     };
 }
 
 static MIM: LazyLock<Arc<Schema>> = mim_with!("mim/since-ap214");
 static FIRST_AP203: LazyLock<Arc<Schema>> = mim_with!("mim/first-ap203");
-static PLCS: LazyLock<Arc<Schema>> = schema_of!("stepgraph_plcs_arm", "plcs");
+static AP210: LazyLock<Arc<Schema>> = mim_with!("mim/since-ap214", "mim/electronics");
+static PLCS: LazyLock<Arc<Schema>> =
+    schema_of!("stepgraph_plcs_arm", "arm/common", "arm/first-ap239");
+static AP233: LazyLock<Arc<Schema>> =
+    schema_of!("stepgraph_ap233_arm", "arm/common", "arm/since-ap233");
+static ALLOCATIONS: LazyLock<Arc<Schema>> = schema_of!(
+    "stepgraph_allocation_arm",
+    "arm/common",
+    "arm/since-ap233",
+    "arm/allocations"
+);
 static EMPTY: LazyLock<Arc<Schema>> = schema_of!("stepgraph_empty");
 
 fn load(text: &str) -> Arc<Schema> {
@@ -63,10 +73,16 @@ impl Schema {
         };
         Arc::clone(if any(names_plcs) {
             &PLCS
+        } else if any(|name| stem(name) == "ap233_systems_engineering_arm") {
+            &AP233
+        } else if any(|name| stem(name) == "assembly_physical_requirement_allocation_arm") {
+            &ALLOCATIONS
         } else if any(names_an_arm) || any(names_another_standard) {
             &EMPTY
         } else if any(|name| first_word(name) == "config_control_design") {
             &FIRST_AP203
+        } else if any(|name| has_word(name, "ap210")) {
+            &AP210
         } else {
             &MIM
         })
@@ -125,6 +141,11 @@ fn bare_declaration(entity: EntityId) -> String {
 /// A schema's name without the object identifier after it.
 fn first_word(name: &str) -> &str {
     name.split([' ', '{']).next().unwrap_or(name)
+}
+
+/// The name that a short form and its long form have in common.
+fn stem(name: &str) -> &str {
+    first_word(name).trim_end_matches("_lf")
 }
 
 fn has_word(name: &str, word: &str) -> bool {

@@ -44,6 +44,10 @@ pub enum NoteKind {
     External,
     /// Part of the answer was left out to keep it within a limit.
     Cut,
+    /// The model has more on the subject, in a form that this answer has no room for.
+    LeftOut,
+    /// The answer joins versions that differ, and may be true of none of them.
+    Versions,
 }
 
 const MOST_NOTES: usize = 200;
@@ -56,7 +60,11 @@ impl Note {
             kind,
             message,
             instances,
-            remedy: (kind == NoteKind::UnknownTypes).then_some(Remedy::Schema),
+            remedy: match kind {
+                NoteKind::UnknownTypes => Some(Remedy::Schema),
+                NoteKind::Versions => Some(Remedy::Breakdown),
+                _ => None,
+            },
         }
     }
 
@@ -91,7 +99,8 @@ struct Gathered {
     seen: FxHashSet<Note>,
     /// By a message without its digits: how many had it, and the note that sums up the later ones.
     alike: FxHashMap<String, (usize, Option<usize>)>,
-    is_cut: bool,
+    /// What the notes that found no room are about.
+    cut: Option<Vec<InstanceId>>,
 }
 
 impl Notes {
@@ -132,7 +141,9 @@ impl Gathered {
         };
         match *summary {
             Some(at) if is_repeat => self.kept[at].instances.extend(&note.instances),
-            _ if self.kept.len() >= room => self.is_cut = true,
+            _ if self.kept.len() >= room => {
+                self.cut.get_or_insert_default().extend(&note.instances)
+            }
             _ => {
                 *summary = is_repeat.then_some(self.kept.len());
                 self.kept.push(note.clone());
@@ -146,10 +157,9 @@ impl Gathered {
                 self.kept[at].message += &format!(" (and {} more like it)", count - MOST_ALIKE - 1);
             }
         }
-        if self.is_cut {
+        if let Some(instances) = self.cut {
             let message = format!("only the first {} notes are given", self.kept.len());
-            self.kept
-                .push(Note::new(NoteKind::Cut, message, Vec::new()));
+            self.kept.push(Note::new(NoteKind::Cut, message, instances));
         }
         self.kept
     }

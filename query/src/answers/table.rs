@@ -150,6 +150,15 @@ impl<'a> Table<'a> {
         self
     }
 
+    pub(crate) fn without_last_column(mut self) -> Self {
+        self.columns.pop();
+        self.rows = Box::new(self.rows.map(|mut row| {
+            row.cells.pop();
+            row
+        }));
+        self
+    }
+
     /// Sets the audience.
     pub fn only_for(mut self, audience: Audience) -> Self {
         self.audience = audience;
@@ -260,6 +269,7 @@ conversions! {
         None => Self::Id(id),
     };
     &'a Vec<InstanceId>, Instances, |ids| Self::Ids(ids);
+    &'a [InstanceId], Instances, |ids| Self::Ids(ids);
     &'a InstanceIds, Instances, |ids| Self::Ids(ids);
     Named<'a>, Instances, |Named(ids)| Self::Named(ids.into());
     &'a [Item], Instances, |items| Self::Named(items.iter().map(|item| item.instance).collect());

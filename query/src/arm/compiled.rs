@@ -18,6 +18,13 @@ pub struct ArmAttribute {
     pub(super) definition: usize,
 }
 
+impl ArmAttribute {
+    /// The type that it was looked up in.
+    pub fn owner(self) -> ArmType {
+        self.ty
+    }
+}
+
 #[derive(Default)]
 pub(super) struct TypeState {
     /// The type's own mapping.
@@ -40,6 +47,7 @@ pub(super) struct Reader {
     /// Set when the attribute is one slot and no more, which needs no plan and no memo.
     pub direct: Option<Direct>,
     pub split: Option<Split>,
+    pub assigned: Option<Box<Assigned>>,
     pub many: bool,
     pub memo: NodeAnswers,
     pub reached: OnceLock<[Plan; 2]>,
@@ -53,6 +61,18 @@ pub(super) struct Direct {
     pub slots: Slots,
     /// The shapes that the value may have, if that is tested.
     pub targets: Option<TypeSet>,
+}
+
+/// Finds the ids, or the names, that are assigned to an object.
+pub(super) struct Assigned {
+    /// Set for a name: those of name assignments.
+    pub names: Option<Plan>,
+    /// An absent value is a placeholder too.
+    pub fills_gaps: bool,
+    pub assignments: Plan,
+    pub identifier: Plan,
+    /// The role and the classes of an assignment.
+    pub kinds: Plan,
 }
 
 /// Divides the items of a group's assignments between two attributes.

@@ -3,6 +3,7 @@
 //! `membership` decides what is an object, `reader` compiles each attribute, `values` reads them
 //! in both directions and `findings` says what is wrong with them.
 
+mod assigned;
 mod compiled;
 mod findings;
 mod hidden;
@@ -20,6 +21,7 @@ use stepgraph_model::{Error, ErrorKind, Result};
 use stepgraph_storage::Model;
 
 pub use crate::path::Nodes;
+pub use assigned::is_placeholder;
 pub use compiled::{ArmAttribute, ArmType};
 use compiled::{Reader, TypeState};
 pub use findings::{Finding, FindingKind};

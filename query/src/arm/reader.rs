@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-use super::compiled::{Direct, Reader, Split};
+use super::compiled::{Assigned, Direct, Reader, Split};
 use super::mappings::Resolver;
 use super::membership::ArmScope;
 use super::{Arm, ArmAttribute, Clause, Reading};
@@ -39,6 +39,7 @@ impl Arm {
             otherwise,
             direct,
             split,
+            assigned: Assigned::compile(&definition.name, self).map(Box::new),
             many: definition.many,
             memo: NodeAnswers::new(self.model.node_bound()),
             reached: OnceLock::new(),

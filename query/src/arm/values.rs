@@ -106,6 +106,15 @@ impl Arm {
         }
         let Found { nodes, mut values } = found;
         values.retain(|it| !matches!(it, Datum::Stored(ValueRef::Dangling(_))));
+        if let Some(assigned) = &reader.assigned
+            && nodes.is_empty()
+            && assigned.replaces(values.first().map(Datum::untyped))
+        {
+            let found = assigned.values(&self.model, object)?;
+            if !found.is_empty() {
+                values = found;
+            }
+        }
         if !reader.many && values.len() > 1 {
             let first = values[0].to_value(&self.model)?;
             if values
@@ -130,6 +139,11 @@ impl Arm {
         if let Some(direct) = reader.direct.as_ref().filter(|it| it.targets.is_none()) {
             match self.model.instance_lazily(object)?.get(&direct.slots)? {
                 Some(ValueRef::Derived | ValueRef::List(_)) => {}
+                value
+                    if reader
+                        .assigned
+                        .as_ref()
+                        .is_some_and(|it| it.replaces(value)) => {}
                 value => return Ok(value.map(Datum::Stored)),
             }
         }
@@ -146,6 +160,17 @@ impl Arm {
         Ok(self
             .simple_value(attribute, object)?
             .and_then(|it| it.stored_text()))
+    }
+
+    /// Where [`text`](Self::text) has none because several are assigned: all of them.
+    #[inline]
+    pub fn rival_texts(&self, attribute: ArmAttribute, object: Node) -> Result<Vec<&str>> {
+        let reader = self.reader(attribute);
+        if reader.assigned.is_none() {
+            return Ok(Vec::new());
+        }
+        let values = self.settle(reader, object)?.values;
+        Ok(values.iter().filter_map(Datum::stored_text).collect())
     }
 
     /// An integer, a real or a typed measure.

@@ -24,12 +24,16 @@ macro_rules! fields {
 }
 
 impl Field {
-    /// `entity.attribute`, or two such: for a MIM file and for one at ARM level. Where the schema
-    /// lacks it, no instance has a value.
+    /// `entity.attribute`, or several such: one for a MIM file, and then those for the editions at
+    /// ARM level. Where the schema lacks it, no instance has a value.
     pub fn named(model: &Model, names: &[&str]) -> Self {
         let schema = model.schema();
-        let dotted = names[usize::from(schema.is_arm_level()) % names.len()];
-        let slots = dotted.split_once('.').and_then(|(entity, attribute)| {
+        let suited = match names {
+            [_, arm @ ..] if schema.is_arm_level() && !arm.is_empty() => arm,
+            _ => &names[..1],
+        };
+        let slots = suited.iter().find_map(|dotted| {
+            let (entity, attribute) = dotted.split_once('.')?;
             let attribute = schema.attribute_id(schema.entity_id(entity)?, attribute)?;
             Some(model.slots(&model.types(entity), attribute))
         });

@@ -66,7 +66,8 @@ impl Items {
                 (t.occurrence, &[t.occurrence_id, t.occurrence_name]),
                 (t.connection, &[t.connection_id]),
                 (t.assignment, &[t.assignment_id]),
-                (t.component, &[t.view_id]),
+                (t.product_occurrence, &[t.product_occurrence_id]),
+                (t.network, &[t.network_name]),
             ])
         })?;
         Ok(others.get(item).map_or(&[], |nodes| nodes))
@@ -86,8 +87,13 @@ impl Items {
             for node in objects {
                 self.model().checkpoint()?;
                 for &attribute in attributes {
-                    let word = self.text(attribute, node)?;
-                    if !word.trim().is_empty() {
+                    let whole = self.text(attribute, node)?;
+                    let rivals = match whole.contains(", ") {
+                        true => self.arm.rival_texts(attribute, node)?,
+                        false => Vec::new(),
+                    };
+                    let words = rivals.into_iter().map(Text::from).chain([whole]);
+                    for word in words.filter(|word| !word.trim().is_empty()) {
                         let nodes = index.entry(word).or_default();
                         nodes.extend((nodes.last() != Some(&node)).then_some(node));
                     }

@@ -5,6 +5,7 @@ use stepgraph_storage::Node;
 
 use super::{Items, mapped};
 use crate::answers::{Item, Text};
+use crate::arm::is_placeholder;
 
 pub fn unless_blank(text: Text) -> Option<Text> {
     (!text.trim().is_empty()).then_some(text)
@@ -15,9 +16,10 @@ impl Items {
         let node = self.model().get_lazily(id)?.node();
         let mut item = self.label(node)?.clone();
         // Many components share a product, and their own ids tell them apart.
-        if self.is(self.terms.component, node)? {
+        if self.is(self.terms.product_occurrence, node)? {
             item.name = unless_blank(item.name).unwrap_or(item.id.clone());
-            item.id = unless_blank(self.text(self.terms.view_id, node)?).unwrap_or(item.id);
+            item.id =
+                unless_blank(self.text(self.terms.product_occurrence_id, node)?).unwrap_or(item.id);
         }
         Ok(item)
     }
@@ -53,6 +55,11 @@ impl Items {
         if self.is(t.view, node)? {
             return self.product_words(self.product_of_view(node)?);
         }
+        if self.is(t.product_occurrence, node)?
+            && let Some(view) = self.arm.reference(t.derived_from, node)?
+        {
+            return self.product_words(self.product_of_view(view)?);
+        }
         if self.is(t.version, node)? {
             let (product_id, name) = self.product_words(self.arm.reference(t.of_product, node)?)?;
             let name = unless_blank(name).unwrap_or(product_id);
@@ -76,6 +83,8 @@ impl Items {
             (t.in_zone, t.in_zone_id, t.in_zone_name),
             (t.joint, t.joint_name, t.joint_name),
             (t.feature, t.feature_name, t.feature_name),
+            (t.network, t.network_name, t.network_name),
+            (t.connectivity, t.connectivity_name, t.connectivity_name),
             (
                 t.definition_connection,
                 t.definition_connection_id,
@@ -90,13 +99,18 @@ impl Items {
         Ok((Text::default(), self.first_text(node)?))
     }
 
-    /// Its designator, or else its name, its id or its instance id.
+    /// Its designator, or else its name, its id, its occurrence's id or its instance id.
     pub fn usage_name(&self, usage: Node) -> Result<Text> {
         let t = &self.terms;
         for attribute in [t.designator, t.relation_type, t.relationship_id] {
             if let Some(name) = unless_blank(self.text(attribute, usage)?) {
                 return Ok(name);
             }
+        }
+        if let [occurrence] = self.arm.inverse(t.occurrence_usages, usage)?[..]
+            && let Some(name) = unless_blank(self.text(t.product_occurrence_id, occurrence)?)
+        {
+            return Ok(name);
         }
         Ok(self.id(usage)?.to_string().as_str().into())
     }
@@ -105,7 +119,7 @@ impl Items {
         let instance = self.model().instance_lazily(node)?;
         let values = (0..instance.width()).filter_map(|slot| instance.small_value(slot));
         let mut texts = values.filter_map(|value| value.as_text());
-        let first = texts.find(|text| !text.trim().is_empty());
+        let first = texts.find(|text| !text.trim().is_empty() && !is_placeholder(text));
         Ok(first.unwrap_or_default().into())
     }
 }

@@ -20,7 +20,7 @@ use stepgraph_model::{InstanceId, Result};
 use stepgraph_storage::{Model, Node};
 
 use crate::answers::{Item, Text};
-use crate::arm::{Arm, ArmAttribute, ArmType, Nodes};
+use crate::arm::{Arm, ArmAttribute, ArmType, Nodes, is_placeholder};
 pub use field::Field;
 pub use labels::unless_blank;
 pub use memo::{Lazy, PerNode};
@@ -82,8 +82,18 @@ impl Items {
         Ok(false)
     }
 
+    /// Of several assigned ids none is chosen, so the text has them all.
     pub fn text(&self, attribute: ArmAttribute, node: Node) -> Result<Text> {
-        Ok(self.arm.text(attribute, node)?.unwrap_or_default().into())
+        Ok(match self.arm.text(attribute, node)? {
+            Some(text) if is_placeholder(text) => Text::default(),
+            Some(text) => text.into(),
+            None => self
+                .arm
+                .rival_texts(attribute, node)?
+                .join(", ")
+                .as_str()
+                .into(),
+        })
     }
 
     /// The objects whose `attribute` is one of `targets`, sorted.

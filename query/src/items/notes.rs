@@ -3,8 +3,8 @@
 use stepgraph_model::Result;
 use stepgraph_storage::Node;
 
-use super::{Items, Lazy};
-use crate::answers::{Note, Notes};
+use super::{Items, Lazy, mapped};
+use crate::answers::{Note, NoteKind, Notes, listed};
 use crate::arm::notes::hiding_note;
 use crate::arm::{ArmAttribute, ArmType, Nodes};
 
@@ -54,6 +54,20 @@ impl Items {
         let (members, links): (Vec<_>, Vec<_>) = steps.unzip();
         let members: Result<Vec<_>> = members.iter().map(|&node| self.label(node)).collect();
         Ok(Note::cycle(what, &members?, self.ids(&links)?))
+    }
+
+    /// Names the objects, such as "connections in a cycle", that an answer has no room for.
+    pub fn left_out(&self, what: &str, nodes: &[Node]) -> Result<Option<Note>> {
+        if nodes.is_empty() {
+            return Ok(None);
+        }
+        let names = mapped(nodes, |&node| Ok(self.label(node)?.describe()))?;
+        let message = format!("the answer leaves out {what}: {}", listed(&names));
+        Ok(Some(Note::new(
+            NoteKind::LeftOut,
+            message,
+            self.ids(nodes)?,
+        )))
     }
 
     pub fn findings(&self, attribute: ArmAttribute, node: Node) -> Result<Vec<Note>> {

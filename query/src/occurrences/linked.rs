@@ -21,28 +21,28 @@ pub struct LinkedModels {
     /// The model that was asked comes first.
     pub members: Vec<Arc<Structure>>,
     /// From a view that stands in for another, or a usage of an anchor, to the real view.
-    leads_to: FxHashMap<Place, Place>,
-    led_from: FxHashMap<Place, Vec<Place>>,
+    leads_to: FxHashMap<LinkedNode, LinkedNode>,
+    led_from: FxHashMap<LinkedNode, Vec<LinkedNode>>,
     /// The references that lead nowhere.
-    loose: FxHashMap<Place, Note>,
+    loose: FxHashMap<LinkedNode, Note>,
     cycles: Lazy<Vec<Note>>,
 }
 
 /// An instance of one of the members.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Place {
+pub struct LinkedNode {
     pub member: u32,
     pub node: Node,
 }
 
-impl Place {
+impl LinkedNode {
     /// Another instance of the same model.
     pub fn with(self, node: Node) -> Self {
         Self { node, ..self }
     }
 }
 
-pub type Places = SmallVec<[Place; 2]>;
+pub type LinkedNodes = SmallVec<[LinkedNode; 2]>;
 
 impl PerModel for LinkedModels {
     fn new(source: &dyn Source) -> Result<Self> {
@@ -91,7 +91,7 @@ impl LinkedModels {
         let (Holder::View(node) | Holder::Usage(node, _)) = file.holder else {
             return Ok(());
         };
-        let (place, source) = (Place { member, node }, &self.members[member as usize]);
+        let (place, source) = (LinkedNode { member, node }, &self.members[member as usize]);
         // An assembly that is spelt out here refers to its file only for the geometry.
         if !source.view(node)?.usages.is_empty() || target == Some(member) {
             return Ok(());
@@ -106,8 +106,11 @@ impl LinkedModels {
                 };
                 match views[..] {
                     [node]
-                        if *self.leads_to.entry(place).or_insert(Place { member, node })
-                            == (Place { member, node }) =>
+                        if *self
+                            .leads_to
+                            .entry(place)
+                            .or_insert(LinkedNode { member, node })
+                            == (LinkedNode { member, node }) =>
                     {
                         return Ok(());
                     }
@@ -155,46 +158,46 @@ impl LinkedModels {
     }
 
     #[inline]
-    pub fn at(&self, place: Place) -> &Structure {
+    pub fn at(&self, place: LinkedNode) -> &Structure {
         &self.members[place.member as usize]
     }
 
     #[inline]
-    pub fn view(&self, place: Place) -> Result<&View> {
+    pub fn view(&self, place: LinkedNode) -> Result<&View> {
         self.at(place).view(place.node)
     }
 
     #[inline]
-    pub fn model_name(&self, place: Place) -> Option<Text> {
+    pub fn model_name(&self, place: LinkedNode) -> Option<Text> {
         (place.member != 0).then(|| self.at(place).model().name().into())
     }
 
     #[inline]
-    pub fn real(&self, place: Place) -> Place {
+    pub fn real(&self, place: LinkedNode) -> LinkedNode {
         self.leads_to.get(&place).copied().unwrap_or(place)
     }
 
     /// The views and usages in other models that lead to `place`.
-    pub fn stand_ins(&self, place: Place) -> &[Place] {
+    pub fn stand_ins(&self, place: LinkedNode) -> &[LinkedNode] {
         self.led_from.get(&place).map_or(&[], Vec::as_slice)
     }
 
     /// Looks in the other members when the model that was asked has no such product.
-    pub fn resolve(&self, item: &str) -> Result<Place> {
+    pub fn resolve(&self, item: &str) -> Result<LinkedNode> {
         let missing = match self.asked().resolve_part(item) {
             Err(error) if error.kind() == ErrorKind::NotFound && !item.starts_with('#') => error,
             found => {
-                return Ok(Place {
+                return Ok(LinkedNode {
                     member: 0,
                     node: found?,
                 });
             }
         };
-        let mut found: Vec<(Places, Place)> = Vec::new();
+        let mut found: Vec<(LinkedNodes, LinkedNode)> = Vec::new();
         for (member, structure) in (0..).zip(&self.members).skip(1) {
             let place = match structure.resolve_part(item) {
                 Err(error) if error.kind() == ErrorKind::NotFound => continue,
-                node => Place {
+                node => LinkedNode {
                     member,
                     node: node?,
                 },
@@ -217,14 +220,14 @@ impl LinkedModels {
         }
     }
 
-    fn tops_of(&self, place: Place) -> Result<Places> {
+    fn tops_of(&self, place: LinkedNode) -> Result<LinkedNodes> {
         let views = self.at(place).tops_of(place.node)?;
         let real = |view| self.real(place.with(view));
         Ok(views.into_iter().map(real).collect())
     }
 
     /// The views at which a question about `item`, or about the whole model, starts.
-    pub fn starts(&self, item: Option<&str>) -> Result<(Places, Notes)> {
+    pub fn starts(&self, item: Option<&str>) -> Result<(LinkedNodes, Notes)> {
         let mut notes = self.asked().notes_on(&[&self.asked().topic])?;
         if let Some(item) = item {
             let place = self.resolve(item)?;
@@ -239,7 +242,7 @@ impl LinkedModels {
         let outline = self.asked().outline()?;
         notes.add_all(&outline.notes);
         notes.add_all(self.all_cycles()?);
-        let real = |&node| self.real(Place { member: 0, node });
+        let real = |&node| self.real(LinkedNode { member: 0, node });
         Ok((outline.roots.iter().map(real).collect(), notes))
     }
 
@@ -248,17 +251,17 @@ impl LinkedModels {
         Ok(self.cycles.get(|| {
             let outline = self.asked().outline()?;
             let views = outline.roots.iter().chain(&outline.assemblies);
-            self.cycles_from(views.map(|&node| Place { member: 0, node }))
+            self.cycles_from(views.map(|&node| LinkedNode { member: 0, node }))
         })?)
     }
 
     /// The cycles at and below `tops`.
-    pub fn cycles_from(&self, tops: impl IntoIterator<Item = Place>) -> Result<Vec<Note>> {
+    pub fn cycles_from(&self, tops: impl IntoIterator<Item = LinkedNode>) -> Result<Vec<Note>> {
         let found = survey(self.model(), &self, tops)?;
         mapped(&found.cycles, |cycle| self.cycle_note(cycle))
     }
 
-    fn cycle_note(&self, cycle: &[(Place, &Usage)]) -> Result<Note> {
+    fn cycle_note(&self, cycle: &[(LinkedNode, &Usage)]) -> Result<Note> {
         let views = cycle.iter().map(|&(place, _)| Ok(&self.view(place)?.item));
         let usages = cycle.iter().map(|(_, usage)| usage.instance).collect();
         let views = views.collect::<Result<Vec<_>>>()?;
@@ -266,22 +269,22 @@ impl LinkedModels {
     }
 
     /// Why the reference at `place` leads nowhere.
-    pub fn loose_end(&self, place: Place) -> Option<&Note> {
+    pub fn loose_end(&self, place: LinkedNode) -> Option<&Note> {
         self.loose.get(&place)
     }
 }
 
 impl<'f> Graph<'f> for &'f LinkedModels {
-    type Vertex = Place;
+    type Vertex = LinkedNode;
     type Edge = Usage;
 
     #[inline]
-    fn edges(&self, place: Place) -> Result<&'f [Usage]> {
+    fn edges(&self, place: LinkedNode) -> Result<&'f [Usage]> {
         Ok(&LinkedModels::view(self, place)?.usages)
     }
 
     #[inline]
-    fn target(&self, parent: Place, usage: &Usage) -> Option<Place> {
+    fn target(&self, parent: LinkedNode, usage: &Usage) -> Option<LinkedNode> {
         match usage.child {
             Some(child) => Some(self.real(parent.with(child))),
             None => self.leads_to.get(&parent.with(usage.node)).copied(),

@@ -6,10 +6,11 @@ use rustc_hash::FxHashSet;
 use stepgraph_model::{InstanceId, Result};
 use stepgraph_storage::Node;
 
+use super::Place;
 use super::graph::{Graph, Steps, survey};
 use crate::answers::{Item, Note, NoteKind, Quantity, Text};
 use crate::arm::Nodes;
-use crate::items::{Lazy, PerNode, Step, Topic, Units};
+use crate::items::{Field, Lazy, PerNode, Step, Topic, Units};
 use crate::items::{filtered, is_counting, unless_blank};
 
 crate::per_model! {
@@ -20,6 +21,9 @@ crate::per_model! {
         views: PerNode<View>,
         parents: PerNode<Box<[Step]>>,
         outline: Lazy<Outline>,
+        pub(super) places: PerNode<Box<[Place]>>,
+        pub(super) spellings: PerNode<Nodes>,
+        location: Lazy<Field>,
     }
 }
 
@@ -98,7 +102,7 @@ impl Structure {
         }
         Ok(Usage {
             node,
-            child: self.arm.reference(t.child, node)?,
+            child: self.child(node)?,
             instance,
             quantity,
             unit,
@@ -109,12 +113,23 @@ impl Structure {
     /// The usages of `view`, each with the assembly that it is in.
     #[inline]
     pub fn parents(&self, view: Node) -> Result<&[Step]> {
-        let read = || {
-            Ok(self
-                .across(view, self.terms.child, self.terms.parent)?
-                .into())
-        };
-        Ok(self.parents.get(view, read)?)
+        let t = &self.terms;
+        Ok(self.parents.get(view, || {
+            let mut steps = self.across(view, t.child, t.parent)?;
+            for occurrence in self.arm.inverse(t.derived_from, view)? {
+                if self.stands_for(occurrence)? == Some(view) {
+                    steps.extend(self.across(occurrence, t.child, t.parent)?);
+                }
+            }
+            Ok(steps.into())
+        })?)
+    }
+
+    /// The usages of a multi-level designator. Their order matters, which no mapping keeps.
+    pub(super) fn location(&self) -> Result<&Field> {
+        let name = "multi_level_reference_designator.location";
+        self.location
+            .get(|| Ok(Field::named(self.model(), &[name])))
     }
 
     pub fn outline(&self) -> Result<&Outline> {
@@ -125,7 +140,7 @@ impl Structure {
                 self.model().checkpoint()?;
                 if let Some(parent) = self.the_one(self.terms.parent, usage, &mut notes)? {
                     assemblies.push(parent);
-                    used.extend(self.arm.reference(self.terms.child, usage)?);
+                    used.extend(self.child(usage)?);
                 }
             }
             assemblies.sort_unstable();
@@ -153,7 +168,7 @@ impl Structure {
             self.model().checkpoint()?;
             let other_products = [t.breakdown, t.element, t.requirement, t.connector_product];
             let is_other = self.is_any(&[t.zone, t.connector, t.specification], view)?
-                || self.is_any(&[t.component, t.mating_connector], view)?;
+                || self.is_any(&[t.product_occurrence, t.mating_connector], view)?;
             Ok(!is_other && !product_is(&other_products, view)?)
         })?;
         let is_marked = |view| Ok(self.is(t.part_view, view)? || product_is(&[t.part], view)?);
@@ -164,9 +179,9 @@ impl Structure {
     /// The views whose trees are those of `node`: its assemblies if it has any, else its parts.
     pub fn tops_of(&self, node: Node) -> Result<Nodes> {
         let t = &self.terms;
-        let views = match self.is(t.usage, node)? {
-            true => self.arm.references(t.child, node)?,
-            false => self.views_of(node)?,
+        let views = match self.part_of(node)? {
+            Some(part) => smallvec::smallvec![part],
+            None => self.views_of(node)?,
         };
         if views.len() < 2 {
             return Ok(views);
@@ -175,27 +190,10 @@ impl Structure {
             Ok(!self.view(view)?.usages.is_empty())
         })?;
         let parts = filtered(views.iter().copied(), |view| {
-            Ok(!self.is_any(&[t.component, t.mating_connector], view)?)
+            Ok(!self.is_any(&[t.product_occurrence, t.mating_connector], view)?)
         })?;
         let mut choices = [assemblies, parts].into_iter();
         Ok(choices.find(|found| !found.is_empty()).unwrap_or(views))
-    }
-
-    /// The usages by which `node` is in an assembly, with those assemblies.
-    pub fn placements(&self, node: Node) -> Result<Vec<Step>> {
-        let t = &self.terms;
-        let usages = if self.is(t.usage, node)? {
-            smallvec::smallvec![node]
-        } else if self.is(t.component, node)? {
-            self.arm.references(t.component_usages, node)?
-        } else {
-            Nodes::new()
-        };
-        let mut steps = self.parents(node)?.to_vec();
-        for via in usages {
-            steps.extend(Step::all(via, self.arm.reference(t.parent, via)?));
-        }
-        Ok(steps)
     }
 
     /// `views` and the assemblies above them in this model, each after those above it.

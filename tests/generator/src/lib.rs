@@ -15,7 +15,8 @@ use std::io::{self, Write};
 pub use answers::{Port, Row};
 pub use product::*;
 
-/// What to generate. The seed and the size decide the product; the rest only how it is written.
+/// What to generate. The seed, the size and whether there is a spelling decide the product; the
+/// rest only how it is written.
 #[derive(Clone, Copy, Debug)]
 pub struct Recipe {
     pub seed: u64,
@@ -27,6 +28,8 @@ pub struct Recipe {
     /// Writes the role names that tell a zone from its item and a connector from its place.
     pub roles: bool,
     pub level: Level,
+    /// Adds objects at single places, and with this seed picks a spelling for each place and id.
+    pub spelling: Option<u64>,
 }
 
 /// How instances are numbered.
@@ -40,12 +43,14 @@ pub enum Ids {
     Shuffled,
 }
 
-/// The vocabulary of the file. An object has the same instance id at both levels.
+/// The vocabulary of the file. An object has the same instance id at every level.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Level {
     Mim,
     /// AP239 at ARM level, which has no software and none of the allocations of 1648.
     Plcs,
+    /// The same in the later ARM, where a usage has no id and may end at an occurrence.
+    LaterArm,
 }
 
 impl Recipe {
@@ -58,6 +63,7 @@ impl Recipe {
             shuffled_records: false,
             roles: true,
             level: Level::Mim,
+            spelling: None,
         }
     }
 

@@ -8,6 +8,7 @@ use crate::{Id, Ids, Level, Recipe};
 const WINDOW: usize = 500_000;
 /// More than the last unit can add beyond the size that was asked for.
 const OVERSHOOT: u64 = 10_000;
+const FIRST_EXTRA: Id = 1 << 44;
 
 pub struct Output<'a> {
     out: io::BufWriter<&'a mut dyn Write>,
@@ -25,6 +26,7 @@ impl<'a> Output<'a> {
         let schema = match recipe.level {
             Level::Mim => "AP242_MANAGED_MODEL_BASED_3D_ENGINEERING_MIM_LF",
             Level::Plcs => "AP239_PRODUCT_LIFE_CYCLE_SUPPORT_ARM_LF",
+            Level::LaterArm => "ASSEMBLY_PHYSICAL_REQUIREMENT_ALLOCATION_ARM",
         };
         let mut out = io::BufWriter::with_capacity(1 << 16, out);
         writeln!(
@@ -46,13 +48,30 @@ impl<'a> Output<'a> {
     }
 
     pub fn next_id(&mut self) -> Id {
+        let id = self.upcoming_id();
         self.numbered += 1;
-        let serial = self.numbered;
+        id
+    }
+
+    /// What [`next_id`](Self::next_id) will give.
+    pub fn upcoming_id(&self) -> Id {
+        let serial = self.numbered + 1;
         match self.recipe.ids {
             Ids::Dense => serial,
             Ids::Sparse => serial * 1024 + scramble(serial, 30) % 1024,
-            Ids::Shuffled => 1 + scramble(serial, (self.recipe.instances + OVERSHOOT).ilog2() + 1),
+            Ids::Shuffled => {
+                // The objects at single places come on top of the size.
+                let bits = (self.recipe.instances + OVERSHOOT).ilog2() + 1;
+                1 + scramble(serial, bits + u32::from(self.recipe.spelling.is_some()))
+            }
         }
+    }
+
+    /// Writes a record that only some spellings have, so that it must not move the other ids.
+    pub fn extra(&mut self, body: fmt::Arguments<'_>) -> Id {
+        let id = FIRST_EXTRA + self.written;
+        self.record(id, body);
+        id
     }
 
     pub fn record(&mut self, id: Id, body: fmt::Arguments<'_>) {

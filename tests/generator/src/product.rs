@@ -27,6 +27,19 @@ pub struct Product {
     pub matings: Vec<Link>,
     pub software: Vec<Part>,
     pub hub: Hub,
+    /// Only a recipe with a spelling has any.
+    pub placed: Placed,
+}
+
+/// What is at one place and not at every use of a part. A place is a chain of usages.
+#[derive(Debug, Default)]
+pub struct Placed {
+    /// A place and its zone.
+    pub locations: Vec<(Vec<Id>, Id)>,
+    /// A place and a connector occurrence.
+    pub occurrences: Vec<(Vec<Id>, Id)>,
+    /// The two places that a connection has as its ends, and that connection.
+    pub connections: Vec<([Vec<Id>; 2], Id)>,
 }
 
 /// A product with one version and one view.

@@ -61,28 +61,33 @@ class Questions(ABC):
         """Show the zone hierarchy."""
         return Tree(self.ask("zones"))
 
-    def zones_of(self, item: Item, *, direct: bool = False, parts: bool = False) -> Answer:
+    def zones_of(self, item: Item, *, direct: bool = False, parts: bool = False, breakdown: Item | None = None) -> Answer:
         """List the zones that an item is in, enclosing ones included.
 
         `direct`: Leave out subzones and enclosing zones.
         `parts`: Count the parts of a located assembly, at all levels, as being in its zone.
+        `breakdown`: Count only the zones of this version of a breakdown, such as `ZB/2`.
         """
-        return self.ask("zones_of", item, direct=direct, parts=parts)
+        return self.ask("zones_of", item, direct=direct, parts=parts, breakdown=self._text(breakdown))
 
-    def zone(self, item: Item, *, direct: bool = False, parts: bool = False) -> Answer:
+    def zone(self, item: Item, *, direct: bool = False, parts: bool = False, breakdown: Item | None = None) -> Answer:
         """List what is in a zone and its subzones.
 
         `direct`: Leave out subzones and enclosing zones.
         `parts`: Count the parts of a located assembly, at all levels, as being in its zone.
+        `breakdown`: Count only the zones of this version of a breakdown, such as `ZB/2`.
         """
-        return self.ask("zone", item, direct=direct, parts=parts)
+        return self.ask("zone", item, direct=direct, parts=parts, breakdown=self._text(breakdown))
 
-    def nets(self, item: Item | None = None) -> Answer:
-        """List the sets of ports that connections join, across assembly levels."""
-        return self.ask("nets", item)
+    def nets(self, item: Item | None = None, *, limit: int | None = None) -> Answer:
+        """List the sets of ports that connections join, across assembly levels.
+
+        `limit`: Refuse nets whose wires have more ends than this. The default is 1,000,000, or eight for each end that the file states if that is more.
+        """
+        return self.ask("nets", item, limit=limit)
 
     def connected(self, port: Item) -> Answer:
-        """List what a port is connected to, and by which route."""
+        """List what a port or a part is connected to, and by which route."""
         return self.ask("connected", port)
 
     def definition_connections(self, item: Item | None = None) -> Answer:

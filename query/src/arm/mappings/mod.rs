@@ -31,7 +31,8 @@ const BUILTIN_FILES: &[(&str, &str)] = &files![
     "interface.map",
     "interface-lifecycle.map",
     "requirement-allocation.map",
-    "software.map"
+    "software.map",
+    "networks.map"
 ];
 
 /// ARM types with their attributes and clauses.

@@ -2,7 +2,7 @@ use stepgraph_model::InstanceId;
 
 use crate::answers::{Forest, Quantity, Text};
 use crate::occurrences::graph::MOST_NODES;
-use crate::questions::interfaces::answer::Connector;
+use crate::questions::interfaces::answer::{Connector, ConnectorDefinition};
 
 crate::answers! {
     /// An assembly, with a node for every occurrence of every component.
@@ -38,9 +38,12 @@ crate::answers! {
         /// It has children below the depth that was asked for.
         #[serde(skip_serializing_if = "std::ops::Not::not")]
         pub truncated: bool,
-        /// In a connector tree, the occurrences on its usage and then those on its view.
+        /// In a connector tree, the occurrences at its place and then those on its view.
         #[serde(skip_serializing_if = "Option::is_none")]
         pub connectors: Option<Vec<Connector>>,
+        /// In a connector tree, the connectors of its view that have no occurrence at this place.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub definitions: Option<Vec<ConnectorDefinition>>,
     }
 
     /// A bill of materials.

@@ -8,23 +8,23 @@ use super::answer::{Bom, BomItem};
 use super::rows::RowGraph;
 use super::{Assemblies, Detail, Row};
 use crate::answers::{Note, Quantity};
-use crate::occurrences::Place;
+use crate::occurrences::LinkedNode;
 use crate::occurrences::graph::{Graph, survey};
 
 /// The graph without its leaves.
 struct Branches<'t, 'f>(&'t RowGraph<'f>);
 
 impl<'f> Graph<'f> for Branches<'_, 'f> {
-    type Vertex = Place;
+    type Vertex = LinkedNode;
     type Edge = Row;
 
     #[inline]
-    fn edges(&self, place: Place) -> Result<&'f [Row]> {
+    fn edges(&self, place: LinkedNode) -> Result<&'f [Row]> {
         self.0.edges(place)
     }
 
     #[inline]
-    fn target(&self, _: Place, row: &Row) -> Option<Place> {
+    fn target(&self, _: LinkedNode, row: &Row) -> Option<LinkedNode> {
         (!row.is_leaf).then_some(row.place)
     }
 }

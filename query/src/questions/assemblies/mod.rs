@@ -2,6 +2,7 @@
 
 pub mod answer;
 mod bom;
+mod connectors;
 mod rows;
 mod tables;
 mod tree;
@@ -9,12 +10,13 @@ mod where_used;
 
 use std::sync::Arc;
 
-use stepgraph_model::Result;
+use stepgraph_model::{InstanceId, Result};
+use stepgraph_storage::Node;
 
 use super::interfaces::Interfaces;
 use crate::answers::{ITEM, Note, Quantity};
 use crate::items::{PerModel, PerNode, Source};
-use crate::occurrences::{LinkedModels, Place};
+use crate::occurrences::{LinkedModels, LinkedNode};
 use answer::{TreeNode, TreeOptions};
 
 const TOP: [&str; 2] = ["item", "The top of the tree; by default every root"];
@@ -62,9 +64,19 @@ struct Rows {
 
 struct Row {
     node: Arc<TreeNode>,
-    place: Place,
+    place: LinkedNode,
     is_leaf: bool,
     /// These two repeat what the node has, to save a bill of materials the visit.
     has_unit: bool,
     quantity: Quantity,
+    /// The connectors that it has only at some of its places.
+    confined: Box<[Confined]>,
+}
+
+/// Connectors on a place that starts above the row's own assembly.
+struct Confined {
+    /// What they are on.
+    carrier: Node,
+    /// The usages that have to lead to the row, its own last.
+    usages: Vec<InstanceId>,
 }

@@ -9,7 +9,7 @@ use super::answer::TreeNode;
 use super::{Assemblies, Detail, Row, Rows};
 use crate::answers::{Note, Notes, Quantity};
 use crate::occurrences::graph::Graph;
-use crate::occurrences::{Place, Usage};
+use crate::occurrences::{LinkedNode, Usage};
 
 /// The linked models as a graph of rows. It gathers the notes of the views that it is asked for.
 pub(super) struct RowGraph<'f> {
@@ -27,14 +27,14 @@ impl<'f> RowGraph<'f> {
         }
     }
 
-    pub fn root(&self, place: Place) -> Result<Row> {
+    pub fn root(&self, place: LinkedNode) -> Result<Row> {
         let mut notes = Vec::new();
         let row = self.row(None, place, &mut notes)?;
         self.notes.borrow_mut().add_all(&notes);
         Ok(row)
     }
 
-    fn rows(&self, parent: Place) -> Result<Rows> {
+    fn rows(&self, parent: LinkedNode) -> Result<Rows> {
         let linked = &*self.assemblies.linked;
         let view = linked.view(parent)?;
         let (mut rows, mut notes) = (Vec::with_capacity(view.usages.len()), view.notes.to_vec());
@@ -53,23 +53,16 @@ impl<'f> RowGraph<'f> {
         })
     }
 
-    fn row(&self, by: Option<(Place, &Usage)>, place: Place, notes: &mut Vec<Note>) -> Result<Row> {
+    fn row(
+        &self,
+        by: Option<(LinkedNode, &Usage)>,
+        place: LinkedNode,
+        notes: &mut Vec<Note>,
+    ) -> Result<Row> {
         let linked = &*self.assemblies.linked;
         let (view, (usage_place, usage)) = (linked.view(place)?, by.unzip());
         notes.extend(linked.loose_end(place).cloned());
-        let mut connectors: Option<Vec<_>> = None;
-        if self.detail == Detail::Connectors {
-            for on in usage_place.into_iter().chain([place]) {
-                let carrier = self.assemblies.members[on.member as usize]
-                    .0
-                    .carrier(on.node)?;
-                notes.extend_from_slice(&carrier.notes);
-                connectors
-                    .get_or_insert_default()
-                    .extend_from_slice(&carrier.connectors);
-            }
-        }
-        let node = TreeNode {
+        let mut node = TreeNode {
             instance: view.item.instance,
             id: view.item.id.clone(),
             name: view.item.name.clone(),
@@ -80,24 +73,30 @@ impl<'f> RowGraph<'f> {
             model: linked.model_name(place),
             cycle: false,
             truncated: false,
-            connectors,
+            connectors: None,
+            definitions: None,
+        };
+        let confined = match self.detail {
+            Detail::Connectors => self.assemblies.fit(&mut node, usage_place, place, notes)?,
+            Detail::Plain => Box::default(),
         };
         Ok(Row {
             place,
             is_leaf: view.usages.is_empty(),
             has_unit: node.unit.is_some(),
             quantity: node.quantity,
+            confined,
             node: Arc::new(node),
         })
     }
 }
 
 impl<'f> Graph<'f> for RowGraph<'f> {
-    type Vertex = Place;
+    type Vertex = LinkedNode;
     type Edge = Row;
 
     #[inline]
-    fn edges(&self, place: Place) -> Result<&'f [Row]> {
+    fn edges(&self, place: LinkedNode) -> Result<&'f [Row]> {
         let (_, rows) = &self.assemblies.members[place.member as usize];
         let found = rows[self.detail as usize].get(place.node, || self.rows(place))?;
         self.notes.borrow_mut().add_all(&found.notes);
@@ -105,7 +104,7 @@ impl<'f> Graph<'f> for RowGraph<'f> {
     }
 
     #[inline]
-    fn target(&self, _: Place, row: &Row) -> Option<Place> {
+    fn target(&self, _: LinkedNode, row: &Row) -> Option<LinkedNode> {
         Some(row.place)
     }
 

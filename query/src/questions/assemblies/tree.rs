@@ -30,7 +30,7 @@ impl Assemblies {
             let interfaces = &self.members[0].0;
             notes.add_all(&interfaces.notes()?.finish());
             if item.is_none() {
-                notes.add_all(interfaces.unplaced_occurrences()?);
+                notes.add_all(interfaces.occurrences_in_no_tree()?);
             }
         }
         let (model, graph) = (self.linked.model(), RowGraph::new(self, detail, notes));
@@ -41,10 +41,22 @@ impl Assemblies {
         };
         let occurrences =
             unfold(model, &graph, roots.clone(), bounds, TOO_LARGE).map_err(advise)?;
-        let mut has_cycle = false;
+        let (mut has_cycle, mut beyond) = (false, Vec::new());
+        // The usages that lead to the node at hand, and the models of the views on the way.
+        let (mut usages, mut members) = (Vec::new(), Vec::new());
         let forest = Forest::from_preorder(&occurrences, |found| {
+            if detail == Detail::Connectors {
+                let depth = found.depth as usize;
+                usages.truncate(depth.saturating_sub(1));
+                usages.extend(found.from.and_then(|row| row.node.usage));
+                members.truncate(depth);
+                members.push(found.vertex.member);
+            }
             let mut node = match found.from {
-                Some(row) => row.node.clone(),
+                Some(row) if row.confined.is_empty() => row.node.clone(),
+                Some(row) => {
+                    self.confined_node(row, (members[usages.len() - 1], &usages), &mut beyond)?
+                }
                 None => graph.root(found.vertex)?.node,
             };
             if found.repeats || found.is_cut {
@@ -58,6 +70,9 @@ impl Assemblies {
             Ok((found.depth, node))
         })?;
         let mut notes = graph.notes.into_inner();
+        if item.is_some() {
+            notes.add_all(self.beyond_the_top(beyond)?.as_slice());
+        }
         if has_cycle && item.is_some() {
             notes.add_all(&self.linked.cycles_from(roots)?);
         }

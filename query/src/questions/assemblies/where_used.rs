@@ -8,8 +8,8 @@ use super::Assemblies;
 use super::answer::{UsedIn, WhereUsed};
 use crate::answers::Note;
 use crate::items::Step;
-use crate::occurrences::Place;
 use crate::occurrences::graph::{Graph, survey};
+use crate::occurrences::{Ascent, LinkedNode};
 
 impl Assemblies {
     pub fn where_used(&self, item: &str) -> Result<WhereUsed> {
@@ -17,14 +17,15 @@ impl Assemblies {
         let asked = self.linked.asked();
         let mut notes = asked.notes_on(&[&asked.topic])?;
         let start = self.linked.resolve(item)?;
-        let items = &self.linked.at(start).items;
-        let mut level: Vec<Place> = Vec::new();
+        let items = self.linked.at(start);
+        let ascent = Ascent::from(items, start.node)?;
+        let mut level: Vec<LinkedNode> = Vec::new();
         for view in items.views_of(start.node)? {
             level.push(self.linked.real(start.with(view)));
         }
         let is_product = items.is_any(&[items.terms.product, items.terms.version], start.node)?;
         if level.is_empty() && !is_product {
-            if !items.is(items.terms.usage, start.node)? {
+            if !items.is_occurrence(start.node)? {
                 return Err(items.unfit(start.node, "a product, a view or a usage")?);
             }
             level.push(start);
@@ -37,7 +38,8 @@ impl Assemblies {
             }
             for place in std::mem::take(&mut level) {
                 self.linked.model().checkpoint()?;
-                let holders = self.holders(place, depth == 1)?;
+                let holders =
+                    self.holders(place, (place.member == start.member).then_some(&ascent))?;
                 let parents = holders.iter().map(|&(_, parent)| parent);
                 level.extend(parents.filter(|&parent| seen.insert(parent)));
                 above.0.insert(place, holders);
@@ -53,7 +55,7 @@ impl Assemblies {
                 });
             }
         }
-        let mut places: Vec<Place> = above.0.keys().copied().collect();
+        let mut places: Vec<LinkedNode> = above.0.keys().copied().collect();
         places.sort_unstable();
         for cycle in survey(self.linked.model(), &&above, places)?.cycles {
             let downwards = || cycle.iter().rev().map(|(_, edge)| **edge);
@@ -70,33 +72,38 @@ impl Assemblies {
     }
 
     /// The usages of `place` in any member, each with its assembly.
-    fn holders(&self, place: Place, may_be_usage: bool) -> Result<Vec<(Node, Place)>> {
+    fn holders(
+        &self,
+        place: LinkedNode,
+        ascent: Option<&Ascent<'_>>,
+    ) -> Result<Vec<(Node, LinkedNode)>> {
         let structure = self.linked.at(place);
-        let own = match may_be_usage {
-            true => structure.placements(place.node)?,
-            false => structure.parents(place.node)?.to_vec(),
+        let own = match ascent {
+            Some(ascent) => ascent.steps(place.node)?,
+            None => structure.parents(place.node)?.to_vec(),
         };
-        let at = |place: Place| move |step: Step| (step.via, place.with(step.to));
+        let at = |place: LinkedNode| move |step: Step| (step.via, place.with(step.to));
         let mut holders: Vec<_> = own.into_iter().map(at(place)).collect();
         for &stand_in in self.linked.stand_ins(place) {
-            let steps = self.linked.at(stand_in).placements(stand_in.node)?;
+            let (other, node) = (self.linked.at(stand_in), stand_in.node);
+            let steps = Ascent::from(other, node)?.steps(node)?;
             holders.extend(steps.into_iter().map(at(stand_in)));
         }
         Ok(holders)
     }
 }
 
-struct Above(rustc_hash::FxHashMap<Place, Vec<(Node, Place)>>);
+struct Above(rustc_hash::FxHashMap<LinkedNode, Vec<(Node, LinkedNode)>>);
 
 impl<'a> Graph<'a> for &'a Above {
-    type Vertex = Place;
-    type Edge = (Node, Place);
+    type Vertex = LinkedNode;
+    type Edge = (Node, LinkedNode);
 
-    fn edges(&self, place: Place) -> Result<&'a [Self::Edge]> {
+    fn edges(&self, place: LinkedNode) -> Result<&'a [Self::Edge]> {
         Ok(self.0.get(&place).map_or(&[], Vec::as_slice))
     }
 
-    fn target(&self, _: Place, &(_, parent): &Self::Edge) -> Option<Place> {
+    fn target(&self, _: LinkedNode, &(_, parent): &Self::Edge) -> Option<LinkedNode> {
         Some(parent)
     }
 }

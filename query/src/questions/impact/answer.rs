@@ -13,6 +13,8 @@ crate::answers! {
         pub zones: Vec<Touched>,
         /// The nets with a port on it. Each is given by a connection and named by its ports.
         pub nets: Vec<Touched>,
+        /// The connections of either kind that end at it, at a use of it or at a connector on it.
+        pub connections: Vec<Touched>,
         /// The allocations to it and to its components and features, each named by its requirement.
         pub requirements: Vec<Touched>,
         /// The software that is in it, contains it or is connected to it.

@@ -6,7 +6,7 @@ mod trail;
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use stepgraph_model::{ErrorKind, Result};
 use stepgraph_storage::Node;
 
@@ -14,7 +14,7 @@ use super::lifecycle::{Ladder, Lifecycle};
 use super::{interfaces::Interfaces, requirements::Allocations, software::Programs, zones::Zoning};
 use crate::answers::{ITEM, Item, Note, NoteKind, Notes, listed};
 use crate::items::{PerModel, Source, Step, filtered, mapped};
-use crate::occurrences::{Structure, Usage};
+use crate::occurrences::{Ascent, Structure, Usage};
 use answer::{Impact, Touched};
 use trail::Trail;
 
@@ -44,6 +44,7 @@ struct Change<'m> {
     trail: Trail,
     /// The item with its versions and views.
     own: Vec<Node>,
+    ascent: Ascent<'m>,
     notes: Notes,
 }
 
@@ -59,22 +60,33 @@ impl Impacts {
             &self.allocations.topic,
             &self.programs.topic,
         ])?;
+        let placed = match self.is(self.terms.occurrence, item)? {
+            true => self.arm.reference(self.terms.occurrence_on, item)?,
+            false => None,
+        };
         let mut change = Change {
             model: self,
             trail: Trail { item, before },
             own: vec![item],
+            ascent: Ascent::from(&self.structure, placed.unwrap_or(item))?,
             notes,
         };
         change.gather_own()?;
         let (holders, above) = change.holders()?;
         let assemblies = filtered(holders.iter().copied(), |holder| {
-            Ok(self.is(self.terms.view, holder)? && !self.is(self.terms.component, holder)?)
+            Ok(self.is(self.terms.view, holder)?
+                && self
+                    .structure
+                    .part_of(holder)?
+                    .is_none_or(|part| part == holder))
         })?;
+        let (attached, outwards) = change.attached()?;
         Ok(Impact {
             item: self.item(self.id(item)?)?,
             assemblies: change.list(&above, &assemblies)?,
             zones: change.zones(above.clone(), &holders)?,
-            nets: change.nets()?,
+            nets: change.nets(outwards.clone())?,
+            connections: change.connections(outwards, &attached)?,
             requirements: change.requirements()?,
             software: change.software(&above, &assemblies)?,
             made: change.made(above, &assemblies)?,
@@ -103,7 +115,7 @@ impl Change<'_> {
         let (model, t, mut trail) = (self.model, &self.model.terms, self.trail.clone());
         let holders = trail.spread(&self.own, |node| {
             model.model().checkpoint()?;
-            let mut steps = model.structure.placements(node)?;
+            let mut steps = self.ascent.steps(node)?;
             for (ty, attribute) in [
                 (t.connector, t.connector_owner),
                 (t.occurrence, t.occurrence_on),
@@ -127,24 +139,92 @@ impl Change<'_> {
     fn zones(&mut self, mut trail: Trail, holders: &[Node]) -> Result<Vec<Touched>> {
         let (model, t, mut zones) = (self.model, &self.model.terms, Vec::new());
         for &node in self.own.iter().chain(holders) {
-            let locations = model.zoning.locations(node)?;
+            let locations = model.zoning.locations_on(&self.ascent, node)?;
             self.notes.add_all(&locations.notes);
             let realized = model.across(node, t.realizing_product, t.realized_element)?;
             let around = model.zoning.enclosing(node)?;
-            for &step in locations.zones.iter().chain(&realized).chain(around) {
+            for found in &locations.zones {
+                let (located, step) = (
+                    found.located.to,
+                    Step {
+                        via: found.via,
+                        to: found.zone,
+                    },
+                );
+                if located != node {
+                    trail.cross(node, found.located);
+                }
+                zones.extend(trail.cross(located, step).then_some(step.to));
+            }
+            for &step in realized.iter().chain(around) {
                 if model.is(t.zone, step.to)? && trail.cross(node, step) {
                     zones.push(step.to);
                 }
             }
         }
         zones.extend(trail.spread(&zones, |zone| Ok(model.zoning.enclosing(zone)?.to_vec()))?);
-        model.zoning.zones_around(zones.clone(), &mut self.notes)?;
+        model
+            .zoning
+            .zones_around(zones.clone(), None, &mut self.notes)?;
         self.list(&trail, &zones)
     }
 
-    fn nets(&mut self) -> Result<Vec<Touched>> {
+    /// The item, what else names it, and the connectors, occurrences and terminals on those.
+    fn attached(&self) -> Result<(Vec<Node>, Trail)> {
         let (model, t, mut trail) = (self.model, &self.model.terms, self.trail.clone());
-        if !model.arm.may_exist(t.connection) {
+        let kinds = [
+            t.connection,
+            t.definition_connection,
+            t.network,
+            t.connectivity,
+        ];
+        if !kinds.iter().any(|&kind| model.arm.may_exist(kind)) {
+            return Ok((Vec::new(), trail));
+        }
+        // The other occurrences of a part's connector are not at this place.
+        let is_one_place = model.structure.is_occurrence(trail.item)?;
+        let (own, mut attached): (FxHashSet<Node>, _) =
+            (self.own.iter().copied().collect(), self.own.clone());
+        attached.extend(trail.spread(&self.own, |node| {
+            model.model().checkpoint()?;
+            let mut steps = Vec::new();
+            if own.contains(&node) {
+                steps = model.structure.namesakes(node)?;
+                steps.extend(Step::all(node, model.interfaces.relationships_of(node)?));
+            }
+            let of = (!is_one_place).then_some(t.occurrence_of);
+            for attribute in [t.connector_owner, t.occurrence_on].into_iter().chain(of) {
+                steps.extend(Step::all(node, model.arm.inverse(attribute, node)?));
+            }
+            steps.extend(Step::all(node, model.interfaces.terminals_on(node)?));
+            Ok(steps)
+        })?);
+        Ok((attached, trail))
+    }
+
+    fn connections(&self, mut trail: Trail, attached: &[Node]) -> Result<Vec<Touched>> {
+        let (model, mut found, mut seen) = (self.model, Vec::new(), FxHashSet::default());
+        for &end in attached {
+            let mut connections = filtered(
+                model.interfaces.connections_at(end)?.iter().copied(),
+                |found| model.is(model.terms.connection, found),
+            )?;
+            connections.extend(model.interfaces.definition_connections_at(&[end])?);
+            for connection in connections.into_iter().filter(|&it| seen.insert(it)) {
+                trail.step(end, connection);
+                found.push(connection);
+            }
+        }
+        found.sort_unstable();
+        self.list(&trail, &found)
+    }
+
+    fn nets(&mut self, mut trail: Trail) -> Result<Vec<Touched>> {
+        let (model, t) = (self.model, &self.model.terms);
+        if ![t.connection, t.network, t.connectivity]
+            .iter()
+            .any(|&kind| model.arm.may_exist(kind))
+        {
             return Ok(Vec::new());
         }
         let nets = match model.interfaces.nets_touching(trail.item, &mut self.notes) {
@@ -156,18 +236,6 @@ impl Change<'_> {
             }
             nets => nets?,
         };
-        trail.spread(&self.own, |node| {
-            let mut parts = model.arm.inverse(t.child, node)?;
-            for attribute in [
-                t.connector_owner,
-                t.occurrence_on,
-                t.occurrence_of,
-                t.lower_usage,
-            ] {
-                parts.extend(model.arm.inverse(attribute, node)?);
-            }
-            Ok(Step::all(node, parts))
-        })?;
         let mut touched = Vec::new();
         for (net, entry) in nets {
             trail.cross(trail.item, entry);

@@ -8,6 +8,7 @@ impl Answer for Impact {
             ("Assemblies", &self.assemblies),
             ("Zones", &self.zones),
             ("Nets", &self.nets),
+            ("Connections", &self.connections),
             ("Requirements", &self.requirements),
             ("Software", &self.software),
             ("Made", &self.made),

@@ -7,21 +7,27 @@ crate::answers! {
     pub answer Nets {
         /// The nets.
         pub nets: Vec<Net>,
+        /// The connections that lead from a port to itself, where nothing else is joined to it.
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        pub unjoined: Vec<Item>,
     }
 
-    /// Two or more ports that are joined, across assembly levels.
+    /// Two or more ports that are joined across assembly levels, or the terminals of a network.
     pub struct Net {
         /// The ports.
         pub ports: Vec<Port>,
         /// The connections between them.
         pub wires: Vec<Wire>,
+        /// The AP210 network that it is, if it is one. Its id is the net's name.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub network: Option<Box<Item>>,
     }
 
     /// One physical place of a connector.
     pub struct Port {
         /// The usages that lead from the root to the component. Empty on the root itself.
         pub path: Vec<InstanceId>,
-        /// The connector definition.
+        /// The connector definition, or the terminal of a network.
         pub connector: InstanceId,
         /// The view at which the path starts.
         pub root: InstanceId,
@@ -31,7 +37,7 @@ crate::answers! {
 
     /// A connection at one place in a net.
     pub struct Wire {
-        /// The interface connection.
+        /// The interface connection, or the network.
         pub connection: InstanceId,
         /// The position of its `connecting` end among the net's ports.
         pub connecting: usize,
@@ -43,6 +49,23 @@ crate::answers! {
     pub answer Connected {
         /// One entry for each physical place of the connector.
         pub ports: Vec<PortRoutes>,
+        /// The connections of the item, or of a port that it reaches, that end at a part or a usage.
+        pub links: Vec<Link>,
+    }
+
+    /// A connection of which at least one end is no port, seen from one side.
+    pub struct Link {
+        /// The interface connection.
+        pub connection: InstanceId,
+        /// Its far end.
+        pub instance: InstanceId,
+        /// That end's id. For a view or a use of one, it is the product's.
+        pub id: Text,
+        /// That end's name. For a view or a use of one, it is the product's.
+        pub name: Text,
+        /// Where the end is one use of a part, its name, as in `WNG/LH`.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub occurrence: Option<Text>,
     }
 
     /// A port and everything that it reaches.
@@ -119,7 +142,39 @@ crate::answers! {
         pub occurrence: InstanceId,
         /// The connector definition, unless the data leaves it open.
         pub connector: Option<InstanceId>,
-        /// The occurrence's name.
+        /// The occurrence's name, or else its id.
         pub name: Text,
+        /// The occurrences on its definition, such as the pins of a plug.
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        pub connectors: Vec<Connector>,
+        /// The connectors of its definition that have no occurrence on it.
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        pub definitions: Vec<ConnectorDefinition>,
+    }
+
+    /// A connector that a part or a plug has, at a place where no occurrence of it is.
+    pub struct ConnectorDefinition {
+        /// The connector definition.
+        pub instance: InstanceId,
+        /// The connector's id.
+        pub id: Text,
+        /// The connector's name.
+        pub name: Text,
+        /// The version's id.
+        pub version: Text,
+        /// The occurrences on it, such as the pins of a plug.
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        pub connectors: Vec<Connector>,
+        /// Its own connectors that have no occurrence on it.
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        pub definitions: Vec<ConnectorDefinition>,
+    }
+}
+
+crate::options! {
+    /// How large the nets may be.
+    pub struct NetOptions {
+        /// Refuse nets whose wires have more ends than this. The default is 1,000,000, or eight for each end that the file states if that is more.
+        limit(ends: usize => Some(ends)): Option<usize> = None,
     }
 }

@@ -19,14 +19,19 @@ impl Interfaces {
         Ok(sorted(nodes))
     }
 
+    pub fn definition_connections_at(&self, ends: &[Node]) -> Result<Nodes> {
+        let mut found = self.referring(self.terms.definition_connecting, ends)?;
+        found.extend(self.referring(self.terms.definition_connected, ends)?);
+        Ok(sorted(found))
+    }
+
     pub fn definition_connections(&self, item: Option<&str>) -> Result<DefinitionConnections> {
         let (t, mut notes) = (&self.terms, self.notes()?);
         let found = match item {
             None => self.arm.objects(t.definition_connection)?.into(),
             Some(item) => {
                 let ends = self.with_connectors(item)?;
-                let mut found = self.referring(t.definition_connecting, &ends)?;
-                found.extend(self.referring(t.definition_connected, &ends)?);
+                let mut found = self.definition_connections_at(&ends)?;
                 found.extend(filtered(ends, |node| {
                     self.is(t.definition_connection, node)
                 })?);
@@ -106,14 +111,18 @@ impl Interfaces {
     fn conformance_of(&self, mut nodes: Nodes) -> Result<(Nodes, Nodes)> {
         let t = &self.terms;
         let views = filtered(nodes.iter().copied(), |node| self.is(t.specification, node))?;
-        let usages = self.referring(t.child, &nodes)?;
+        let mut usages = Nodes::new();
+        for &node in &nodes {
+            usages.extend(self.structure.namesakes(node)?.iter().map(|step| step.to));
+        }
         for (attribute, targets) in [
             (t.occurrence_of, nodes.clone()),
             (t.occurrence_on, nodes.clone()),
-            (t.occurrence_on, usages),
+            (t.occurrence_on, usages.clone()),
         ] {
             nodes.extend(self.referring(attribute, &targets)?);
         }
+        nodes.extend(usages);
         let mut links = self.referring(t.conforms_to, &views)?;
         links.extend(self.referring(t.conforming, &nodes)?);
         Ok((views, sorted(links)))

@@ -1,11 +1,17 @@
 //! Interfaces (ISO/TS 10303-1251): connectors, nets and specifications.
 
 pub mod answer;
+mod carried;
+mod carriers;
+mod connected;
 mod definitions;
 mod ends;
+mod names;
 mod nets;
+mod networks;
 mod ports;
 mod seeds;
+mod size;
 mod tables;
 mod wiring;
 
@@ -15,22 +21,23 @@ use rustc_hash::FxHashMap;
 use stepgraph_model::Result;
 use stepgraph_storage::Node;
 
-use crate::answers::{ITEM, Note, NoteKind, Notes, Text, listed};
+use crate::answers::{ITEM, Note, Notes, Text};
 use crate::arm::Nodes;
-use crate::items::{Lazy, PerModel, PerNode, Source, Step, Topic, sorted};
-use crate::occurrences::Structure;
-use answer::Connector;
+use crate::items::{Lazy, PerModel, PerNode, Source, Step, Topic, filtered, sorted};
+use crate::occurrences::{Place, Structure};
+use answer::NetOptions;
+use carried::{Carrier, Fitted};
 
 const PORT: [&str; 2] = [
     "port",
-    "A connector, an occurrence of one, or a port such as RA/R1.a",
+    "A part, a connector, an occurrence of one, or a port such as RA/R1.a",
 ];
 
 crate::questions! {
     of dyn Source;
     /// List the sets of ports that connections join, across assembly levels
-    nets(takes ITEM = "FUEL-PUMP") => Interfaces::of;
-    /// List what a port is connected to, and by which route
+    nets(takes ITEM = "FUEL-PUMP"; NetOptions) => Interfaces::of;
+    /// List what a port or a part is connected to, and by which route
     connected(needs PORT = "CN-PUMP-PWR") => Interfaces::of;
     /// List the connections between definitions
     definition_connections(takes ITEM = "FUEL-PUMP") => Interfaces::of;
@@ -43,36 +50,17 @@ crate::per_model! {
     pub struct Interfaces {
         structure: Arc<Structure>,
         pub topic: Topic =
-            Topic::new(&["Interface_connector_occurrence", "Interface_connection"]),
+            Topic::new(&["Interface_connector_occurrence", "Interface_connection", "Generic_physical_network"]),
         carriers: PerNode<Carrier>,
         connections: PerNode<Nodes>,
         wirings: PerNode<ends::Reading>,
         /// What usages and connectors are called in the name of a port.
         names: PerNode<Text>,
+        root_names: PerNode<Text>,
         /// For an owner, how many of its connectors have each id.
         view_ids: PerNode<FxHashMap<Text, usize>>,
-        aliases: PerNode<Nodes>,
-        unplaced: Lazy<Vec<Note>>,
-    }
-}
-
-/// The connector occurrences on one view or usage.
-pub struct Carrier {
-    pub connectors: Box<[Connector]>,
-    /// Pairs of a connector definition and an occurrence of it, sorted.
-    by_connector: Box<[(Node, Node)]>,
-    pub notes: Box<[Note]>,
-}
-
-impl Carrier {
-    fn occurrences_of(&self, connector: Node) -> &[(Node, Node)] {
-        let from = self
-            .by_connector
-            .partition_point(|&(found, _)| found < connector);
-        let to = self
-            .by_connector
-            .partition_point(|&(found, _)| found <= connector);
-        &self.by_connector[from..to]
+        fitted: PerNode<Fitted>,
+        in_no_tree: Lazy<Vec<Note>>,
     }
 }
 
@@ -81,78 +69,65 @@ impl Interfaces {
         self.notes_on(&[&self.topic])
     }
 
-    #[inline]
-    pub fn carrier(&self, node: Node) -> Result<&Carrier> {
-        let t = &self.terms;
-        self.carriers.get(node, || {
-            let (mut connectors, mut by_connector, mut notes) =
-                (Vec::new(), Vec::new(), Vec::new());
-            for occurrence in self.arm.inverse(t.occurrence_on, node)? {
-                let connector = self.the_one(t.occurrence_of, occurrence, &mut notes)?;
-                by_connector.extend(connector.map(|connector| (connector, occurrence)));
-                connectors.push(Connector {
-                    occurrence: self.id(occurrence)?,
-                    connector: connector.map(|connector| self.id(connector)).transpose()?,
-                    name: self.text(t.occurrence_name, occurrence)?,
-                });
-            }
-            self.doubts(t.occurrence_on, node, &mut notes)?;
-            by_connector.sort_unstable();
-            for repeated in by_connector
-                .chunk_by(|a, b| a.0 == b.0)
-                .filter(|run| run.len() > 1)
-            {
-                let occurrences = repeated.iter().map(|&(_, occurrence)| self.id(occurrence));
-                let occurrences = occurrences.collect::<Result<Vec<_>>>()?;
-                let message = format!(
-                    "{} carries the connector {} several times ({}): \
-                     these are different ports, and none is matched across levels",
-                    self.label(node)?.describe(),
-                    self.label(repeated[0].0)?.describe(),
-                    listed(&occurrences),
-                );
-                notes.push(Note::new(NoteKind::Finding, message, occurrences));
-            }
-            Ok(Carrier {
-                connectors: connectors.into(),
-                by_connector: by_connector.into(),
-                notes: notes.into(),
-            })
-        })
-    }
-
-    /// The findings of the occurrences that are on nothing, and so in no tree.
-    pub fn unplaced_occurrences(&self) -> Result<&[Note]> {
-        Ok(self.unplaced.get(|| {
-            let mut notes = Vec::new();
-            for occurrence in self.arm.objects(self.terms.occurrence)? {
-                self.model().checkpoint()?;
-                self.expect_one(self.terms.occurrence_on, occurrence, &mut notes)?;
-            }
-            Ok(notes)
-        })?)
-    }
-
-    /// The interface connections that have `end` at either end.
+    /// The interface connections and networks that have `end` at any end.
     pub fn connections_at(&self, end: Node) -> Result<&[Node]> {
         Ok(self.connections.get(end, || {
             let mut connections = self.arm.inverse(self.terms.connecting, end)?;
             connections.extend(self.arm.inverse(self.terms.connected, end)?);
+            for kind in self.network_kinds() {
+                connections.extend(self.arm.inverse(kind.terminals, end)?);
+            }
             Ok(sorted(connections))
         })?)
     }
 
-    /// The connections of either kind that end at `end`, each with its other end.
-    pub fn peers(&self, end: Node) -> Result<Vec<Step>> {
+    /// The connections of either kind that end at `node`, each with its other end.
+    fn links_at(&self, node: Node) -> Result<Vec<Step>> {
         let (t, mut steps) = (&self.terms, Vec::new());
         for (a, b) in [
             (t.connecting, t.connected),
             (t.definition_connecting, t.definition_connected),
         ] {
-            steps.extend(self.across(end, a, b)?);
-            steps.extend(self.across(end, b, a)?);
+            steps.extend(self.across(node, a, b)?);
+            steps.extend(self.across(node, b, a)?);
         }
         Ok(steps)
+    }
+
+    /// What `view` or a use of it is connected to. A use of a part at the far end counts as the part.
+    pub fn peers(&self, view: Node) -> Result<Vec<Step>> {
+        let mut steps = self.links_at(view)?;
+        for namesake in self.structure.namesakes(view)? {
+            steps.extend(self.links_at(namesake.to)?);
+        }
+        for step in &mut steps {
+            step.to = self.structure.part_of(step.to)?.unwrap_or(step.to);
+        }
+        Ok(steps)
+    }
+
+    /// The relationships of `view` outside the assembly structure, such as a door between zones.
+    pub fn relationships_of(&self, view: Node) -> Result<Nodes> {
+        let t = &self.terms;
+        let mut found = self.arm.inverse(t.relating, view)?;
+        found.extend(self.arm.inverse(t.related, view)?);
+        filtered(sorted(found), |found| {
+            let is_own_top = |place: &Place| place.path.is_empty();
+            // An AP210 component is also the relationship from its part.
+            Ok(!self.is_any(&[t.usage, t.view], found)?
+                && self.structure.places(found)?.iter().all(is_own_top))
+        })
+    }
+
+    /// `node` and its views, what else names those, and their relationships: all that can be an
+    /// end of a connection or carry a connector on its behalf.
+    pub fn carriers_of(&self, node: Node) -> Result<Nodes> {
+        let mut carriers = self.with_views(node)?;
+        for own in carriers.clone() {
+            carriers.extend(self.structure.namesakes(own)?.iter().map(|step| step.to));
+            carriers.extend(self.relationships_of(own)?);
+        }
+        Ok(sorted(carriers))
     }
 
     /// The connector definitions on `views`, and the pins on those.

@@ -1,109 +1,143 @@
-//! Nets, and the routes within them.
+//! The sets of ports that connections join.
 
 use rustc_hash::FxHashSet;
-use stepgraph_model::{ErrorKind, Result};
+use stepgraph_model::{BuildError, ErrorKind, InstanceId, Remedy, Result};
 use stepgraph_storage::Node;
 
 use super::Interfaces;
-use super::answer::{Connected, Net, Nets, PortRoutes, Route};
+use super::answer::{Net, NetOptions, Nets};
 use super::ports::{PortKey, Search};
+use super::size::Size;
 use crate::answers::Notes;
 use crate::items::{Step, filtered, mapped};
 
 const HAS_PORTS: &str = "a part, a usage, a connector, an occurrence or a connection";
 
+#[derive(Default)]
+struct Found {
+    /// Each with the occurrence and the connection at its first port.
+    nets: Vec<(Net, Step)>,
+    unjoined: Vec<InstanceId>,
+}
+
 impl Interfaces {
-    pub fn nets(&self, item: Option<&str>) -> Result<Nets> {
+    pub fn nets(&self, item: Option<&str>, options: &NetOptions) -> Result<Nets> {
         let _span = tracing::debug_span!("nets", item).entered();
-        let mut search = Search::new(self, self.notes()?);
-        let ports = match item {
-            None => search.ports_of_connections(&self.arm.objects(self.terms.connection)?, None)?,
-            Some(item) => {
-                let node = self.resolve_part(item)?;
-                let assemblies = filtered(self.views_of(node)?, |view| {
-                    Ok(!self.structure.view(view)?.usages.is_empty())
-                })?;
-                match assemblies.is_empty() {
-                    true => self.ports_of(node, &mut search)?,
-                    false => search.ports_inside(&assemblies)?,
-                }
-            }
+        let size = options
+            .limit
+            .map_or(Size::at_least(Size::ANSWER), Size::exactly);
+        let mut search = Search::new(self, self.notes()?, size);
+        search.notes_portless = true;
+        let found = match item {
+            None => search.all_nets(),
+            Some(item) => search.nets_of(self.resolve_part(item)?),
         };
-        let nets = mapped(search.nets(ports)?, |(net, _)| Ok(net))?;
+        let Found { nets, mut unjoined } = found.map_err(|error| match error.kind() {
+            ErrorKind::Limit => error.with_remedy(Remedy::Limit),
+            _ => error,
+        })?;
+        unjoined.sort_unstable();
+        unjoined.dedup();
         Ok(Nets {
-            nets,
+            nets: nets.into_iter().map(|(net, _)| net).collect(),
+            unjoined: mapped(unjoined, |connection| self.item(connection))?,
             notes: search.notes.finish(),
         })
     }
 
     /// The nets with a port on `node`, each with the occurrence and the connection at that port.
     pub fn nets_touching(&self, node: Node, notes: &mut Notes) -> Result<Vec<(Net, Step)>> {
-        let mut search = Search::new(self, Notes::default());
+        let mut search = Search::new(self, Notes::default(), Size::at_least(Size::SECTION));
         let ports = search.ports_of(node)?.unwrap_or_default();
-        let nets = search.nets(ports)?;
+        let found = search.nets(ports)?;
         notes.add_all(&search.notes.finish());
-        Ok(nets)
-    }
-
-    fn ports_of(&self, node: Node, search: &mut Search<'_>) -> Result<Vec<PortKey>> {
-        match search.ports_of(node)? {
-            Some(ports) => Ok(ports),
-            None => Err(self.unfit(node, HAS_PORTS)?),
-        }
-    }
-
-    pub fn connected(&self, port: &str) -> Result<Connected> {
-        let _span = tracing::debug_span!("connected", port).entered();
-        let mut search = Search::new(self, self.notes()?);
-        let starts = match self.resolve_part(port) {
-            Ok(node) => self.ports_of(node, &mut search)?,
-            Err(error) if error.kind() == ErrorKind::NotFound && port.contains('.') => {
-                search.ports_named(port)?
-            }
-            Err(error) => return Err(error),
-        };
-        let mut ports = Vec::new();
-        for start in starts {
-            let reach = search.reach(start)?;
-            let mut reaches: Vec<Route> = Vec::new();
-            for (&port, &(before, connection)) in reach.ports[1..].iter().zip(&reach.came_by) {
-                let so_far = before
-                    .checked_sub(1)
-                    .map_or(&[][..], |before| &reaches[before].route);
-                search.spend(so_far.len())?;
-                let route = [so_far, &[self.id(connection)?]].concat();
-                reaches.push(Route {
-                    port: search.describe(port)?,
-                    route,
-                });
-            }
-            ports.push(PortRoutes {
-                port: search.describe(start)?,
-                reaches,
-            });
-        }
-        Ok(Connected {
-            ports,
-            notes: search.notes.finish(),
-        })
+        Ok(found.nets)
     }
 }
 
 impl Search<'_> {
-    fn nets(&mut self, starts: Vec<PortKey>) -> Result<Vec<(Net, Step)>> {
-        let (mut nets, mut seen) = (Vec::new(), FxHashSet::default());
+    /// As [`ports_of`](Self::ports_of), where an item that can have none is an error.
+    pub fn required_ports_of(&mut self, node: Node) -> Result<Vec<PortKey>> {
+        match self.ports_of(node)? {
+            Some(ports) => Ok(ports),
+            None => Err(self.interfaces.unfit(node, HAS_PORTS)?),
+        }
+    }
+
+    fn all_nets(&mut self) -> Result<Found> {
+        let interfaces = self.interfaces;
+        let mut connections = interfaces.arm.objects(interfaces.terms.connection)?;
+        connections.extend(interfaces.all_networks(&mut self.notes)?);
+        let ports = self.ports_of_connections(&connections, None)?;
+        let found = self.nets(ports)?;
+        let mut shown: FxHashSet<InstanceId> = found.unjoined.iter().copied().collect();
+        for (net, _) in &found.nets {
+            shown.extend(net.wires.iter().map(|wire| wire.connection));
+        }
+        for connection in connections {
+            let joins = &interfaces.wiring(connection)?.joins;
+            if joins.iter().any(|join| join.len() > 1)
+                && !shown.contains(&interfaces.id(connection)?)
+            {
+                let why = "an assembly cycle leaves it no place";
+                self.notes.add(interfaces.in_no_net(connection, why)?);
+            }
+        }
+        Ok(found)
+    }
+
+    fn nets_of(&mut self, node: Node) -> Result<Found> {
+        let interfaces = self.interfaces;
+        let assemblies = filtered(interfaces.views_of(node)?, |view| {
+            let mut owns = !interfaces.structure.view(view)?.usages.is_empty();
+            for kind in interfaces.network_kinds() {
+                owns |= !interfaces.arm.inverse(kind.owner, view)?.is_empty();
+            }
+            Ok(owns)
+        })?;
+        let ports = match assemblies.is_empty() {
+            true => {
+                for carrier in interfaces.carriers_of(node)? {
+                    for &connection in interfaces.connections_at(carrier)? {
+                        self.wiring(connection)?;
+                    }
+                }
+                self.required_ports_of(node)?
+            }
+            false => self.ports_inside(&assemblies)?,
+        };
+        self.nets(ports)
+    }
+
+    fn nets(&mut self, starts: Vec<PortKey>) -> Result<Found> {
+        let (mut found, mut seen) = (Found::default(), FxHashSet::default());
         for start in starts {
             if seen.contains(&start) {
                 continue;
             }
             let reach = self.reach(start)?;
             seen.extend(reach.ports.iter().copied());
-            if let Some(entry) = reach.entry.filter(|_| reach.ports.len() > 1) {
-                let ports = mapped(&reach.ports, |&port| self.describe(port))?;
-                let wires = reach.wires;
-                nets.push((Net { ports, wires }, entry));
+            match reach
+                .entry
+                .filter(|_| reach.ports.len() > 1 || reach.network.is_some())
+            {
+                Some(entry) => {
+                    let network = self.interfaces.labelled(reach.network)?.pop().map(Box::new);
+                    let ports = mapped(&reach.ports, |&port| self.describe(port))?;
+                    found.nets.push((
+                        Net {
+                            ports,
+                            wires: reach.wires,
+                            network,
+                        },
+                        entry,
+                    ));
+                }
+                None => found
+                    .unjoined
+                    .extend(reach.wires.iter().map(|wire| wire.connection)),
             }
         }
-        Ok(nets)
+        Ok(found)
     }
 }

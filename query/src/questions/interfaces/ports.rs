@@ -2,20 +2,16 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
-use stepgraph_model::{BuildError, Error, ErrorKind, Result};
+use stepgraph_model::Result;
 use stepgraph_storage::Node;
 
 use super::Interfaces;
 use super::answer::{Port, Wire};
-use super::ends::End;
-use crate::answers::{Notes, Text};
-use crate::items::{Step, sorted, unless_blank};
+use super::ends::{End, Reading};
+use super::size::{Size, TOO_LARGE};
+use crate::answers::Notes;
+use crate::items::{Step, sorted};
 use crate::occurrences::graph::{Steps, unfold};
-
-const MOST_CHAINS: usize = 5_000_000;
-/// Of ports, and of the steps in their paths and routes.
-const MOST_STEPS: usize = 50_000_000;
-const TOO_LARGE: &str = "ask for the nets of a subassembly";
 
 /// A chain of usages from a root, numbered by [`Search`].
 pub type Chain = u32;
@@ -35,6 +31,7 @@ pub struct PortKey {
 }
 
 /// The ports that one reaches, in order of distance. The first is that one.
+#[derive(Default)]
 pub struct Reach {
     pub ports: Vec<PortKey>,
     /// For each port but the first, the port before it and the connection between them.
@@ -42,6 +39,13 @@ pub struct Reach {
     pub wires: Vec<Wire>,
     /// An occurrence or definition that names the first port, with a connection of it.
     pub entry: Option<Step>,
+    pub network: Option<Node>,
+    /// The connections from these ports to parts and usages.
+    pub links: Vec<Step>,
+    positions: FxHashMap<PortKey, usize>,
+    wired: FxHashSet<(Node, usize, usize)>,
+    /// Each network with the chain at which it lies.
+    spanned: FxHashSet<(Node, Chain)>,
 }
 
 pub struct Search<'q> {
@@ -49,17 +53,20 @@ pub struct Search<'q> {
     pub notes: Notes,
     links: Vec<Link>,
     numbers: FxHashMap<(Option<Chain>, Node), Chain>,
-    steps: usize,
+    pub size: Size,
+    /// Whether to note the connections that are in no net because an end is a part.
+    pub notes_portless: bool,
 }
 
 impl<'q> Search<'q> {
-    pub fn new(interfaces: &'q Interfaces, notes: Notes) -> Self {
+    pub fn new(interfaces: &'q Interfaces, notes: Notes, size: Size) -> Self {
         Self {
             interfaces,
             notes,
             links: Vec::new(),
             numbers: FxHashMap::default(),
-            steps: 0,
+            size,
+            notes_portless: false,
         }
     }
 
@@ -88,32 +95,24 @@ impl<'q> Search<'q> {
 
     pub fn port(&mut self, top: Chain, end: &End) -> PortKey {
         PortKey {
-            chain: self.extend(top, &end.path),
+            chain: self.extend(top, &end.place.path),
             connector: end.connector,
             tag: end.tag,
         }
     }
 
-    pub fn spend(&mut self, steps: usize) -> Result<()> {
-        self.steps += steps;
-        if self.steps > MOST_STEPS {
-            let message = format!(
-                "the paths of the ports have more than {MOST_STEPS} steps, which is the limit"
-            );
-            return Err(Error::new(ErrorKind::Limit, message).with_help(TOO_LARGE.to_owned()));
-        }
-        self.interfaces.model().checkpoint()
-    }
-
-    /// The chains that end at each of `views`: from `roots`, or else from wherever they can start.
+    /// The chains that end at the top of each of `ends`: from `roots`, or else from wherever they
+    /// can start. Each end counts as `weight` towards the size of the answer.
     pub fn chains_to(
         &mut self,
-        views: &[Node],
+        ends: &[(End, usize)],
         roots: Option<&[Node]>,
     ) -> Result<FxHashMap<Node, Vec<Chain>>> {
         let interfaces = self.interfaces;
+        let views: Vec<Node> = ends.iter().map(|(end, _)| end.place.top).collect();
         let (above, cycles) = interfaces.structure.upwards(views.iter().copied())?;
         self.notes.add_all(&cycles);
+        self.size.foresee(interfaces, &above, ends, roots)?;
         let (mut towards, mut tops) = (FxHashMap::<Node, Vec<Step>>::default(), Vec::new());
         for &view in &above {
             let parents = interfaces.structure.parents(view)?;
@@ -137,7 +136,7 @@ impl<'q> Search<'q> {
             interfaces.model(),
             &graph,
             roots,
-            (usize::MAX, MOST_CHAINS),
+            (usize::MAX, self.size.most_chains()),
             TOO_LARGE,
         )? {
             open.truncate(found.depth as usize);
@@ -160,12 +159,12 @@ impl<'q> Search<'q> {
     /// The chain of `end`'s top, if `end` names `port`.
     fn base(&self, port: PortKey, end: &End) -> Option<Chain> {
         let mut chain = port.chain;
-        for step in end.path.iter().rev() {
+        for step in end.place.path.iter().rev() {
             let above = self.links[chain as usize].above;
             chain = above.filter(|&(_, usage)| usage == step.via)?.0;
         }
         let is_same = (port.connector, port.tag, self.links[chain as usize].view)
-            == (end.connector, end.tag, end.top);
+            == (end.connector, end.tag, end.place.top);
         is_same.then_some(chain)
     }
 
@@ -188,78 +187,122 @@ impl<'q> Search<'q> {
         {
             return Ok(smallvec::smallvec![tag]);
         }
+        if interfaces.is(t.feature, port.connector)? {
+            return Ok(smallvec::smallvec![port.connector]);
+        }
         let mut carriers: SmallVec<[Node; 4]> = smallvec::smallvec![link.view];
         let owner = (interfaces.arm).reference(t.connector_owner, port.connector)?;
         carriers.extend(port.tag.or(owner));
         if let Some((_, usage)) = link.above {
-            carriers.extend_from_slice(interfaces.aliases_of_usage(usage)?);
+            carriers.extend_from_slice(interfaces.structure.spellings(usage)?);
         }
         let mut sources = smallvec::smallvec![port.connector];
         for carrier in sorted(carriers) {
-            let occurrences = interfaces.carrier(carrier)?.occurrences_of(port.connector);
-            sources.extend(occurrences.iter().map(|&(_, occurrence)| occurrence));
+            sources.extend(interfaces.carrier(carrier)?.occurrences_of(port.connector));
         }
         Ok(sources)
     }
 
+    /// Reads a connection or a network, and keeps its notes.
+    pub fn wiring(&mut self, connection: Node) -> Result<&'q Reading> {
+        let wiring = self.interfaces.wiring(connection)?;
+        self.notes.add_all(&wiring.notes);
+        if self.notes_portless {
+            self.notes.add_all(&wiring.portless);
+        }
+        Ok(wiring)
+    }
+
     pub fn reach(&mut self, start: PortKey) -> Result<Reach> {
         let interfaces = self.interfaces;
-        let mut reach = Reach {
-            ports: vec![start],
-            came_by: Vec::new(),
-            wires: Vec::new(),
-            entry: None,
-        };
-        let mut positions = FxHashMap::from_iter([(start, 0)]);
-        let mut wired = FxHashSet::default();
+        let mut reach = Reach::default();
+        reach.ports.push(start);
+        reach.positions.insert(start, 0);
         let mut at = 0;
         while let Some(&port) = reach.ports.get(at) {
-            self.spend(1)?;
+            self.size.spend(interfaces, 1, 1)?;
             for source in self.sources(port)? {
                 for &connection in interfaces.connections_at(source)? {
-                    let wiring = interfaces.wiring(connection)?;
-                    self.notes.add_all(&wiring.notes);
-                    let Some(ends) = &wiring.ends else { continue };
-                    for (near, far) in [(0, 1), (1, 0)] {
-                        let Some(base) = self.base(port, &ends[near]) else {
-                            continue;
-                        };
-                        let top = if ends[0].top == ends[1].top {
-                            base
-                        } else {
-                            self.root(ends[far].top)
-                        };
-                        if self.loops(top, &ends[far].path) {
-                            continue;
-                        }
-                        let other = self.port(top, &ends[far]);
-                        let position = *positions.entry(other).or_insert_with(|| {
-                            reach.ports.push(other);
-                            reach.came_by.push((at, connection));
-                            reach.ports.len() - 1
-                        });
-                        let (connecting, connected) = if near == 0 {
-                            (at, position)
-                        } else {
-                            (position, at)
-                        };
-                        if wired.insert((connection, connecting)) {
-                            reach.wires.push(Wire {
-                                connection: interfaces.id(connection)?,
-                                connecting,
-                                connected,
+                    let wiring = self.wiring(connection)?;
+                    let linked = wiring
+                        .links
+                        .iter()
+                        .filter(|(end, _)| self.base(port, end).is_some());
+                    reach
+                        .links
+                        .extend(Step::all(connection, linked.map(|link| link.1)));
+                    for join in &wiring.joins {
+                        if self.cross(&mut reach, at, (connection, wiring.is_network), join)? {
+                            reach.entry.get_or_insert(Step {
+                                via: source,
+                                to: connection,
                             });
                         }
-                        reach.entry.get_or_insert(Step {
-                            via: source,
-                            to: connection,
-                        });
                     }
                 }
             }
             at += 1;
         }
         Ok(reach)
+    }
+
+    /// Adds what `join` leads to from the port at `at`. `false` if it does not touch that port.
+    fn cross(
+        &mut self,
+        reach: &mut Reach,
+        at: usize,
+        (connection, is_network): (Node, bool),
+        join: &[End],
+    ) -> Result<bool> {
+        let (port, mut touches) = (reach.ports[at], false);
+        let candidates = match is_network {
+            true => join
+                .binary_search_by_key(&port.connector, |end| end.connector)
+                .map_or(0..0, |at| at..at + 1),
+            false => 0..join.len(),
+        };
+        for near in candidates {
+            let Some(base) = self.base(port, &join[near]) else {
+                continue;
+            };
+            if is_network {
+                touches = true;
+                reach.network.get_or_insert(connection);
+                if !reach.spanned.insert((connection, base)) {
+                    continue;
+                }
+            }
+            for (far, end) in join.iter().enumerate().filter(|&(far, _)| far != near) {
+                let top = match end.place.top == join[near].place.top {
+                    true => base,
+                    false => self.root(end.place.top),
+                };
+                if self.loops(top, &end.place.path) {
+                    continue;
+                }
+                let other = self.port(top, end);
+                let position = *reach.positions.entry(other).or_insert_with(|| {
+                    reach.ports.push(other);
+                    reach.came_by.push((at, connection));
+                    reach.ports.len() - 1
+                });
+                let (connecting, connected) = if near < far {
+                    (at, position)
+                } else {
+                    (position, at)
+                };
+                if reach.wired.insert((connection, connecting, connected)) {
+                    let connection = self.interfaces.id(connection)?;
+                    reach.wires.push(Wire {
+                        connection,
+                        connecting,
+                        connected,
+                    });
+                }
+                touches = true;
+            }
+        }
+        Ok(touches)
     }
 
     pub fn describe(&mut self, port: PortKey) -> Result<Port> {
@@ -271,16 +314,22 @@ impl<'q> Search<'q> {
             link = self.links[chain as usize];
         }
         usages.reverse();
-        self.spend(usages.len())?;
+        self.size.spend(interfaces, 0, usages.len())?;
         let mut name = String::with_capacity(12 * (usages.len() + 2));
         for &usage in &usages {
             name.extend((!name.is_empty()).then_some('/'));
             name.push_str(interfaces.port_step(usage)?);
         }
         if usages.is_empty() {
-            name.push_str(&interfaces.short_name(link.view)?);
+            name.push_str(interfaces.root_name(link.view)?);
         }
-        name.extend([".", interfaces.connector_name(port.connector)?]);
+        name.push('.');
+        match interfaces.is(interfaces.terms.feature, port.connector)? {
+            true => {
+                name.push_str(&interfaces.terminal_name(port.connector, usages.last().copied())?)
+            }
+            false => name.push_str(interfaces.connector_name(port.connector)?),
+        }
         if let Some(tag) = port.tag {
             name.push_str(&interfaces.id(tag)?.to_string());
         }
@@ -290,59 +339,5 @@ impl<'q> Search<'q> {
             root: interfaces.id(link.view)?,
             name,
         })
-    }
-}
-
-impl Interfaces {
-    /// The usage, and whatever else can stand for its place.
-    pub fn aliases_of_usage(&self, usage: Node) -> Result<&[Node]> {
-        Ok(self.aliases.get(usage, || {
-            let mut aliases = self.arm.inverse(self.terms.lower_usage, usage)?;
-            aliases.extend(self.arm.inverse(self.terms.component_usages, usage)?);
-            aliases.push(usage);
-            Ok(aliases)
-        })?)
-    }
-
-    /// Its view's id where that tells it from its owner's other connectors, else its product's.
-    fn connector_name(&self, connector: Node) -> Result<&str> {
-        let t = &self.terms;
-        Ok(self.names.get(connector, || {
-            let own = self.text(t.view_id, connector)?;
-            let is_telling = match self.arm.reference(t.connector_owner, connector)? {
-                Some(owner) => {
-                    let counts = self.view_ids.get(owner, || self.connector_ids(owner))?;
-                    counts.get(&own) == Some(&1)
-                }
-                None => false,
-            };
-            let is_filler = ["", "design", "none"]
-                .iter()
-                .any(|word| own.trim().eq_ignore_ascii_case(word));
-            if is_telling && !is_filler {
-                Ok(own)
-            } else {
-                self.short_name(connector)
-            }
-        })?)
-    }
-
-    fn connector_ids(&self, owner: Node) -> Result<FxHashMap<Text, usize>> {
-        let mut counts = FxHashMap::default();
-        for connector in self.arm.inverse(self.terms.connector_owner, owner)? {
-            *counts
-                .entry(self.text(self.terms.view_id, connector)?)
-                .or_default() += 1;
-        }
-        Ok(counts)
-    }
-
-    pub fn port_step(&self, usage: Node) -> Result<&str> {
-        Ok(self.names.get(usage, || self.usage_name(usage))?)
-    }
-
-    pub fn short_name(&self, view: Node) -> Result<Text> {
-        let label = self.label(view)?;
-        Ok(unless_blank(label.id.clone()).unwrap_or_else(|| label.name.clone()))
     }
 }

@@ -7,17 +7,17 @@ use stepgraph_storage::Node;
 use super::ends::End;
 use super::ports::{PortKey, Search};
 use crate::answers::listed;
+use crate::arm::Nodes;
 use crate::items::{Step, filtered, sorted};
 
 impl Search<'_> {
-    /// Each place of each of `ends`.
-    fn places(&mut self, ends: &[End], roots: Option<&[Node]>) -> Result<Vec<PortKey>> {
-        let tops: Vec<Node> = ends.iter().map(|end| end.top).collect();
-        let chains = self.chains_to(&tops, roots)?;
+    /// Each place of each of `ends`, which come with the number of ends that each stands for.
+    fn places(&mut self, ends: &[(End, usize)], roots: Option<&[Node]>) -> Result<Vec<PortKey>> {
+        let chains = self.chains_to(ends, roots)?;
         let (mut ports, mut seen) = (Vec::new(), FxHashSet::default());
-        for end in ends {
-            self.spend(chains[&end.top].len())?;
-            for &chain in &chains[&end.top] {
+        for (end, _) in ends {
+            self.interfaces.model().checkpoint()?;
+            for &chain in &chains[&end.place.top] {
                 let port = self.port(chain, end);
                 ports.extend(seen.insert(port).then_some(port));
             }
@@ -25,7 +25,7 @@ impl Search<'_> {
         Ok(ports)
     }
 
-    /// One end of each place of each connection.
+    /// One end of each place of each connection or network.
     pub fn ports_of_connections(
         &mut self,
         connections: &[Node],
@@ -33,12 +33,11 @@ impl Search<'_> {
     ) -> Result<Vec<PortKey>> {
         let mut ends = Vec::new();
         for &connection in connections {
-            self.spend(0)?;
-            let wiring = self.interfaces.wiring(connection)?;
-            self.notes.add_all(&wiring.notes);
-            if let Some([first, second]) = &wiring.ends {
-                ends.push(first.clone());
-                ends.extend((first.top != second.top).then(|| second.clone()));
+            self.interfaces.model().checkpoint()?;
+            for join in &self.wiring(connection)?.joins {
+                let apart = join.iter().filter(|end| end.place.top != join[0].place.top);
+                ends.push((join[0].clone(), join.len()));
+                ends.extend(apart.map(|end| (end.clone(), 0)));
             }
         }
         self.places(&ends, roots)
@@ -46,37 +45,34 @@ impl Search<'_> {
 
     /// Those of the connections inside `assemblies`, which count as roots.
     pub fn ports_inside(&mut self, assemblies: &[Node]) -> Result<Vec<PortKey>> {
-        let interfaces = self.interfaces;
-        let (views, cycles) = interfaces.structure.downwards(assemblies.iter().copied())?;
+        let (interfaces, structure) = (self.interfaces, &self.interfaces.structure);
+        let (views, cycles) = structure.downwards(assemblies.iter().copied())?;
         self.notes.add_all(&cycles);
-        let mut connections = crate::arm::Nodes::new();
+        let (mut carriers, mut connections) = (views.clone(), Nodes::new());
         for &view in &views {
-            let usages = interfaces.structure.view(view)?.usages.iter();
-            let usages = usages.map(|usage| usage.node);
-            for source in self.sources_on(&[view], usages)? {
-                connections.extend_from_slice(interfaces.connections_at(source)?);
+            for usage in &structure.view(view)?.usages {
+                carriers.extend(structure.spellings(usage.node)?);
             }
+            for kind in interfaces.network_kinds() {
+                connections.extend(interfaces.arm.inverse(kind.owner, view)?);
+            }
+        }
+        for end in self.sources_on(&carriers)?.into_iter().chain(carriers) {
+            connections.extend_from_slice(interfaces.connections_at(end)?);
         }
         self.ports_of_connections(&sorted(connections), Some(assemblies))
     }
 
-    /// The occurrences and connector definitions on the views and the usages.
-    fn sources_on(
-        &mut self,
-        views: &[Node],
-        usages: impl Iterator<Item = Node>,
-    ) -> Result<Vec<Node>> {
+    /// The connector definitions, occurrences and terminals on `carriers`.
+    fn sources_on(&mut self, carriers: &[Node]) -> Result<Vec<Node>> {
         let interfaces = self.interfaces;
-        let mut sources = interfaces.connectors_on(views)?;
-        let mut carriers = [views, &sources].concat();
-        for usage in usages {
-            carriers.extend(interfaces.aliases_of_usage(usage)?);
-        }
-        for carrier in carriers {
-            self.spend(0)?;
-            let carrier = interfaces.carrier(carrier)?;
+        let mut sources = interfaces.connectors_on(carriers)?;
+        for node in [carriers, &sources].concat() {
+            interfaces.model().checkpoint()?;
+            let carrier = interfaces.carrier(node)?;
             self.notes.add_all(&carrier.notes);
-            sources.extend(carrier.by_connector.iter().map(|pair| pair.1));
+            sources.extend(carrier.occurrences.iter().map(|pair| pair.1));
+            sources.extend(interfaces.terminals_on(node)?);
         }
         Ok(sources)
     }
@@ -84,65 +80,123 @@ impl Search<'_> {
     fn ends(&mut self, sources: &[Node]) -> Result<Vec<End>> {
         let (mut ends, mut notes) = (Vec::new(), Vec::new());
         for &source in sources {
-            ends.extend(self.interfaces.end(source, &mut notes)?);
+            let found = self.interfaces.ends(source, &mut notes)?;
+            // No search will come upon the connections of what names no port.
+            if found.is_empty() {
+                for &connection in self.interfaces.connections_at(source)? {
+                    self.wiring(connection)?;
+                }
+            }
+            ends.extend(found);
         }
         self.notes.add_all(&notes);
         Ok(ends)
     }
 
-    /// The ports of a connection, occurrence, connector, usage or part. `None` for anything else.
+    /// The ports of a connection, a port, a part or a place. `None` for anything else.
     pub fn ports_of(&mut self, node: Node) -> Result<Option<Vec<PortKey>>> {
         let (interfaces, t) = (self.interfaces, &self.interfaces.terms);
-        if interfaces.is(t.connection, node)? {
+        if interfaces.is_any(&[t.connection, t.network, t.connectivity], node)? {
             return self.ports_of_connections(&[node], None).map(Some);
         }
-        let mut ends = Vec::new();
-        if interfaces.is(t.occurrence, node)? {
-            ends = self.ends(&[node])?;
-        } else if interfaces.is_any(&[t.usage, t.component], node)? {
-            for Step { via, to: parent } in interfaces.structure.placements(node)? {
-                if let Some(to) = interfaces.arm.reference(t.child, via)? {
-                    let sources = self.sources_on(&[to], [via].into_iter())?;
-                    let here = |end: End| {
-                        if end.top == to {
-                            end.below(parent, &[Step { via, to }])
-                        } else {
-                            end
-                        }
-                    };
-                    ends.extend(self.ends(&sources)?.into_iter().map(here));
-                }
-            }
+        let views = interfaces.views_of(node)?;
+        let ends = if interfaces.is_any(&[t.occurrence, t.feature], node)? {
+            self.ends(&[node])?
+        } else if interfaces.is_any(&[t.relationship, t.product_occurrence], node)? {
+            self.ends_at(node)?
+        } else if views.is_empty() {
+            return Ok(None);
         } else {
-            let views = interfaces.views_of(node)?;
-            if views.is_empty() {
-                return Ok(None);
-            }
-            let usages = interfaces.referring(t.child, &views)?;
-            let mut sources = self.sources_on(&views, usages.into_iter())?;
+            let mut sources = self.sources_on(&interfaces.carriers_of(node)?)?;
             sources.extend(interfaces.referring(t.occurrence_of, &views)?);
             sources.extend(filtered(views, |view| interfaces.is(t.connector, view))?);
-            ends = self.ends(&sources)?;
-        }
+            self.ends(&sources)?
+        };
+        let ends: Vec<_> = ends.into_iter().map(|end| (end, 1)).collect();
         self.places(&ends, None).map(Some)
+    }
+
+    /// The ports of what is at the places of `node`, and only there.
+    fn ends_at(&mut self, node: Node) -> Result<Vec<End>> {
+        let (structure, mut found) = (&self.interfaces.structure, Vec::new());
+        for place in structure.places(node)? {
+            let namesakes = structure.namesakes_at(node, place)?;
+            let carriers: Vec<Node> = [place.view()]
+                .into_iter()
+                .chain(namesakes.iter().map(|it| it.to))
+                .collect();
+            let sources = self.sources_on(&carriers)?;
+            for mut end in self.ends(&sources)? {
+                if end.place.overlaps(place) && end.place.path.len() < place.path.len() {
+                    end.place = place.clone();
+                } else if end.place.view() == place.view() && !end.place.overlaps(place) {
+                    continue;
+                }
+                found.push(end);
+            }
+        }
+        Ok(found)
+    }
+
+    /// Where the name of a port can start: at an assembly, or at anything that is in none.
+    fn roots(&self) -> Result<Nodes> {
+        let (interfaces, t) = (self.interfaces, &self.interfaces.terms);
+        let mut tops = Nodes::new();
+        for ty in [t.connection, t.network, t.connectivity] {
+            for &connection in interfaces.arm.object_slice(ty)? {
+                interfaces.model().checkpoint()?;
+                let ends = interfaces.wiring(connection)?.joins.iter().flatten();
+                tops.extend(ends.map(|end| end.place.top));
+            }
+        }
+        let mut roots = filtered(sorted(tops), |top| {
+            Ok(interfaces.structure.parents(top)?.is_empty())
+        })?;
+        roots.extend_from_slice(&interfaces.structure.outline()?.roots);
+        Ok(sorted(roots))
     }
 
     /// The ports that have this name, such as `RA/R1.a`. It is an error if none has.
     pub fn ports_named(&mut self, name: &str) -> Result<Vec<PortKey>> {
+        match self.ports_below(&self.interfaces.structure.outline()?.roots, name) {
+            Err(error) if error.kind() == ErrorKind::NotFound => {
+                self.ports_below(&self.roots()?, name)
+            }
+            found => found,
+        }
+    }
+
+    fn ports_below(&mut self, roots: &[Node], name: &str) -> Result<Vec<PortKey>> {
         let interfaces = self.interfaces;
         let mut pending = Vec::new();
-        for &root in &interfaces.structure.outline()?.roots {
+        for &root in roots {
             let chain = self.root(root);
             pending.push((chain, root, None, name));
-            let rest = name.strip_prefix(interfaces.short_name(root)?.as_str());
+            let rest = name.strip_prefix(interfaces.root_name(root)?);
             pending.extend(rest.map(|rest| (chain, root, None, rest)));
         }
         let (mut ports, mut near) = (Vec::new(), Vec::new());
         while let Some((chain, view, usage, rest)) = pending.pop() {
-            self.spend(1)?;
+            self.size.spend(interfaces, 0, 1)?;
             if rest.starts_with('.') {
-                let sources = self.sources_on(&[view], usage.into_iter())?;
-                for End { connector, tag, .. } in self.ends(&sources)? {
+                let mut carriers = vec![view];
+                if let Some(usage) = usage {
+                    carriers.extend(interfaces.structure.spellings(usage)?);
+                }
+                let mut sources = self.sources_on(&carriers)?;
+                for kind in interfaces.network_kinds() {
+                    let terminals = interfaces.across(view, kind.owner, kind.terminals)?;
+                    sources.extend(terminals.iter().map(|step| step.to));
+                }
+                for End {
+                    place,
+                    connector,
+                    tag,
+                } in self.ends(&sources)?
+                {
+                    if place.view() != view {
+                        continue;
+                    }
                     let port = PortKey {
                         chain,
                         connector,

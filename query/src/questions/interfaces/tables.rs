@@ -1,26 +1,72 @@
-use super::answer::{Conformance, Connected, DefinitionConnections, Nets};
-use crate::answers::{Answer, Request, Table, WordsOf};
+use stepgraph_model::InstanceId;
+
+use super::answer::{Conformance, Connected, DefinitionConnections, Link, Nets, Port};
+use crate::answers::{Answer, Audience, Request, Table, WordsOf, words};
 use crate::table;
 
 impl Answer for Nets {
     fn tables<'a>(&'a self, _: &'a Request) -> Vec<Table<'a>> {
         let nets = self.nets.iter().zip(1_usize..);
-        let ports = nets.flat_map(|(net, number)| net.ports.iter().map(move |port| (number, port)));
-        let rows = table!((number, port) in ports =>
+        let ports =
+            nets.flat_map(|(net, number)| net.ports.iter().map(move |port| (number, net, port)));
+        let rows = table!((number, net, port) in ports =>
             net: number, port: &port.name, connector: port.connector,
-            label: WordsOf(port.connector), path: &port.path);
-        vec![rows.if_empty("No nets.")]
+            label: WordsOf(port.connector), path: &port.path,
+            network: net.network.as_ref().map(|network| &network.id));
+        let unjoined = table!(found in &self.unjoined => id, name, instance);
+        let unjoined = unjoined.titled("Connections from a port to itself");
+        vec![
+            rows.if_empty("No nets."),
+            unjoined.only_for(Audience::People),
+        ]
+    }
+}
+
+/// What a route or a link leads to.
+#[derive(Clone, Copy)]
+enum Far<'a> {
+    Port(&'a Port),
+    Part(&'a Link),
+}
+
+impl Far<'_> {
+    fn name(self) -> String {
+        match self {
+            Self::Port(port) => port.name.clone(),
+            Self::Part(link) => match &link.occurrence {
+                Some(place) => format!("{} as {place}", words(&link.id, &link.name)),
+                None => words(&link.id, &link.name),
+            },
+        }
+    }
+
+    fn instance(self) -> InstanceId {
+        match self {
+            Self::Port(port) => port.connector,
+            Self::Part(link) => link.instance,
+        }
     }
 }
 
 impl Answer for Connected {
-    fn tables<'a>(&'a self, _: &'a Request) -> Vec<Table<'a>> {
-        let starts = self.ports.iter();
-        let routes = starts.flat_map(|from| from.reaches.iter().map(move |to| (from, to)));
-        let rows = table!((from, to) in routes =>
-            port: &from.port.name, reaches: &to.port.name, connector: to.port.connector,
-            route: &to.route);
-        vec![rows.if_empty("Nothing is connected to it.")]
+    fn tables<'a>(&'a self, request: &'a Request) -> Vec<Table<'a>> {
+        let routes = self.ports.iter().flat_map(|from| {
+            let ends = from.reaches.iter();
+            ends.map(|to| (&*from.port.name, Far::Port(&to.port), &to.route[..]))
+        });
+        let links = self.links.iter().map(|link| {
+            (
+                request.subject(),
+                Far::Part(link),
+                std::slice::from_ref(&link.connection),
+            )
+        });
+        let rows = table!((from, to, route) in routes.chain(links) =>
+            port: from, reaches: to.name(), connector: to.instance(), route: route);
+        vec![rows.if_empty(match self.notes.is_empty() {
+            true => "Nothing is connected to it.",
+            false => "No route leads from it, but see the warnings.",
+        })]
     }
 }
 

@@ -6,11 +6,12 @@ use stepgraph_model::Result;
 use stepgraph_storage::Node;
 
 use super::Interfaces;
-use super::ends::{End, Path, Reading};
+use super::ends::{End, Join, Reading};
 use crate::answers::{Note, NoteKind};
 use crate::items::{Step, filtered};
+use crate::occurrences::{Path, Place};
 
-/// Pins on plugs and usages in usages nest a few levels; more is a cycle.
+/// Pins on plugs nest a few levels; more is a cycle.
 const DEEPEST_NESTING: usize = 1000;
 
 /// For each assembly above a view: whether it holds the view just once, and a step towards it.
@@ -36,138 +37,143 @@ impl Ancestry {
 
 impl Interfaces {
     pub fn wiring(&self, connection: Node) -> Result<&Reading> {
-        self.wirings.get(connection, || {
-            let (mut notes, mut ends) = (Vec::new(), Vec::new());
-            for attribute in [self.terms.connecting, self.terms.connected] {
-                let Some(source) = self.the_one(attribute, connection, &mut notes)? else {
-                    continue;
-                };
-                match self.end(source, &mut notes)? {
-                    Some(end) => ends.push(end),
-                    None => {
-                        let why = format!("its end {} names no port", self.label(source)?.describe());
-                        notes.push(self.in_no_net(connection, &why)?);
-                    }
-                }
-            }
-            let Ok([a, b]) = <[End; 2]>::try_from(ends) else {
-                return Ok(Reading { ends: None, notes: notes.into() });
-            };
-            let ends = self.align(a, b)?;
-            if ends.is_none() {
-                let why = "its ends lie in different assemblies, and it does not say which of their places it joins";
-                notes.push(self.in_no_net(connection, why)?);
-            }
-            Ok(Reading { ends, notes: notes.into() })
-        })
+        self.wirings
+            .get(connection, || match self.network_terms(connection)? {
+                Some(terms) => self.read_network(connection, terms),
+                None => self.read_connection(connection),
+            })
     }
 
-    fn in_no_net(&self, connection: Node, why: &str) -> Result<Note> {
+    fn read_connection(&self, connection: Node) -> Result<Reading> {
+        let (t, mut reading) = (&self.terms, Reading::default());
+        let (mut ports, mut parts) = (Vec::new(), Vec::new());
+        for attribute in [t.connecting, t.connected] {
+            let Some(source) = self.the_one(attribute, connection, &mut reading.notes)? else {
+                continue;
+            };
+            let ends = self.ends(source, &mut reading.notes)?;
+            if !ends.is_empty() {
+                ports.push(ends);
+                continue;
+            }
+            let why = format!("its end {} names no port", self.label(source)?.describe());
+            let note = self.in_no_net(connection, &why)?;
+            if self.is_port(source)? {
+                reading.notes.push(note);
+            } else {
+                reading.portless.push(note);
+                parts.push(source);
+            }
+        }
+        match (&ports[..], &parts[..]) {
+            ([ends], &[part]) => {
+                reading.links = ends.iter().map(|end| (end.clone(), part)).collect()
+            }
+            ([first, second], _) => {
+                reading.joins = self.pair(first, second)?;
+                if reading.joins.is_empty() {
+                    let why = "its ends lie in different assemblies, \
+                               and it does not say which of their places it joins";
+                    reading.notes.push(self.in_no_net(connection, why)?);
+                }
+            }
+            _ => {}
+        }
+        Ok(reading)
+    }
+
+    /// Where an end has several places, those in the same assembly as the other end are meant.
+    fn pair(&self, first: &[End], second: &[End]) -> Result<SmallVec<[Join; 1]>> {
+        if let ([a], [b]) = (first, second) {
+            return Ok(self
+                .align(a.clone(), b.clone())?
+                .map(Join::from)
+                .into_iter()
+                .collect());
+        }
+        let mut joins = SmallVec::new();
+        for a in first {
+            self.model().checkpoint()?;
+            let beside = second.iter().filter(|b| b.place.top == a.place.top);
+            joins.extend(beside.map(|b| Join::from([a.clone(), b.clone()])));
+        }
+        Ok(joins)
+    }
+
+    /// Whether an end of a connection is meant as a port, and not as a part or a usage.
+    pub fn is_port(&self, end: Node) -> Result<bool> {
+        self.is_any(&[self.terms.occurrence, self.terms.connector], end)
+    }
+
+    pub fn in_no_net(&self, connection: Node, why: &str) -> Result<Note> {
         let label = self.label(connection)?;
         let message = format!("the connection {} is in no net: {why}", label.describe());
         Ok(Note::new(NoteKind::Finding, message, vec![label.instance]))
     }
 
-    /// The port that an occurrence or a connector definition names.
-    pub fn end(&self, source: Node, notes: &mut Vec<Note>) -> Result<Option<End>> {
+    /// The ports that an occurrence, a connector definition or a terminal names.
+    pub fn ends(&self, source: Node, notes: &mut Vec<Note>) -> Result<SmallVec<[End; 1]>> {
         let (t, mut tag) = (&self.terms, None);
-        let (connector, mut on) = if self.is(t.occurrence, source)? {
+        let (connector, on) = if self.is(t.occurrence, source)? {
             let connector = self.the_one(t.occurrence_of, source, notes)?;
-            let (Some(connector), Some(on)) =
-                (connector, self.the_one(t.occurrence_on, source, notes)?)
-            else {
-                return Ok(None);
+            let Some(found) = connector.zip(self.the_one(t.occurrence_on, source, notes)?) else {
+                return Ok(SmallVec::new());
             };
-            let carrier = self.carrier(on)?;
-            if carrier.occurrences_of(connector).len() > 1 {
-                let id = self.id(source)?;
-                let mut known = carrier.notes.iter();
-                notes.extend(known.find(|note| note.instances.contains(&id)).cloned());
+            if let Some(note) = self.carrier(found.1)?.repeats.get(&found.0) {
+                notes.push(note.clone());
                 tag = Some(source);
             }
-            (connector, on)
+            found
         } else if self.is(t.connector, source)? {
             match self.the_one(t.connector_owner, source, notes)? {
                 Some(owner) => (source, owner),
-                None => return Ok(None),
+                None => return Ok(SmallVec::new()),
             }
         } else {
-            return Ok(None);
+            return self.terminal_ends(source);
         };
         if self.is_plug(on)? && self.arm.reference(t.connector_owner, connector)? != Some(on) {
             tag = tag.or(Some(on));
         }
+        let places = self.places_through_plugs(on)?.iter().cloned();
+        Ok(places
+            .map(|place| End {
+                place,
+                connector,
+                tag,
+            })
+            .collect())
+    }
+
+    /// The places of what sits on `on`.
+    pub fn places_through_plugs(&self, mut on: Node) -> Result<&[Place]> {
         for _ in 0..DEEPEST_NESTING {
-            match self.is_plug(on)? {
-                true => match self.arm.reference(t.connector_owner, on)? {
-                    Some(owner) => on = owner,
-                    None => break,
-                },
-                false => break,
+            if self.is_plug(on)?
+                && let Some(owner) = self.arm.reference(self.terms.connector_owner, on)?
+            {
+                on = owner;
+            } else {
+                break;
             }
         }
-        Ok(self.place_of(on)?.map(|(top, path)| End {
-            top,
-            path,
-            connector,
-            tag,
-        }))
+        self.structure.places(on)
     }
 
     /// A connector definition has its owner's place, unless it is a component in its own right.
-    fn is_plug(&self, node: Node) -> Result<bool> {
+    pub fn is_plug(&self, node: Node) -> Result<bool> {
         Ok(self.is(self.terms.connector, node)? && self.structure.parents(node)?.is_empty())
-    }
-
-    fn place_of(&self, mut on: Node) -> Result<Option<(Node, Path)>> {
-        let t = &self.terms;
-        if self.is(t.component, on)?
-            && let [usage] = self.arm.references(t.component_usages, on)?[..]
-        {
-            on = usage;
-        }
-        if self.is(t.view, on)? {
-            return Ok(Some((on, Path::new())));
-        }
-        let mut usages = SmallVec::<[Option<Node>; 2]>::new();
-        let mut upper = Some(on);
-        while let Some(deep) = upper
-            && usages.len() < DEEPEST_NESTING
-            && self.is(t.deep_usage, deep)?
-        {
-            usages.push(self.arm.reference(t.lower_usage, deep)?);
-            upper = self.arm.reference(t.upper_usage, deep)?;
-        }
-        usages.push(upper);
-        let (mut top, mut path) = (None, Path::new());
-        for usage in usages.into_iter().rev() {
-            let Some(via) = usage else { return Ok(None) };
-            if !self.is(t.usage, via)? {
-                return Ok(None);
-            }
-            let parent = self.arm.reference(t.parent, via)?;
-            let child = self.arm.reference(t.child, via)?;
-            match (parent, child) {
-                (Some(parent), Some(to)) if path.last().is_none_or(|above| above.to == parent) => {
-                    top.get_or_insert(parent);
-                    path.push(Step { via, to });
-                }
-                _ => return Ok(None),
-            }
-        }
-        Ok(top.map(|top| (top, path)))
     }
 
     /// Puts both ends below one view, if the structure leaves only one way to do that.
     fn align(&self, a: End, b: End) -> Result<Option<[End; 2]>> {
-        if a.top == b.top {
+        if a.place.top == b.place.top {
             return Ok(Some([a, b]));
         }
-        let (above_a, above_b) = (self.ancestry(a.top)?, self.ancestry(b.top)?);
-        if let Some(inner) = nest(&a, &b, &above_b) {
+        let (above_a, above_b) = (self.ancestry(a.place.top)?, self.ancestry(b.place.top)?);
+        if let Some(inner) = nest(&a.place, &b, &above_b) {
             return Ok(inner.map(|b| [a, b]));
         }
-        if let Some(inner) = nest(&b, &a, &above_a) {
+        if let Some(inner) = nest(&b.place, &a, &above_a) {
             return Ok(inner.map(|a| [a, b]));
         }
         let is_common =
@@ -216,7 +222,7 @@ impl Interfaces {
 }
 
 /// If `inner` lies inside something on the way to `outer`, its one place there, if it has one.
-fn nest(outer: &End, inner: &End, above_inner: &Ancestry) -> Option<Option<End>> {
+fn nest(outer: &Place, inner: &End, above_inner: &Ancestry) -> Option<Option<End>> {
     let view_at = |length: usize| {
         length
             .checked_sub(1)

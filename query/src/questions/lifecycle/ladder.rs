@@ -14,6 +14,8 @@ pub struct Selection {
     made: Nodes,
     /// Designs and plans.
     origins: Nodes,
+    /// The links that the trace has to account for, with the attributes of their ends.
+    links: Vec<(Node, Rung)>,
 }
 
 /// The attributes of a link that lead to its earlier and its later stage.
@@ -79,6 +81,7 @@ impl Ladder<'_> {
             self.items.model().checkpoint()?;
             self.add_unrealized(origin, &mut lineage, notes)?;
         }
+        self.add_other_links(selection, &mut lineage.links, notes)?;
         lineage
             .links
             .sort_unstable_by_key(|link| (link.instance, link.to));
@@ -105,10 +108,50 @@ impl Ladder<'_> {
                 }
             }
         }
+        let mut rungs = vec![self.design_to_plan, self.plan_to_made];
+        rungs.push(match self.design {
+            Some(_) => self.design_to_made,
+            None => Rung {
+                earlier: t.individual_from_product,
+                later: t.individual_product_to,
+            },
+        });
+        let mut links = Vec::new();
+        for rung in rungs {
+            links.extend(
+                arm.objects(rung.later.owner())?
+                    .into_iter()
+                    .map(|link| (link, rung)),
+            );
+        }
         Ok(Selection {
             made: arm.objects(self.realized)?.into(),
             origins: sorted(origins),
+            links,
         })
+    }
+
+    /// The links that are on no made item's route: each is listed, or else reported.
+    fn add_other_links(
+        &self,
+        selection: &Selection,
+        links: &mut Vec<TraceLink>,
+        notes: &mut Vec<Note>,
+    ) -> Result<()> {
+        let items = self.items;
+        let known: FxHashSet<_> = links.iter().map(|link| link.instance).collect();
+        for &(link, rung) in &selection.links {
+            let instance = items.id(link)?;
+            if known.contains(&instance) {
+                continue;
+            }
+            let from = items.the_one(rung.earlier, link, notes)?;
+            if let Some((from, to)) = from.zip(items.the_one(rung.later, link, notes)?) {
+                let (from, to) = (items.id(from)?, items.id(to)?);
+                links.push(TraceLink { instance, from, to });
+            }
+        }
+        Ok(())
     }
 
     /// `starts` and what follows from them.
@@ -126,6 +169,7 @@ impl Ladder<'_> {
             origins: filtered(all, |node| {
                 Ok(self.is_design(node)? || items.is(self.planned, node)?)
             })?,
+            links: Vec::new(),
         })
     }
 

@@ -13,6 +13,7 @@ use super::interfaces::Interfaces;
 use crate::answers::{ITEM, Note};
 use crate::arm::Nodes;
 use crate::items::{Lazy, PerModel, PerNode, Source, Topic, sorted};
+use crate::occurrences::Structure;
 use answer::Trace;
 pub use ladder::Ladder;
 use ladder::Selection;
@@ -26,6 +27,7 @@ crate::questions! {
 crate::per_model! {
     /// A trace is small and made of many scattered links, so it is kept whole.
     pub struct Lifecycle {
+        structure: Arc<Structure>,
         interfaces: Arc<Interfaces>,
         pub topic: Topic =
             Topic::new(&["Product_version", "Product_design_version_to_individual"]),
@@ -73,8 +75,8 @@ impl Lifecycle {
         let t = &self.terms;
         let subjects = if self.is(t.occurrence, node)? {
             self.arm.references(t.occurrence_of, node)?
-        } else if self.is(t.usage, node)? {
-            self.arm.references(t.child, node)?
+        } else if let Some(part) = self.structure.part_of(node)? {
+            smallvec::smallvec![part]
         } else if self.is_any(&[t.product, t.version, t.view], node)? {
             smallvec::smallvec![node]
         } else {

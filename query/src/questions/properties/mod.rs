@@ -26,8 +26,10 @@ crate::fields! {
         name: "property_definition.name" | "assigned_property.name",
         description: "property_definition.description" | "assigned_property.description",
         represented: "property_definition_representation.definition"
+            | "property_representation.definition"
             | "property_representation.property",
         representation: "property_definition_representation.used_representation"
+            | "property_representation.used_representation"
             | "property_representation.rep",
         representation_name: "representation.name",
         items: "representation.items",

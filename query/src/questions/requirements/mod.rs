@@ -95,13 +95,17 @@ impl Allocations {
     }
 
     /// What is directly part of `node` and can have requirements of its own: the usages and
-    /// components of a view, the component of a usage, its features, and their joints.
+    /// components of a view, the other spellings of a place, its features, and their joints.
     pub fn aspects(&self, node: Node) -> Result<Nodes> {
         let (t, mut aspects) = (&self.terms, Nodes::new());
         aspects.extend(self.structure.parents(node)?.iter().map(|step| step.via));
+        if self.is(t.usage, node)? {
+            aspects.extend_from_slice(self.structure.spellings(node)?);
+        } else if self.structure.is_occurrence(node)? {
+            aspects.extend(self.structure.synonyms(node)?);
+        }
         for attribute in [
             t.derived_from,
-            t.component_usages,
             t.feature_component,
             t.joint_first,
             t.joint_second,

@@ -61,7 +61,7 @@ impl Programs {
         for &view in &views {
             let locations = self.zoning.locations(view)?;
             notes.add_all(&locations.notes);
-            zones.extend(locations.zones.iter().map(|step| step.to));
+            zones.extend(locations.zones.iter().map(|found| found.zone));
             assemblies.extend(self.structure.parents(view)?.iter().map(|step| step.to));
             peers.extend(self.interfaces.peers(view)?.iter().map(|step| step.to));
         }

@@ -59,6 +59,9 @@ crate::answers! {
         pub name: Text,
         /// The item is located in this very zone, and not only in a subzone of it.
         pub direct: bool,
+        /// Where only some uses of the item, or of an assembly that holds it, are located here: those.
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        pub occurrences: Vec<Text>,
     }
 
     /// What is in a zone.
@@ -71,12 +74,15 @@ crate::answers! {
 
     /// An item in a zone.
     pub struct ZoneMember {
-        /// The located item, usually a view.
+        /// The located item: a view, or what names one occurrence of it.
         pub instance: InstanceId,
-        /// Its id. That of a view is its product's.
+        /// Its id. That of a view or an occurrence is its product's.
         pub id: Text,
-        /// Its name. That of a view is its product's.
+        /// Its name. That of a view or an occurrence is its product's.
         pub name: Text,
+        /// Where one use of the part is located and not the part as such, its name, as in `WNG/LH`.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub occurrence: Option<Text>,
         /// The zone or subzone that it is located in.
         pub zone: InstanceId,
         /// For a part that is only there as a component, the located assembly that holds it.
@@ -92,5 +98,7 @@ crate::options! {
         direct(on: bool => on): bool = false,
         /// Count the parts of a located assembly, at all levels, as being in its zone.
         parts(on: bool => on): bool = false,
+        /// Count only the zones of this version of a breakdown, such as `ZB/2`.
+        breakdown(item: &str => Some(item.to_owned())): Option<String> = None,
     }
 }

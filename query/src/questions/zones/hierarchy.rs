@@ -20,10 +20,18 @@ impl Zoning {
         for &zone in &zones {
             self.expect_one(t.zone_version, zone, &mut found)?;
         }
-        // One that lacks its zone is in no zone's answer, so it is reported here.
-        for location in self.arm.objects(t.in_zone)? {
-            self.model().checkpoint()?;
-            self.expect_one(t.located_in, location, &mut found)?;
+        // A link that lacks one of these ends is in no zone's answer, so it is reported here.
+        for (ty, ends) in [
+            (t.in_zone, &[t.located_in][..]),
+            (t.zone_usage, &[t.parent_zone, t.child_zone]),
+            (t.zone_context, &[t.context_breakdown, t.context_zone]),
+        ] {
+            for link in self.arm.objects(ty)? {
+                self.model().checkpoint()?;
+                for &end in ends {
+                    self.expect_one(end, link, &mut found)?;
+                }
+            }
         }
         let mut breakdowns = Vec::new();
         for version in self.arm.objects(t.zone_breakdown_version)? {

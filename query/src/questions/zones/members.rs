@@ -1,29 +1,40 @@
 //! Membership, asked of a zone and of an item.
 
-use rustc_hash::FxHashSet;
+use std::collections::hash_map::Entry;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
-use stepgraph_model::{BuildError, Result};
+use stepgraph_model::{BuildError, Error, ErrorKind, Result};
 use stepgraph_storage::Node;
 
 use super::answer::{EnclosingZone, ZoneMember, ZoneMembers, ZoneOptions, ZonesOf};
-use super::{Contents, Hierarchy, Zoning};
+use super::{Contents, Hierarchy, Scope, Zoning};
 use crate::answers::{Item, Notes};
 use crate::arm::Nodes;
-use crate::items::filtered;
+use crate::items::{filtered, mapped};
+use crate::occurrences::Ascent;
 
 impl Zoning {
     pub fn zone(&self, item: &str, options: &ZoneOptions) -> Result<ZoneMembers> {
         let _span = tracing::debug_span!("zone", item).entered();
         let mut notes = self.notes_on(&[&self.topic])?;
         let node = self.resolve_among(item, |node| Ok(!self.zones_named(node)?.is_empty()))?;
-        let tops = self.zones_named(node)?;
+        let mut tops = self.zones_named(node)?;
         if tops.is_empty() {
             let help = format!("for the zones that it is in, ask for the zones of `{item}`");
             return Err(self.unfit(node, "a zone")?.with_help(help));
         }
-        let contents = self.contents_below(&tops, options.direct, &mut notes)?;
-        let mut items = Vec::with_capacity(contents.iter().map(|found| found.members.len()).sum());
-        for found in contents {
+        let scope = match &options.breakdown {
+            Some(breakdown) => Some(self.confine(&mut tops, breakdown)?),
+            None => {
+                self.compare_members(&tops, options.direct, &mut notes)?;
+                None
+            }
+        };
+        let contents = self.contents_below(&tops, options.direct, scope, &mut notes)?;
+        let mut items =
+            Vec::with_capacity(contents.iter().map(|(_, found)| found.members.len()).sum());
+        for (_, found) in contents {
             self.model().checkpoint()?;
             notes.add_all(&found.notes);
             items.extend_from_slice(&found.members);
@@ -42,31 +53,64 @@ impl Zoning {
         })
     }
 
+    /// Keeps the views of a zone that are in a breakdown version. It is an error if none is.
+    fn confine(&self, zones: &mut Nodes, breakdown: &str) -> Result<&Scope> {
+        let version = self.breakdown_version(breakdown)?;
+        let (scope, zone) = (self.scope(version)?, self.label(zones[0])?);
+        zones.retain(|zone| scope.contains(zone));
+        if zones.is_empty() {
+            let (name, version) = (zone.describe(), self.version_list(&[version])?);
+            let message = format!("the zone {name} is not in the breakdown version {version}");
+            return Err(Error::new(ErrorKind::NotFound, message).about([zone.instance]));
+        }
+        Ok(scope)
+    }
+
+    #[inline]
+    fn compare_members(&self, tops: &[Node], direct: bool, notes: &mut Notes) -> Result<()> {
+        let versions = filtered(self.rival_versions(tops.iter().copied())?, |version| {
+            let scope = self.scope(version)?;
+            Ok(tops.iter().any(|top| scope.contains(top)))
+        })?;
+        let occupied = |scope: &Scope| {
+            let all = self.contents_below(tops, direct, Some(scope), &mut Notes::default())?;
+            let occupied = all
+                .into_iter()
+                .filter(|(_, found)| !found.members.is_empty());
+            Ok(occupied.map(|(zone, _)| zone).collect())
+        };
+        self.compare_versions(&versions, occupied, notes)
+    }
+
     /// Of each zone at or below `tops`, once, and before those of its subzones.
     #[inline]
     fn contents_below(
         &self,
         tops: &[Node],
         direct: bool,
+        scope: Option<&Scope>,
         notes: &mut Notes,
-    ) -> Result<Vec<&Contents>> {
+    ) -> Result<Vec<(Node, &Contents)>> {
         let mut pending: SmallVec<[Node; 16]> = tops.iter().rev().copied().collect();
         let (mut contents, mut seen, mut met_twice) =
             (Vec::with_capacity(8), FxHashSet::default(), false);
         while let Some(node) = pending.pop() {
             self.model().checkpoint()?;
+            if scope.is_some_and(|scope| !scope.contains(&node)) {
+                continue;
+            }
             let zone = self.contents(node)?;
             if (zone.is_shared || tops.contains(&node)) && !seen.insert(node) {
                 met_twice = true;
                 continue;
             }
-            contents.push(zone);
+            contents.push((node, zone));
             if !direct {
                 pending.extend(zone.subzones.iter().rev().copied());
             }
         }
         if met_twice {
-            self.zones_below(&Hierarchy(self, None), tops.iter().copied(), notes)?;
+            self.zones_below(&Hierarchy(self, scope), tops.iter().copied(), notes)?;
         }
         Ok(contents)
     }
@@ -81,13 +125,12 @@ impl Zoning {
         items: &mut Vec<ZoneMember>,
         notes: &mut Notes,
     ) -> Result<()> {
-        notes.add_all(&self.structure.downwards(contents.nodes.iter().copied())?.1);
+        let part = |&node| Ok(self.structure.part_of(node)?.unwrap_or(node));
+        let views = mapped(&contents.nodes, part)?;
+        notes.add_all(&self.structure.downwards(views.iter().copied())?.1);
         let mut seen: FxHashSet<Node> = contents.nodes.iter().copied().collect();
-        for (&located, member) in contents.nodes.iter().zip(&contents.members) {
+        for (&located, member) in views.iter().zip(&contents.members) {
             let mut pending = vec![located];
-            if self.is(self.terms.usage, located)? {
-                pending.extend(self.arm.reference(self.terms.child, located)?);
-            }
             while let Some(view) = pending.pop() {
                 let parts = self.structure.view(view)?.children();
                 for part in parts.filter(|&part| seen.insert(part)) {
@@ -96,6 +139,7 @@ impl Zoning {
                         instance,
                         id,
                         name,
+                        occurrence: None,
                         zone: member.zone,
                         within: Some(member.instance),
                     });
@@ -109,41 +153,109 @@ impl Zoning {
     pub fn zones_of(&self, item: &str, options: &ZoneOptions) -> Result<ZonesOf> {
         let _span = tracing::debug_span!("zones_of", item).entered();
         let mut notes = self.notes_on(&[&self.topic])?;
-        let own = self.with_views(self.resolve_part(item)?)?;
-        let mut located = own.to_vec();
-        if options.parts {
-            let (assemblies, cycles) = self.structure.upwards(own.iter().copied())?;
-            let above = assemblies.into_iter().rev();
-            located.extend(above.filter(|view| !own.contains(view)));
-            notes.add_all(&cycles);
-        }
-        let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
-        for &node in &located {
-            let locations = self.locations(node)?;
-            notes.add_all(&locations.notes);
-            let new = locations.zones.iter().filter(|step| seen.insert(step.to));
-            found.extend(new.map(|step| (step.to, own.contains(&node))));
-        }
-        if !options.direct {
-            // A zone that is the item itself lies in the zones around it.
-            let mut starts: Vec<Node> = found.iter().map(|&(zone, _)| zone).collect();
-            starts.extend(&own);
-            let around = self.zones_around(starts, &mut notes)?.into_iter().rev();
-            let new = around.filter(|zone| !own.contains(zone) && seen.insert(*zone));
-            found.extend(new.map(|zone| (zone, false)));
-        }
-        let entry = |(zone, direct)| {
-            let Item { instance, id, name } = self.label(zone)?.clone();
-            Ok(EnclosingZone {
-                instance,
-                id,
-                name,
-                direct,
-            })
+        let node = self.resolve_part(item)?;
+        let own = self.with_views(node)?;
+        let located = self.located(node, &own, options.parts, &mut notes)?;
+        let within = |scope: Option<&Scope>, notes: &mut Notes| {
+            let counts = |zone: &Node| scope.is_none_or(|scope| scope.contains(zone));
+            let mut zones: Vec<Node> = located.iter().map(|it| it.zone).filter(counts).collect();
+            if !options.direct {
+                // A zone that is the item itself lies in the zones around it.
+                let starts = zones.iter().chain(&own).copied().filter(counts).collect();
+                let around = self.zones_around(starts, scope, notes)?.into_iter().rev();
+                zones.extend(around.filter(|zone| !own.contains(zone)));
+            }
+            Ok(zones)
+        };
+        let zones = match &options.breakdown {
+            Some(name) => within(Some(self.scope(self.breakdown_version(name)?)?), &mut notes)?,
+            None => {
+                let zones = within(None, &mut notes)?;
+                let answer = |scope: &Scope| Ok(within(Some(scope), &mut Notes::default())?.into());
+                let versions = self.rival_versions(zones.iter().copied())?;
+                self.compare_versions(&versions, answer, &mut notes)?;
+                zones
+            }
         };
         Ok(ZonesOf {
-            zones: found.into_iter().map(entry).collect::<Result<_>>()?,
+            zones: self.entries(zones, &located)?,
             notes: notes.finish(),
         })
     }
+
+    /// The locations of the item, and then with `parts` those of the assemblies that hold it.
+    fn located(
+        &self,
+        item: Node,
+        own: &[Node],
+        parts: bool,
+        notes: &mut Notes,
+    ) -> Result<Vec<Located>> {
+        let ascent = Ascent::from(&self.structure, item)?;
+        let (mut nodes, mut seen) = (own.to_vec(), FxHashSet::default());
+        let (mut found, mut next) = (Vec::new(), 0);
+        while let Some(&node) = nodes.get(next) {
+            self.model().checkpoint()?;
+            let locations = self.locations_on(&ascent, node)?;
+            notes.add_all(&locations.notes);
+            found.extend(locations.zones.iter().map(|location| Located {
+                zone: location.zone,
+                item: location.located.to,
+                is_own: next < own.len(),
+            }));
+            if parts {
+                let holders = ascent.steps(node)?.into_iter().map(|step| step.to);
+                nodes.extend(holders.filter(|view| !own.contains(view) && seen.insert(*view)));
+            }
+            next += 1;
+        }
+        if parts {
+            notes.add_all(&self.structure.upwards(nodes)?.1);
+        }
+        Ok(found)
+    }
+
+    /// Each of `zones` once.
+    fn entries(&self, zones: Vec<Node>, located: &[Located]) -> Result<Vec<EnclosingZone>> {
+        let (mut entries, mut positions) = (Vec::with_capacity(zones.len()), FxHashMap::default());
+        for zone in zones {
+            if let Entry::Vacant(unseen) = positions.entry(zone) {
+                unseen.insert((entries.len(), false));
+                let Item { instance, id, name } = self.label(zone)?.clone();
+                entries.push(EnclosingZone {
+                    instance,
+                    id,
+                    name,
+                    direct: false,
+                    occurrences: Vec::new(),
+                });
+            }
+        }
+        for found in located {
+            if let Some((at, is_whole)) = positions.get_mut(&found.zone) {
+                let (entry, names) = (
+                    &mut entries[*at],
+                    self.structure.occurrence_names(found.item)?,
+                );
+                entry.direct |= found.is_own;
+                *is_whole |= names.is_empty();
+                match is_whole {
+                    true => entry.occurrences.clear(),
+                    false => entry.occurrences.extend(names),
+                }
+            }
+        }
+        for entry in &mut entries {
+            entry.occurrences.sort_unstable();
+            entry.occurrences.dedup();
+        }
+        Ok(entries)
+    }
+}
+
+struct Located {
+    zone: Node,
+    item: Node,
+    /// It names the item that was asked about, and not an assembly above.
+    is_own: bool,
 }

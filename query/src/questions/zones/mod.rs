@@ -2,8 +2,10 @@
 
 pub mod answer;
 mod hierarchy;
+mod locations;
 mod members;
 mod tables;
+mod versions;
 
 use std::sync::Arc;
 
@@ -15,7 +17,7 @@ use crate::answers::{ITEM, Item, Note, Notes};
 use crate::arm::Nodes;
 use crate::items::{PerModel, PerNode, Source, Step, Topic, sorted};
 use crate::occurrences::Structure;
-use crate::occurrences::graph::{Graph, Steps, survey};
+use crate::occurrences::graph::{Graph, survey};
 use answer::{ZoneMember, ZoneOptions};
 
 const ZONE: [&str; 2] = ["item", "The zone's id, name or instance"];
@@ -40,6 +42,10 @@ crate::per_model! {
         contents: PerNode<Contents>,
         enclosing: PerNode<Box<[Step]>>,
         locations: PerNode<Locations>,
+        /// For a zone, the versions of its breakdowns that have more than one.
+        rivals: PerNode<Nodes>,
+        /// The zones of a breakdown version.
+        scopes: PerNode<Scope>,
     }
 }
 
@@ -54,18 +60,32 @@ struct Contents {
     /// It has several parents, so a walk may meet it twice.
     is_shared: bool,
     members: Box<[ZoneMember]>,
+    /// The located item of each member.
     nodes: Nodes,
     notes: Box<[Note]>,
 }
 
-/// The zones that an item is directly in.
+/// The zones that an item is directly in, in all of its places or in some.
+#[derive(Clone, Default)]
 pub struct Locations {
-    pub zones: Box<[Step]>,
-    pub notes: Box<[Note]>,
+    pub zones: Vec<Location>,
+    pub notes: Vec<Note>,
 }
 
+#[derive(Clone, Copy)]
+pub struct Location {
+    /// From the item to what is located, which may be the item itself.
+    pub located: Step,
+    /// The `In_zone`.
+    pub via: Node,
+    pub zone: Node,
+}
+
+/// The zones that count.
+type Scope = FxHashSet<Node>;
+
 /// The usages between zones; with a set, only those with both ends in it (Z10).
-struct Hierarchy<'q>(&'q Zoning, Option<&'q FxHashSet<Node>>);
+struct Hierarchy<'q>(&'q Zoning, Option<&'q Scope>);
 
 impl<'q> Graph<'q> for Hierarchy<'q> {
     type Vertex = Node;
@@ -79,6 +99,24 @@ impl<'q> Graph<'q> for Hierarchy<'q> {
     #[inline]
     fn target(&self, _: Node, step: &Step) -> Option<Node> {
         Some(step.to).filter(|zone| self.1.is_none_or(|within| within.contains(zone)))
+    }
+}
+
+/// A hierarchy, walked upwards.
+struct Enclosure<'q>(Hierarchy<'q>);
+
+impl<'q> Graph<'q> for Enclosure<'q> {
+    type Vertex = Node;
+    type Edge = Step;
+
+    #[inline]
+    fn edges(&self, zone: Node) -> Result<&'q [Step]> {
+        self.0.0.enclosing(zone)
+    }
+
+    #[inline]
+    fn target(&self, zone: Node, step: &Step) -> Option<Node> {
+        self.0.target(zone, step)
     }
 }
 
@@ -99,8 +137,13 @@ impl Zoning {
     }
 
     /// `zones` and those that enclose them, each after those around it.
-    pub fn zones_around(&self, zones: Vec<Node>, notes: &mut Notes) -> Result<Vec<Node>> {
-        let found = survey(self.model(), &Steps(|zone| self.enclosing(zone)), zones)?;
+    pub fn zones_around(
+        &self,
+        zones: Vec<Node>,
+        scope: Option<&Scope>,
+        notes: &mut Notes,
+    ) -> Result<Vec<Node>> {
+        let found = survey(self.model(), &Enclosure(Hierarchy(self, scope)), zones)?;
         for cycle in found.cycles {
             let downwards = cycle.iter().rev().map(|(_, step)| (step.to, step.via));
             notes.add(self.cycle("zone", downwards)?);
@@ -119,41 +162,7 @@ impl Zoning {
             let realizing = self.across(zone, t.realized_element, t.realizing_product)?;
             Ok(Zone {
                 subzones: subzones.into(),
-
                 realized_by: self.labelled(ends(&realizing))?,
-            })
-        })
-    }
-
-    #[inline]
-    fn contents(&self, zone: Node) -> Result<&Contents> {
-        let t = &self.terms;
-        self.contents.get(zone, || {
-            let (mut nodes, mut notes) = (Nodes::new(), Vec::new());
-            for location in self.arm.inverse(t.located_in, zone)? {
-                self.model().checkpoint()?;
-                nodes.extend(self.expect_one(t.located_item, location, &mut notes)?);
-            }
-            self.doubts(t.located_in, zone, &mut notes)?;
-            let subzones = ends(&self.across(zone, t.parent_zone, t.child_zone)?);
-            let is_shared = self.arm.inverse(t.child_zone, zone)?.len() > 1;
-            let (nodes, zone) = (sorted(nodes), self.id(zone)?);
-            let member = |&node| {
-                let Item { instance, id, name } = self.read_label(node)?;
-                Ok(ZoneMember {
-                    instance,
-                    id,
-                    name,
-                    zone,
-                    within: None,
-                })
-            };
-            Ok(Contents {
-                subzones,
-                is_shared,
-                members: nodes.iter().map(member).collect::<Result<_>>()?,
-                nodes,
-                notes: notes.into(),
             })
         })
     }
@@ -165,21 +174,6 @@ impl Zoning {
                 .into())
         };
         Ok(self.enclosing.get(zone, read)?)
-    }
-
-    pub fn locations(&self, item: Node) -> Result<&Locations> {
-        let t = &self.terms;
-        self.locations.get(item, || {
-            let (mut zones, mut notes) = (Vec::new(), Vec::new());
-            for via in self.arm.inverse(t.located_item, item)? {
-                zones.extend(Step::all(via, self.the_one(t.located_in, via, &mut notes)?));
-            }
-            self.doubts(t.located_item, item, &mut notes)?;
-            Ok(Locations {
-                zones: zones.into(),
-                notes: notes.into(),
-            })
-        })
     }
 }
 

@@ -46,7 +46,7 @@ fn hierarchy(roots: &Forest<ZoneNode>) -> Table<'_> {
 
 impl Answer for ZonesOf {
     fn tables<'a>(&'a self, request: &'a Request) -> Vec<Table<'a>> {
-        let rows = table!(zone in &self.zones => id, name, instance, direct);
+        let rows = table!(zone in &self.zones => id, name, instance, direct, occurrences: zone.occurrences.join(", "));
         let nowhere = format!("{} is in no zone.", request.subject());
         vec![rows.if_empty(nowhere)]
     }
@@ -56,7 +56,7 @@ impl Answer for ZoneMembers {
     fn tables<'a>(&'a self, request: &'a Request) -> Vec<Table<'a>> {
         let members = table!(item in &self.items =>
             id, name, instance, zone: Named(std::slice::from_ref(&item.zone)),
-            within: Named(item.within.as_slice()));
+            within: Named(item.within.as_slice()), occurrence: item.occurrence.as_ref());
         let realizers =
             table!(item in &self.realized_by => id, name, instance).titled("Realized by");
         let empty = format!("Nothing is in {}.", request.subject());

@@ -4,8 +4,8 @@ use std::process::ExitCode;
 
 use stepgraph_generator::{Ids, Level, Recipe};
 
-const USAGE: &str =
-    "usage: generate INSTANCES [seed=N] [sparse|shuffled-ids] [shuffled-records] [no-roles] [plcs]";
+const USAGE: &str = "usage: generate INSTANCES [seed=N] [spelling=N] [sparse|shuffled-ids] \
+                     [shuffled-records] [no-roles] [plcs|later-arm]";
 
 fn recipe(mut arguments: impl Iterator<Item = String>) -> Option<Recipe> {
     let mut recipe = Recipe::new(1, arguments.next()?.parse().ok()?);
@@ -16,7 +16,12 @@ fn recipe(mut arguments: impl Iterator<Item = String>) -> Option<Recipe> {
             "shuffled-records" => recipe.shuffled_records = true,
             "no-roles" => recipe.roles = false,
             "plcs" => recipe.level = Level::Plcs,
-            other => recipe.seed = other.strip_prefix("seed=")?.parse().ok()?,
+            "later-arm" => recipe.level = Level::LaterArm,
+            other => match other.split_once('=')? {
+                ("seed", number) => recipe.seed = number.parse().ok()?,
+                ("spelling", number) => recipe.spelling = Some(number.parse().ok()?),
+                _ => return None,
+            },
         }
     }
     Some(recipe)

@@ -1,6 +1,7 @@
 //! Decides the product: a root, its groups, their sections, and in those as many units as it takes.
 
 mod lifecycle;
+mod places;
 mod requirements;
 
 use std::io::{self, Write};
@@ -57,6 +58,9 @@ pub fn product(recipe: &Recipe, out: &mut dyn Write) -> io::Result<Product> {
     builder
         .encoder
         .breakdown_of(&builder.breakdown, root.part.view);
+    if recipe.spelling.is_some() {
+        builder.add_placed_objects();
+    }
     builder.encoder.categories();
     builder.product.instances = builder.encoder.out.finish()?;
     Ok(builder.product)
@@ -203,7 +207,8 @@ impl Builder<'_> {
     }
 
     fn occurrence(&mut self, connector: Id, on: Id) -> Id {
-        let instance = self.encoder.occurrence(connector, on);
+        let spelt = self.encoder.usage_or_alias(on);
+        let instance = self.encoder.occurrence(connector, spelt);
         self.product.occurrences.push(Occurrence {
             instance,
             connector,

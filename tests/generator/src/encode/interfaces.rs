@@ -109,11 +109,12 @@ impl Encoder<'_> {
     }
 
     pub fn occurrence(&mut self, connector: Id, on: Id) -> Id {
-        let serial = self.out.numbered;
-        let group = record!(
+        let (serial, group) = (self.out.numbered, self.out.upcoming_id());
+        let name = self.word(group, "name", &format!("J{serial}"));
+        record!(
             self,
-            mim("INTERFACE_CONNECTOR_OCCURRENCE('J{serial}',$)"),
-            plcs("INTERFACE_CONNECTOR_OCCURRENCE('O{serial}','J{serial}',$,#{connector},#{on})")
+            mim("INTERFACE_CONNECTOR_OCCURRENCE('{name}',$)"),
+            plcs("INTERFACE_CONNECTOR_OCCURRENCE('O{serial}','{name}',$,#{connector},#{on})")
         );
         record!(self, mim("ID_ATTRIBUTE('O{serial}',#{group})"));
         self.assign_pair(group, [("occurrence of", connector), ("connector on", on)]);

@@ -15,6 +15,7 @@ macro_rules! record {
 
 mod interfaces;
 mod requirements;
+mod spelling;
 
 use std::collections::BTreeMap;
 
@@ -48,6 +49,10 @@ pub struct Encoder<'a> {
     geometry_context: Id,
     /// Decides the order within a SET, which must not change the product.
     coin: fastrand::Rng,
+    spelling: Option<fastrand::Rng>,
+    /// With a spelling: the version of each view, and the occurrence at the end of a usage.
+    versions: BTreeMap<Id, Id>,
+    aliases: BTreeMap<Id, spelling::Alias>,
 }
 
 impl<'a> Encoder<'a> {
@@ -63,6 +68,9 @@ impl<'a> Encoder<'a> {
             millimetre: 0,
             geometry_context: 0,
             coin: fastrand::Rng::with_seed(recipe.seed),
+            spelling: recipe.spelling.map(fastrand::Rng::with_seed),
+            versions: BTreeMap::new(),
+            aliases: BTreeMap::new(),
         };
         for (name, domain) in [
             ("part definition", "mechanical"),
@@ -110,8 +118,12 @@ impl<'a> Encoder<'a> {
     }
 
     fn product(&mut self, entity: &str, category: &'static str, id: &str, name: &str) -> Id {
-        let context = self.product_context;
-        let product = record!(
+        let (context, product) = (self.product_context, self.out.upcoming_id());
+        let (id, name) = (
+            self.word(product, "code", id),
+            self.word(product, "name", name),
+        );
+        record!(
             self,
             mim("PRODUCT('{id}','{name}',$,(#{context}))"),
             plcs("{entity}('{id}','{name}',$)")
@@ -186,6 +198,9 @@ impl<'a> Encoder<'a> {
                 plcs("{arm_view}('design',$,$,#{context},(),#{version})")
             )
         };
+        if self.spelling.is_some() {
+            self.versions.insert(view, version);
+        }
         Part {
             id,
             name,
@@ -196,13 +211,24 @@ impl<'a> Encoder<'a> {
     }
 
     pub fn usage(&mut self, parent: Id, child: Id, quantity: u64) -> Id {
-        let serial = self.out.numbered;
+        let alias = self.usage_end(child);
+        let usage = self.usage_record(parent, alias.map_or(child, |it| it.instance), quantity);
+        self.aliases.extend(alias.map(|alias| (usage, alias)));
+        usage
+    }
+
+    fn usage_record(&mut self, parent: Id, child: Id, quantity: u64) -> Id {
+        let (serial, level) = (self.out.numbered, self.recipe.level);
         let ends = format!("'U{serial}','',$,#{parent},#{child}");
+        let at_arm_level = |measure: &str| match level {
+            Level::LaterArm => format!("#{parent},#{child},'D{serial}',{measure}"),
+            _ => format!("{ends},{measure},'D{serial}'"),
+        };
         if quantity == 1 {
             return record!(
                 self,
                 mim("NEXT_ASSEMBLY_USAGE_OCCURRENCE({ends},'D{serial}')"),
-                plcs("NEXT_ASSEMBLY_USAGE({ends},$,'D{serial}')")
+                plcs("NEXT_ASSEMBLY_USAGE({})", at_arm_level("$"))
             );
         }
         let each = self.each;
@@ -218,7 +244,10 @@ impl<'a> Encoder<'a> {
                  PRODUCT_DEFINITION_RELATIONSHIP({ends})PRODUCT_DEFINITION_USAGE()\
                  QUANTIFIED_ASSEMBLY_COMPONENT_USAGE(#{measure}))"
             ),
-            plcs("NEXT_ASSEMBLY_USAGE({ends},#{measure},'D{serial}')")
+            plcs(
+                "NEXT_ASSEMBLY_USAGE({})",
+                at_arm_level(&format!("#{measure}"))
+            )
         )
     }
 

@@ -1,0 +1,42 @@
+//! What is kept about the connectors on one view, usage or connector.
+
+use rustc_hash::FxHashMap;
+use stepgraph_storage::Node;
+
+use super::answer::{Connector, ConnectorDefinition};
+use crate::answers::Note;
+
+/// The connector occurrences on one view or usage.
+pub struct Carrier {
+    /// Each with its connector definition, unless the data leaves that open.
+    pub occurrences: Box<[(Option<Node>, Node)]>,
+    /// Those that have one, in the order of their definitions.
+    pub by_connector: Box<[(Node, Node)]>,
+    /// The connectors that are at this place several times, each with the note that says so.
+    pub repeats: FxHashMap<Node, Note>,
+    pub notes: Box<[Note]>,
+}
+
+impl Carrier {
+    pub fn occurrences_of(&self, connector: Node) -> impl Iterator<Item = Node> {
+        let from = (self.by_connector).partition_point(|&(found, _)| found < connector);
+        let run = self.by_connector[from..].iter();
+        run.take_while(move |pair| pair.0 == connector)
+            .map(|pair| pair.1)
+    }
+}
+
+/// What a tree shows of one carrier.
+#[derive(Default)]
+pub struct Fitted {
+    pub connectors: Vec<Connector>,
+    /// The connectors that it owns and that have no occurrence on it.
+    pub definitions: Vec<ConnectorDefinition>,
+    pub notes: Vec<Note>,
+}
+
+impl Fitted {
+    pub fn is_empty(&self) -> bool {
+        self.connectors.is_empty() && self.notes.is_empty()
+    }
+}

@@ -1,0 +1,122 @@
+//! Keeps a search for nets within memory: it is counted first, and refused at once.
+
+use rustc_hash::FxHashMap;
+use stepgraph_model::{BuildError, Error, ErrorKind, Result};
+use stepgraph_storage::Node;
+
+use super::Interfaces;
+use super::ends::End;
+
+pub const TOO_LARGE: &str = "ask for the nets of a subassembly";
+
+/// What is counted, and how many are allowed for each end that is.
+type Share = (&'static str, usize);
+const ENDS: Share = ("ends", 1);
+const CHAINS: Share = ("places above their ends", 5);
+const STEPS: Share = ("steps in their paths", 50);
+
+/// A model that is large in itself may have a large answer. Only reuse makes one explode.
+const ENDS_PER_STATED_END: usize = 8;
+
+/// What a search may still take.
+pub struct Size {
+    most_ends: usize,
+    grows_with_model: bool,
+    ports: usize,
+    steps: usize,
+}
+
+impl Size {
+    pub const ANSWER: usize = 1_000_000;
+    /// For nets that are only one part of an answer.
+    pub const SECTION: usize = 200_000;
+
+    pub fn exactly(most_ends: usize) -> Self {
+        Self {
+            most_ends,
+            grows_with_model: false,
+            ports: 0,
+            steps: 0,
+        }
+    }
+
+    pub fn at_least(most_ends: usize) -> Self {
+        Self {
+            grows_with_model: true,
+            ..Self::exactly(most_ends)
+        }
+    }
+
+    pub fn most_chains(&self) -> usize {
+        self.most_ends
+            .saturating_mul(CHAINS.1)
+            .min(u32::MAX as usize)
+    }
+
+    /// Counts the places of `ends` on the graph. Each of `views` follows those above it.
+    pub fn foresee(
+        &mut self,
+        interfaces: &Interfaces,
+        views: &[Node],
+        ends: &[(End, usize)],
+        roots: Option<&[Node]>,
+    ) -> Result<()> {
+        // For each view, how many chains lead to it, and the sum of their lengths.
+        let mut ways: FxHashMap<Node, (usize, usize)> = FxHashMap::default();
+        let mut chains = 0_usize;
+        for &view in views {
+            let parents = interfaces.structure.parents(view)?;
+            let is_root = roots.map_or(parents.is_empty(), |roots| roots.contains(&view));
+            let (mut count, mut length) = (usize::from(is_root), 0_usize);
+            for &(above, steps) in parents.iter().filter_map(|parent| ways.get(&parent.to)) {
+                count = count.saturating_add(above);
+                length = length.saturating_add(steps).saturating_add(above);
+            }
+            chains = chains.saturating_add(count);
+            ways.insert(view, (count, length));
+        }
+        let (mut all_ends, mut steps) = (0_usize, 0_usize);
+        for (end, weight) in ends {
+            let (count, length) = ways[&end.place.top];
+            all_ends = all_ends.saturating_add(count.saturating_mul(*weight));
+            steps = steps.saturating_add(length);
+        }
+        self.check(interfaces, all_ends, ENDS)?;
+        self.check(interfaces, chains, CHAINS)?;
+        self.check(interfaces, steps, STEPS)
+    }
+
+    /// For what cannot be counted ahead: how far a net spreads from its first port.
+    #[inline]
+    pub fn spend(&mut self, interfaces: &Interfaces, ports: usize, steps: usize) -> Result<()> {
+        (self.ports, self.steps) = (self.ports + ports, self.steps + steps);
+        self.check(interfaces, self.ports, ENDS)?;
+        self.check(interfaces, self.steps, STEPS)?;
+        interfaces.model().checkpoint()
+    }
+
+    #[inline]
+    fn check(
+        &mut self,
+        interfaces: &Interfaces,
+        count: usize,
+        (what, per_end): Share,
+    ) -> Result<()> {
+        while count > self.most_ends.saturating_mul(per_end) {
+            if !std::mem::take(&mut self.grows_with_model) {
+                return Err(refusal(count, what, self.most_ends.saturating_mul(per_end)));
+            }
+            let (arm, t) = (&interfaces.arm, &interfaces.terms);
+            let stated =
+                2 * arm.object_slice(t.connection)?.len() + arm.object_slice(t.feature)?.len();
+            self.most_ends = self.most_ends.max(ENDS_PER_STATED_END * stated);
+        }
+        Ok(())
+    }
+}
+
+#[cold]
+fn refusal(count: usize, what: &str, limit: usize) -> Error {
+    let message = format!("the wires have at least {count} {what}, and the limit is {limit}");
+    Error::new(ErrorKind::Limit, message).with_help(TOO_LARGE.to_owned())
+}
