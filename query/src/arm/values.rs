@@ -251,13 +251,26 @@ impl Arm {
 
     /// The objects for which `value` is only a candidate, or was rejected.
     pub fn inverse_candidates(&self, attribute: ArmAttribute, value: Node) -> Result<Nodes> {
+        self.candidates(attribute, value, |settled| settled != Some(value))
+    }
+
+    /// Those of the [candidates](Self::inverse_candidates) that have no one value besides.
+    pub fn inverse_unsettled(&self, attribute: ArmAttribute, value: Node) -> Result<Nodes> {
+        self.candidates(attribute, value, |settled| settled.is_none())
+    }
+
+    fn candidates(
+        &self,
+        attribute: ArmAttribute,
+        value: Node,
+        is_open: impl Fn(Option<Node>) -> bool,
+    ) -> Result<Nodes> {
         let mut objects = Nodes::new();
         for object in self
             .backward_reached(attribute)
             .nodes_from(&self.model, value)?
         {
-            if self.is_a(attribute.ty, object)? && self.reference(attribute, object)? != Some(value)
-            {
+            if self.is_a(attribute.ty, object)? && is_open(self.reference(attribute, object)?) {
                 let it = self.resolve(attribute, object)?;
                 let is_doubtful =
                     it.rejected.contains(&value) || (it.ambiguous && it.nodes.contains(&value));

@@ -175,6 +175,11 @@ impl Structure {
 
     /// All that names just the places that `node` does, itself included.
     pub fn synonyms(&self, node: Node) -> Result<Nodes> {
+        if !self.is_occurrence(node)?
+            || self.is(self.terms.usage, node)? && self.spellings(node)?.len() == 1
+        {
+            return Ok(smallvec![node]);
+        }
         let places = self.places(node)?;
         match places.first().and_then(|place| place.path.last()) {
             Some(last) => filtered(self.spellings(last.via)?.iter().copied(), |other| {

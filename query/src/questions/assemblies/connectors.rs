@@ -35,6 +35,10 @@ impl Assemblies {
                     continue;
                 }
                 notes.extend_from_slice(&fitted.notes);
+                if carrier == usage.node {
+                    placed.extend_from_slice(&fitted.connectors);
+                    continue;
+                }
                 let paths = structure
                     .places(carrier)?
                     .iter()
@@ -42,7 +46,7 @@ impl Assemblies {
                 let paths: Vec<_> = paths
                     .filter(|path| path.last().is_some_and(|it| it.via == usage.node))
                     .collect();
-                if paths.is_empty() || paths.iter().any(|path| path.len() == 1) {
+                if paths.iter().any(|path| path.len() == 1) {
                     placed.extend_from_slice(&fitted.connectors);
                     continue;
                 }
@@ -104,6 +108,9 @@ impl Assemblies {
 
 /// They go first, and their connectors are no longer without an occurrence.
 fn add_placed(node: &mut TreeNode, mut placed: Vec<Connector>) {
+    if placed.is_empty() {
+        return;
+    }
     placed.sort_by_key(|found| found.occurrence);
     placed.dedup_by_key(|found| found.occurrence);
     let present: FxHashSet<_> = placed.iter().filter_map(|found| found.connector).collect();

@@ -5,6 +5,7 @@ use stepgraph_storage::Node;
 
 use super::answer::{Connector, ConnectorDefinition};
 use crate::answers::Note;
+use crate::arm::Nodes;
 
 /// The connector occurrences on one view or usage.
 pub struct Carrier {
@@ -12,6 +13,8 @@ pub struct Carrier {
     pub occurrences: Box<[(Option<Node>, Node)]>,
     /// Those that have one, in the order of their definitions.
     pub by_connector: Box<[(Node, Node)]>,
+    /// The connector definitions that belong to it.
+    pub owned: Nodes,
     /// The connectors that are at this place several times, each with the note that says so.
     pub repeats: FxHashMap<Node, Note>,
     pub notes: Box<[Note]>,

@@ -35,7 +35,9 @@ impl Interfaces {
                     occurrence,
                 ))
             })?;
-            self.doubts(t.occurrence_on, node, &mut notes)?;
+            for occurrence in self.arm.inverse_unsettled(t.occurrence_on, node)? {
+                notes.extend(self.findings(t.occurrence_on, occurrence)?);
+            }
             let known = occurrences.iter().filter_map(|&(of, it)| Some((of?, it)));
             let mut by_connector: Vec<_> = known.collect();
             by_connector.sort_unstable();
@@ -44,6 +46,10 @@ impl Interfaces {
             Ok(Carrier {
                 occurrences: occurrences.into(),
                 by_connector: by_connector.into(),
+                owned: match self.is(t.usage, node)? {
+                    true => Nodes::new(),
+                    false => self.arm.inverse(t.connector_owner, node)?,
+                },
                 repeats: repeats.into_iter().collect(),
                 notes: notes.into(),
             })
@@ -106,10 +112,10 @@ impl Interfaces {
                 definitions: pins.definitions,
             });
         }
-        for connector in self.arm.inverse(t.connector_owner, node)? {
+        for &connector in &carrier.owned {
             if carrier.occurrences_of(connector).next().is_none() {
                 let pins = self.pins(Some(connector), unfolding, &mut fitted.notes)?;
-                let Item { instance, id, name } = self.read_label(connector)?;
+                let Item { instance, id, name } = self.label(connector)?.clone();
                 let version = self.arm.reference(t.defined_version, connector)?;
                 let version = version.map(|version| self.text(t.version_id, version));
                 fitted.definitions.push(ConnectorDefinition {
@@ -166,8 +172,9 @@ impl Interfaces {
         while let Some(node) = pending.pop() {
             self.model().checkpoint()?;
             if seen.insert(node) {
-                pending.extend(self.arm.inverse(self.terms.connector_owner, node)?);
-                for &(connector, occurrence) in &self.carrier(node)?.occurrences {
+                let carrier = self.carrier(node)?;
+                pending.extend(&carrier.owned);
+                for &(connector, occurrence) in &carrier.occurrences {
                     found.push(occurrence);
                     pending.extend(connector);
                 }
@@ -198,8 +205,10 @@ impl Interfaces {
             for view in views {
                 for usage in structure.view(view)?.usages.iter().filter_map(Usage::step) {
                     for &spelling in structure.spellings(usage.via)? {
-                        let places = structure.places(spelling)?;
-                        carriers.extend(places.iter().any(is_shown).then_some(spelling));
+                        if spelling == usage.via || structure.places(spelling)?.iter().any(is_shown)
+                        {
+                            carriers.push(spelling);
+                        }
                     }
                 }
             }

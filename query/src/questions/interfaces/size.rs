@@ -11,9 +11,9 @@ pub const TOO_LARGE: &str = "ask for the nets of a subassembly";
 
 /// What is counted, and how many are allowed for each end that is.
 type Share = (&'static str, usize);
-const ENDS: Share = ("ends", 1);
-const CHAINS: Share = ("places above their ends", 5);
-const STEPS: Share = ("steps in their paths", 50);
+const ENDS: Share = ("ends of wires", 1);
+const CHAINS: Share = ("places", 5);
+const STEPS: Share = ("steps of paths", 50);
 
 /// A model that is large in itself may have a large answer. Only reuse makes one explode.
 const ENDS_PER_STATED_END: usize = 8;
@@ -117,6 +117,7 @@ impl Size {
 
 #[cold]
 fn refusal(count: usize, what: &str, limit: usize) -> Error {
-    let message = format!("the wires have at least {count} {what}, and the limit is {limit}");
+    let message =
+        format!("the search for nets would meet {count} {what} or more, and the limit is {limit}");
     Error::new(ErrorKind::Limit, message).with_help(TOO_LARGE.to_owned())
 }
