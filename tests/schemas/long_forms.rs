@@ -120,8 +120,10 @@ fn each_built_in_entity_has_the_supertypes_of_some_long_form() {
             unconfirmed.extend((!forms().any(|(_, form)| confirms(form))).then(|| name.to_owned()));
         }
     }
-    // The ARM of 1746 and of what it imports, and one entity of AP214's drafts.
+    // The ARM of 1746 and of what it imports, one entity of AP214's drafts, and the UUID
+    // attributes, which are later than the long form of AP242.
     let in_no_long_form = [
+        "hash_based_v5_uuid_attribute",
         "information_definition",
         "information_product",
         "information_version",
@@ -129,6 +131,10 @@ fn each_built_in_entity_has_the_supertypes_of_some_long_form() {
         "software",
         "software_definition",
         "software_version",
+        "uuid_attribute",
+        "uuid_attribute_with_approximate_location",
+        "v4_uuid_attribute",
+        "v5_uuid_attribute",
     ];
     assert_eq!(Vec::from_iter(unconfirmed), in_no_long_form);
 }

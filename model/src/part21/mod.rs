@@ -7,6 +7,7 @@ mod charset;
 mod escapes;
 mod foreign;
 mod fragment;
+mod header_damage;
 mod lines;
 mod long_lists;
 mod names;

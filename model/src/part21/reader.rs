@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::charset::{Charset, Evidence, TextDecoder};
+use super::header_damage::{Resumption, resumption};
 use super::long_lists::{LongLists, Piece};
 use super::scanner::{Remark, Scan, Scanner, Stop};
 use super::statement::Statement;
@@ -147,7 +148,14 @@ impl<'r> Reader<'r> {
                     self.long_lists.end_statement();
                     self.accept(step, &attempt, batch, tape_start)?;
                 }
-                Err(Stop::Fault(fault)) => return Err(self.explain(fault.0, fault.1, &attempt)),
+                Err(Stop::Fault(fault)) => {
+                    let error = self.explain(fault.0, fault.1, &attempt);
+                    if self.section != Section::Header || error.kind() != ErrorKind::Syntax {
+                        return Err(error);
+                    }
+                    batch.tape.truncate(tape_start);
+                    self.skip_header_damage(error, &attempt)?;
+                }
                 Err(Stop::Incomplete(inside)) => {
                     if self.window.ended() {
                         batch.tape.truncate(tape_start);
@@ -191,6 +199,33 @@ impl<'r> Reader<'r> {
             preamble,
             text,
             warnings: self.warnings,
+        }
+    }
+
+    /// Goes on at the header's next entry, or reads more of the file to try again.
+    #[cold]
+    fn skip_header_damage(&mut self, error: Error, attempt: &Attempt) -> Result<()> {
+        const LONGEST_DAMAGE: usize = 1 << 20;
+        self.remarks.clear();
+        self.long_lists.unfinished = None;
+        let rest = &self.window.bytes()[attempt.start..];
+        match resumption(rest) {
+            Resumption::At(length) => {
+                let (line, instance) = (Some(self.window.position(attempt.start).0), None);
+                let message = || {
+                    format!(
+                        "the header is damaged, and is skipped up to its next entry: {}",
+                        error.message()
+                    )
+                };
+                (self.warnings).add(WarningKind::Structure, Origin { line, instance }, message);
+                self.at = attempt.start + length;
+                Ok(())
+            }
+            Resumption::Unknown if !self.window.ended() && rest.len() < LONGEST_DAMAGE => {
+                self.read_on("the header", attempt)
+            }
+            _ => Err(error),
         }
     }
 
@@ -475,6 +510,7 @@ fn scan(
             Ok(Step::Skipped)
         }
         (Section::Trailer, _) => Ok(Step::Junk),
+        (Section::Header, _) => scanner.header_entry().map(Step::Other),
         (Section::Anchor, b'<') => scanner.anchor().map(Step::Other),
         (Section::Reference, b'#' | b'@') => scanner.reference().map(Step::Other),
         (Section::Between, _) => scanner

@@ -1,8 +1,9 @@
 //! The grammar of one statement, up to its semicolon.
 
 use super::names::{Layout, Part};
-use super::scanner::{Scan, Scanner};
+use super::scanner::{Remark, Scan, Scanner};
 use super::tape::{self, Item};
+use crate::warning::WarningKind;
 
 /// A statement other than an instance. Its values are on the tape.
 pub enum Statement {
@@ -96,6 +97,29 @@ impl Scanner<'_> {
     }
 
     pub fn keyword_statement(&mut self, wanted: &str) -> Scan<Statement> {
+        let statement = self.keyword_with_values(wanted)?;
+        self.expect(b';')?;
+        Ok(statement)
+    }
+
+    /// An entry whose values are complete is kept, whatever follows them.
+    pub fn header_entry(&mut self) -> Scan<Statement> {
+        let statement = self.keyword_with_values("an entry or ENDSEC")?;
+        match &statement {
+            Statement::Keyword {
+                name,
+                has_values: true,
+            } if self.peek()? != b';' => {
+                let message = format!("the header is damaged: no `;` follows the values of {name}");
+                self.remarks
+                    .push(Remark::Warning(WarningKind::Structure, message));
+            }
+            _ => self.expect(b';')?,
+        }
+        Ok(statement)
+    }
+
+    fn keyword_with_values(&mut self, wanted: &str) -> Scan<Statement> {
         let name = String::from_utf8_lossy(self.keyword(wanted)?).to_ascii_uppercase();
         let has_values = self.peek()? == b'(';
         if has_values {
@@ -104,7 +128,6 @@ impl Scanner<'_> {
             let count = self.parameters(0)?;
             tape::close_list(self.tape, start, count);
         }
-        self.expect(b';')?;
         Ok(Statement::Keyword { name, has_values })
     }
 

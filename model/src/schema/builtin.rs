@@ -35,6 +35,7 @@ macro_rules! mim_with {
             "mim/presentation",
             "mim/annotation",
             "mim/pmi",
+            "mim/identifiers",
             "mim/combinations",
             "mim/functions",
             $($variant),+
