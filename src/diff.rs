@@ -10,6 +10,6 @@ impl Model {
     /// What `new` has, lacks or says otherwise. Ids, the order of instances and of the members
     /// of sets, and the header do not count.
     pub fn diff(&self, new: &Model) -> Result<Diff> {
-        stepgraph_diff::diff(&*self.arm()?, &*new.arm()?)
+        stepgraph_diff::diff(self, new)
     }
 }

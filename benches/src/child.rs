@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
+use stepgraph::answers::TreeOptions;
 use stepgraph::{Database, ImportOptions};
 
 use crate::contestants::sqlite::{self, Sqlite};
@@ -30,7 +31,7 @@ pub enum Job {
         database: PathBuf,
         id: u64,
     },
-    /// Works on a database of meshes, and prints as an import does.
+    /// Works on a database, and prints as an import does.
     #[command(hide = true)]
     Errand { errand: Errand, database: PathBuf },
 }
@@ -38,6 +39,8 @@ pub enum Job {
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
 pub enum Errand {
     Tree,
+    Placements,
+    Parts,
     Rename,
     /// To the database's name with the ending `stp`.
     Export,
@@ -56,6 +59,12 @@ impl Errand {
                     .map(|root| root.children().count() as u64)
                     .sum()
             }
+            Self::Placements => {
+                let tree = model()?.tree(None, &TreeOptions::new().placements(true))?;
+                let placed = tree.roots.iter().filter_map(|it| it.node().placed.as_ref());
+                placed.filter(|it| it.placement.is_some()).count() as u64
+            }
+            Self::Parts => model()?.parts(None)?.parts.len() as u64,
             Self::Export => model()?.export_file(directory.with_extension("stp"), &[])?,
             Self::Rename => {
                 let mut transaction = database.write()?;

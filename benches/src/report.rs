@@ -48,6 +48,8 @@ pub enum Kind {
     MeshMemory,
     MeshGrowth,
     Open,
+    /// A question about all parts of a CAD file, in a new process.
+    CadAnswer,
     ManyModels,
     Primitive,
     OneItem,

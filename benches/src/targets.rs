@@ -83,7 +83,7 @@ pub fn judge(sections: &[Section]) -> Vec<Target> {
             .filter(|_| is_about(section, 1e8))
     };
     #[rustfmt::skip]
-    let measures: [(&str, Bound, &[Kind], Ratio<'_>); 19] = [
+    let measures: [(&str, Bound, &[Kind], Ratio<'_>); 20] = [
         ("import of 100 MB, times faster than IfcOpenShell", AtLeast(5.0), &[Import], against_peer_open),
         ("import of 100 MB, times faster than OpenCASCADE", AtLeast(8.0), &[Import],
             &|section, row| ratio(row, OPENCASCADE, OURS).filter(|_| is_about(section, 1e8))),
@@ -93,6 +93,8 @@ pub fn judge(sections: &[Section]) -> Vec<Target> {
             &|section, row| Some(row.values.get(OURS)? / 1e9).filter(|_| is_about(section, 1.4e9))),
         ("first answer, times faster than IfcOpenShell's open", AtLeast(20.0), &[Open], against_peer_open),
         ("first answer, times slower than SQLite", AtMost(2.0), &[Open], &|_, row| ratio(row, OURS, SQLITE)),
+        ("placements and parts of 100 MB, against the time of the import", AtMost(0.5), &[CadAnswer],
+            &|section, row| Some(row.values[OURS] / section.rows[0].values[OURS]).filter(|_| is_about(section, 1e8))),
         ("import of meshes, peak memory in MB", AtMost(400.0), &[MeshImportMemory], megabytes),
         ("tree, rename and export of meshes, peak memory in MB", AtMost(64.0), &[MeshMemory], megabytes),
         ("rename beside meshes, MB added to the disk", AtMost(1.0), &[MeshGrowth], megabytes),

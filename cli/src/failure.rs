@@ -106,6 +106,7 @@ pub fn with_flag(sentence: impl Display, remedy: Option<Remedy>) -> String {
         Some(Remedy::Model) => "--model NAME",
         Some(Remedy::Depth) => "--depth N, --limit N",
         Some(Remedy::Limit) => "--limit N",
+        Some(Remedy::MergeIds) => "--merge-ids",
         Some(Remedy::Breakdown) => "--breakdown ITEM",
         _ => return sentence.to_string(),
     };

@@ -9,6 +9,10 @@ use stepgraph_model::Result;
 use stepgraph_storage::Node;
 
 use stepgraph_query::arm::Arm;
+use stepgraph_query::items::{PerModel, Source};
+use stepgraph_query::occurrences::{Placements, Structure, rows_of};
+
+use crate::moves::{Spot, moves};
 
 /// What a [`ProductChange`] is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -29,6 +33,8 @@ pub enum Topic {
     Location,
     /// Two things are connected.
     Connection,
+    /// Where an assembly has a part, in millimetres.
+    Placement,
 }
 
 /// What became of a fact.
@@ -80,6 +86,11 @@ impl fmt::Display for ProductChange {
             Topic::Subzone => "subzone",
             Topic::Location => "location of",
             Topic::Connection => "connection",
+            Topic::Placement => {
+                let [before, after] =
+                    [&self.before, &self.after].map(|it| it.as_deref().unwrap_or("no placement"));
+                return write!(f, "{} moved from {before} to {after}", self.subject);
+            }
         };
         write!(f, "{} {topic} {}", self.change, self.subject)?;
         match (&self.before, &self.after) {
@@ -90,8 +101,25 @@ impl fmt::Display for ProductChange {
     }
 }
 
-pub fn compare(old: &Arm, new: &Arm) -> Result<Vec<ProductChange>> {
-    let (old, new) = (Facts::of(old)?.known, Facts::of(new)?.known);
+pub fn compare(old: &dyn Source, new: &dyn Source) -> Result<Vec<ProductChange>> {
+    let (old, new) = (Facts::of(old)?, Facts::of(new)?);
+    let mut moved = Vec::new();
+    for (subject, before) in old.spots {
+        let after = new.spots.get(&subject).cloned().unwrap_or_default();
+        moved.extend(
+            moves(before, after)
+                .into_iter()
+                .map(|(name, before, after)| ProductChange {
+                    topic: Topic::Placement,
+                    change: Change::Changed,
+                    subject: name
+                        .map_or_else(|| subject.clone(), |name| format!("{subject} ({name})")),
+                    before,
+                    after,
+                }),
+        );
+    }
+    let (old, new) = (old.known, new.known);
     let keys: BTreeSet<_> = old.keys().chain(new.keys()).collect();
     let changed = keys.into_iter().filter(|key| old.get(key) != new.get(key));
     let describe = |key: &(Topic, String)| {
@@ -112,22 +140,26 @@ pub fn compare(old: &Arm, new: &Arm) -> Result<Vec<ProductChange>> {
     // The versions of a new or vanished product go without saying.
     let is_news =
         |change: &ProductChange| change.topic != Topic::Version || change.change == Change::Changed;
-    Ok(changed.map(describe).filter(is_news).collect())
+    Ok(changed.map(describe).filter(is_news).chain(moved).collect())
 }
 
 struct Facts<'a> {
     arm: &'a Arm,
     known: BTreeMap<(Topic, String), Vec<String>>,
+    /// The usages of each part in each assembly.
+    spots: BTreeMap<String, Vec<Spot>>,
 }
 
 impl<'a> Facts<'a> {
-    fn of(arm: &'a Arm) -> Result<Self> {
+    fn of(source: &'a dyn Source) -> Result<Self> {
+        let structure = Structure::of(source)?;
         let mut facts = Self {
-            arm,
+            arm: &structure.arm,
+            spots: BTreeMap::new(),
             known: BTreeMap::new(),
         };
         facts.products()?;
-        facts.quantities()?;
+        facts.usages(structure, Placements::of(source)?)?;
         let ends = ["child_element", "parent_element"];
         facts.relations(Topic::Subzone, "Zone_element_usage", ends)?;
         facts.relations(Topic::Location, "In_zone", ["located_item", "zone"])?;
@@ -221,19 +253,21 @@ impl<'a> Facts<'a> {
         Ok(())
     }
 
-    fn quantities(&mut self) -> Result<()> {
-        let value = self
-            .arm
-            .attribute_named("Value_with_unit.value_component")?;
+    fn usages(&mut self, structure: &Structure, placements: &Placements) -> Result<()> {
         let mut amounts = BTreeMap::<_, Vec<f64>>::new();
-        for usage in self.objects("Next_assembly_usage")? {
-            let end = |attribute| self.product_of(self.follow(attribute, usage)?);
-            let child = end("Next_assembly_usage.related_view")?;
-            let subject = format!("{child} in {}", end("Next_assembly_usage.relating_view")?);
-            let quantity = self.follow("Assembly_component_relationship.quantity", usage)?;
-            let amount = quantity.map_or(Ok(None), |quantity| self.arm.number(value, quantity))?;
-            let known = amounts.entry(subject).or_default();
-            known.push(amount.unwrap_or(1.0));
+        for &view in &structure.outline()?.assemblies {
+            let (assembly, usages) = (self.product_of(Some(view))?, &structure.view(view)?.usages);
+            for (usage, placed) in usages.iter().zip(placements.within(view)?) {
+                let subject = format!("{} in {assembly}", self.product_of(usage.child)?);
+                self.spots.entry(subject.clone()).or_default().push(Spot {
+                    name: usage.name.clone(),
+                    matrix: placed.matrix.map(rows_of),
+                });
+                amounts
+                    .entry(subject)
+                    .or_default()
+                    .push(usage.quantity.as_f64());
+            }
         }
         for (subject, mut amounts) in amounts {
             // The sum of reals depends on their order, which must not count.

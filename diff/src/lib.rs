@@ -8,6 +8,7 @@ mod digests;
 mod facts;
 mod graph;
 mod matching;
+mod moves;
 
 use std::fmt;
 
@@ -18,7 +19,7 @@ use stepgraph_storage::{Instance, Model, Node};
 pub use facts::{Change, ProductChange, Topic};
 use graph::Graph;
 use matching::Matching;
-use stepgraph_query::arm::Arm;
+use stepgraph_query::items::Source;
 
 /// The differences between an old and a new model.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
@@ -30,7 +31,7 @@ pub struct Diff {
     pub removed: Vec<DiffEntry>,
     /// Instances that both have, with other values.
     pub changed: Vec<ChangedInstance>,
-    /// The same in terms of parts, quantities, zones and connections.
+    /// The same in terms of parts, quantities, placements, zones and connections.
     pub summary: Vec<ProductChange>,
 }
 
@@ -89,9 +90,9 @@ impl fmt::Display for ChangedAttribute {
     }
 }
 
-pub fn diff(old: &Arm, new: &Arm) -> Result<Diff> {
+pub fn diff(old: &dyn Source, new: &dyn Source) -> Result<Diff> {
     let _span = tracing::info_span!("diff").entered();
-    let mut diff = instances(old.model(), new.model())?;
+    let mut diff = instances(old.arm()?.model(), new.arm()?.model())?;
     if !diff.is_empty() {
         diff.summary = facts::compare(old, new)?;
     }

@@ -65,6 +65,8 @@ pub enum Remedy {
     Limit,
     /// Ask within one version of a breakdown.
     Breakdown,
+    /// Add up the products that have one id.
+    MergeIds,
 }
 
 /// A failure: its kind, a message that names the cause and, for text input, the place.

@@ -62,8 +62,8 @@ impl fmt::Display for SkippedFile {
 
 impl Transaction {
     /// Imports a file and, each as a model of its own, the files that its external references
-    /// name, and theirs in turn. [`tree`](Model::tree), [`bom`](Model::bom) and
-    /// [`where_used`](Model::where_used) then go through the references.
+    /// name, and theirs in turn. [`tree`](Model::tree), [`bom`](Model::bom) and the other
+    /// questions about parts then go through the references.
     ///
     /// Only files under the folder of `file` are read. The options' model name is the root's;
     /// the others are named by their path from that folder. If one of the files cannot be

@@ -1,5 +1,5 @@
-//! The domain questions and their answers: assemblies, zones, interfaces, lifecycle,
-//! requirements and software.
+//! The domain questions and their answers: assemblies, parts, tolerances, zones, interfaces,
+//! lifecycle, requirements and software.
 //!
 //! The questions are methods of [`Model`](crate::Model). An *item* is an instance (`#12`), or a
 //! product's id or name. Every answer has `notes`, which name cycles, doubtful data and whatever

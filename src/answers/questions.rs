@@ -1,8 +1,8 @@
 use stepgraph_query::items::{Items, PerModel};
 use stepgraph_query::questions::{
-    assemblies::Assemblies, impact::Impacts, interfaces::Interfaces, lifecycle::Lifecycle,
-    neighbourhood::Surroundings, properties::PropertyReader, requirements::Allocations,
-    software::Programs, zones::Zoning,
+    assemblies::Assemblies, header::HeaderReader, impact::LinkedImpacts, interfaces::Interfaces,
+    lifecycle::Lifecycle, neighbourhood::Surroundings, parts::Inventory, pmi::Inspection,
+    properties::LinkedProperties, requirements::Allocations, software::Programs, zones::Zoning,
 };
 
 use super::*;
@@ -49,7 +49,28 @@ impl Model {
     ///
     /// Its cost follows the number of usages, not of occurrences. A cycle is an error that names it.
     pub fn bom(&self, item: Option<&str>) -> Result<Bom> {
-        Assemblies::of(self)?.bom(item)
+        self.bom_with(item, &BomOptions::new())
+    }
+
+    /// As [`bom`](Self::bom), for some levels only, indented, or with products of one id added up.
+    pub fn bom_with(&self, item: Option<&str>, options: &BomOptions) -> Result<Bom> {
+        Assemblies::of(self)?.bom(item, options)
+    }
+
+    /// `item` and all in it, or every part and assembly: each with its quantity, material, mass,
+    /// colours, layers, bodies and properties. A cycle is an error that names it.
+    pub fn parts(&self, item: Option<&str>) -> Result<Parts> {
+        Inventory::of(self)?.parts(item)
+    }
+
+    /// The dimensions, tolerances and datums of `item` and all in it, or of every part.
+    pub fn pmi(&self, item: Option<&str>) -> Result<Pmi> {
+        Inspection::of(self)?.pmi(item)
+    }
+
+    /// The [`header`](Self::header) by the names of its entries, and the length units of the shapes.
+    pub fn file_facts(&self) -> Result<FileFacts> {
+        HeaderReader::of(self)?.header()
     }
 
     /// The assemblies that contain `item`, at all levels and in all followed files.
@@ -121,14 +142,20 @@ impl Model {
         Programs::of(self)?.software()
     }
 
-    /// What a change to `item` touches within this model, each with the instances that show why.
+    /// What a change to `item` touches, in all followed files, each with the instances that show why.
     pub fn impact(&self, item: &str) -> Result<Impact> {
-        Impacts::of(self)?.impact(item)
+        LinkedImpacts::of(self)?.impact(item)
     }
 
-    /// The material, mass, user attributes and other properties of `item`.
+    /// The material, mass, user attributes and other properties of `item`, of its solids and of its
+    /// usages.
     pub fn properties(&self, item: &str) -> Result<Properties> {
-        PropertyReader::of(self)?.properties(item)
+        LinkedProperties::of(self)?.properties(Some(item))
+    }
+
+    /// The [`properties`](Self::properties) of every part.
+    pub fn all_properties(&self) -> Result<Properties> {
+        LinkedProperties::of(self)?.properties(None)
     }
 
     /// The instances that `item` refers to and those that refer to it.

@@ -44,9 +44,9 @@ fn a_tree_serializes_as_nested_nodes() {
     sketch.parts("cart wheel").usage("front", "cart", "wheel");
     let tree = sketch.model().tree(None, &TreeOptions::new()).unwrap();
     let wheel = json!({"instance": sketch.item("wheel"), "id": "wheel", "name": "",
-        "usage": sketch.item("front"), "quantity": 1, "children": []});
+        "usage": sketch.item("front"), "quantity": 1, "occurrence_name": "front", "children": []});
     let cart = json!({"instance": sketch.item("cart"), "id": "cart", "name": "",
-        "usage": null, "quantity": 1, "children": [wheel]});
+        "usage": null, "quantity": 1, "occurrence_name": null, "children": [wheel]});
     assert_eq!(
         serde_json::to_value(tree).unwrap(),
         json!({"roots": [cart], "notes": []})

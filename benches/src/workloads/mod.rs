@@ -47,6 +47,9 @@ pub fn run(source: &Source, settings: &Settings) -> Result<Section> {
     };
     eprintln!("{}", bench.data.name);
     let instances = bench.imports()?;
+    if matches!(source, Source::Copies { .. }) {
+        bench.cad_answers()?;
+    }
     if bench.has_rivals() {
         bench.reads_and_edits()?;
     }

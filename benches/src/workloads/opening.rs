@@ -6,7 +6,7 @@ use stepgraph::answers::AIRCRAFT;
 use stepgraph::{Database, ImportOptions};
 
 use super::{Bench, Settings, size_on_disk};
-use crate::child::{self, MODEL};
+use crate::child::{self, Errand, MODEL};
 use crate::contestants::{ARRAYS, IFCOPENSHELL, OPENCASCADE, OURS, SQLITE};
 use crate::report::{Kind, Row, Section};
 use crate::{Result, Timer};
@@ -86,6 +86,25 @@ impl Bench<'_> {
         );
         self.add("disk", Kind::Disk, disk);
         Ok(instances)
+    }
+
+    /// Each opens the database anew. A file with no parts, such as a building, has no such rows.
+    pub(super) fn cad_answers(&mut self) -> Result<()> {
+        for (workload, errand) in [
+            (
+                "new process, open, tree with placements",
+                Errand::Placements,
+            ),
+            ("new process, open, parts", Errand::Parts),
+        ] {
+            if self.wants(workload) {
+                let took = (self.settings.timer).median(|| child::errand(errand, &self.ours))?;
+                if took.instances > 0 {
+                    self.add(workload, Kind::CadAnswer, [(OURS, took.seconds)]);
+                }
+            }
+        }
+        Ok(())
     }
 
     pub(super) fn first_answers(&mut self, id: u64) -> Result<()> {

@@ -69,6 +69,7 @@ pub fn advised((sentence, remedy): (impl ToString, Option<Remedy>)) -> String {
             Some(Remedy::Model) => " (db.model(name))",
             Some(Remedy::Depth) => " (depth=... or limit=...)",
             Some(Remedy::Limit) => " (limit=...)",
+            Some(Remedy::MergeIds) => " (merge_ids=True)",
             Some(Remedy::Breakdown) => " (breakdown=...)",
             _ => "",
         }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 use serde_json::{Map, Value as Json};
+use stepgraph::answers::{Header, Text};
 use stepgraph::{CheckReport, ImportReport, ModelInfo, SalvageReport, Snapshot};
 
 use crate::failure::Result;
@@ -33,6 +34,8 @@ pub struct Info {
 struct Described {
     #[serde(flatten)]
     model: ModelInfo,
+    header: Header,
+    length_units: Vec<Text>,
     #[serde(skip_serializing_if = "Option::is_none")]
     types: Option<BTreeMap<String, u64>>,
 }
@@ -45,11 +48,14 @@ impl Info {
             models.retain(|model| model.name == chosen.name());
         }
         let describe = |model: ModelInfo| {
-            let opened = counts_types
-                .then(|| snapshot.model(&model.name))
-                .transpose()?;
-            let types = opened.map(|model| model.type_counts());
-            Ok(Described { model, types })
+            let opened = snapshot.model(&model.name)?;
+            let facts = opened.file_facts()?;
+            Ok(Described {
+                model,
+                header: facts.header,
+                length_units: facts.length_units,
+                types: counts_types.then(|| opened.type_counts()),
+            })
         };
         let models = models.into_iter().map(describe).collect::<Result<_>>()?;
         Ok(Self { models })
@@ -58,12 +64,34 @@ impl Info {
 
 impl Answer for Info {
     fn tables(&self) -> Vec<Table<'_>> {
-        let rows = (self.models.iter()).map(|Described { model, .. }| {
-            cells![&model.name, model.instances, model.schemas.join(", ")]
-        });
-        let models = Table::new(&["name", "instances", "schemas"], rows).if_empty("No models.");
+        let rows = (self.models.iter()).map(
+            |Described {
+                 model,
+                 header,
+                 length_units,
+                 ..
+             }| {
+                cells![
+                    &model.name,
+                    model.instances,
+                    model.schemas.join(", "),
+                    length_units.join(", "),
+                    &header.originating_system,
+                    &header.time_stamp
+                ]
+            },
+        );
+        let columns = [
+            "name",
+            "instances",
+            "schemas",
+            "length_units",
+            "originating_system",
+            "time_stamp",
+        ];
+        let models = Table::new(&columns, rows).if_empty("No models.");
         let mut counts = Vec::new();
-        for Described { model, types } in &self.models {
+        for Described { model, types, .. } in &self.models {
             counts.extend(
                 types
                     .iter()

@@ -19,9 +19,13 @@ fn import_and_info_name_the_models() {
         .count();
     assert_eq!(imported["models"][0]["name"], "bolt");
     assert_eq!(imported["models"][1]["instances"], instances);
+    let header = json!({"name": "", "description": [""], "time_stamp": "", "author": [""],
+        "organization": [""], "preprocessor_version": "", "originating_system": "",
+        "authorization": ""});
     assert_eq!(
         folder.json("info db")["models"][1],
-        json!({"name": "bolt", "schemas": ["AUTOMOTIVE_DESIGN"], "instances": 4})
+        json!({"name": "bolt", "schemas": ["AUTOMOTIVE_DESIGN"], "instances": 4,
+            "header": header, "length_units": []})
     );
     assert_eq!(
         folder.json("info db --model bolt --types")["models"][0]["types"]["PRODUCT"],

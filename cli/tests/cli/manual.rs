@@ -155,6 +155,14 @@ fn questions() {
 }
 
 #[test]
+fn cad_data() {
+    let (folder, examples) = (Folder::empty(), docs().join("../examples"));
+    let copying = format!("cp -r '{}' .", examples.display());
+    assert_eq!(shell(&folder, &copying, ""), "");
+    check_page("cad.md", folder);
+}
+
+#[test]
 fn pictures() {
     let folder = Folder::new();
     assert_is_current(

@@ -73,7 +73,8 @@ fn bom_multiplies_and_where_used_climbs() {
     );
     assert_eq!(
         member(items, "id", "RIB"),
-        &json!({"instance": "#132", "id": "RIB", "name": "Wing rib", "quantity": 18})
+        &json!({"instance": "#132", "id": "RIB", "name": "Wing rib", "description": "",
+            "revision": "A", "quantity": 18})
     );
     assert_eq!(
         column(

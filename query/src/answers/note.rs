@@ -48,6 +48,8 @@ pub enum NoteKind {
     LeftOut,
     /// The answer joins versions that differ, and may be true of none of them.
     Versions,
+    /// Several lines of a bill of materials have one id.
+    RepeatedIds,
 }
 
 const MOST_NOTES: usize = 200;
@@ -63,6 +65,7 @@ impl Note {
             remedy: match kind {
                 NoteKind::UnknownTypes => Some(Remedy::Schema),
                 NoteKind::Versions => Some(Remedy::Breakdown),
+                NoteKind::RepeatedIds => Some(Remedy::MergeIds),
                 _ => None,
             },
         }

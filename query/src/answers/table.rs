@@ -150,10 +150,20 @@ impl<'a> Table<'a> {
         self
     }
 
-    pub(crate) fn without_last_column(mut self) -> Self {
-        self.columns.pop();
-        self.rows = Box::new(self.rows.map(|mut row| {
-            row.cells.pop();
+    /// Leaves out these columns, unless they are wanted.
+    pub(crate) fn only_if(mut self, are_wanted: bool, names: &[&str]) -> Self {
+        if are_wanted {
+            return self;
+        }
+        let stays: Vec<_> = self
+            .columns
+            .iter()
+            .map(|it| !names.contains(&it.name))
+            .collect();
+        self.columns.retain(|column| !names.contains(&column.name));
+        self.rows = Box::new(self.rows.map(move |mut row| {
+            let mut stays = stays.iter();
+            row.cells.retain(|_| stays.next() == Some(&true));
             row
         }));
         self
@@ -262,6 +272,7 @@ conversions! {
     usize, Count, |count| Self::Number(Quantity::whole(count as u64));
     u64, Count, |count| Self::Number(Quantity::whole(count));
     &'a Quantity, Number, |amount| Self::Number(*amount);
+    f64, Number, |number| Self::Number(Quantity::new(number));
     &'a InstanceId, Instance, |id| Self::Id(*id);
     InstanceId, Instance, |id| Self::Id(id);
     (InstanceId, &'a Option<Text>), Instance, |(id, model)| match model {

@@ -2,7 +2,7 @@
 //! properties, units and documents.
 
 use stepgraph_model::Result;
-use stepgraph_storage::{Model, Node, Slots, ValueRef};
+use stepgraph_storage::{Model, Node, Slots, TypeSet, ValueRef};
 
 use super::sorted;
 use crate::arm::Nodes;
@@ -54,6 +54,12 @@ impl Field {
         Ok(self.text(model, node)?.unwrap_or_default().trim())
     }
 
+    /// The value, if it is a finite number.
+    pub fn number(&self, model: &Model, node: Node) -> Result<Option<f64>> {
+        let number = self.value(model, node)?.and_then(ValueRef::as_number);
+        Ok(number.filter(|number| number.is_finite()))
+    }
+
     pub fn node(&self, model: &Model, node: Node) -> Result<Option<Node>> {
         Ok(self.value(model, node)?.and_then(ValueRef::as_node))
     }
@@ -72,6 +78,12 @@ impl Field {
         let mut nodes = Nodes::new();
         model.for_each_referrer(target, &self.0, |source| nodes.push(source))?;
         Ok(sorted(nodes))
+    }
+
+    pub fn has_referrer_among(&self, model: &Model, target: Node, types: &TypeSet) -> Result<bool> {
+        let mut has = false;
+        model.for_each_edge_via(target, &self.0, |edge| has |= types.contains(edge.shape))?;
+        Ok(has)
     }
 
     /// The values of `far` in the instances that refer to `target` by this one.

@@ -8,6 +8,7 @@ mod find;
 mod labels;
 mod memo;
 mod notes;
+mod scales;
 mod source;
 mod terms;
 mod units;
@@ -25,6 +26,7 @@ pub use field::Field;
 pub use labels::unless_blank;
 pub use memo::{Lazy, PerNode};
 pub use notes::Topic;
+pub use scales::{Powers, Scale, Scales, rounded};
 pub use source::{FromSource, PerModel, PerType, Source};
 use terms::Terms;
 pub use units::{Units, is_counting};
@@ -36,6 +38,7 @@ pub struct Items {
     pub arm: Arc<Arm>,
     pub terms: Terms,
     labels: PerNode<Item>,
+    particulars: PerNode<(Text, Text)>,
     product_names: Lazy<Index>,
     /// Serial numbers, designators and the like, for words that name no product.
     other_names: Lazy<Index>,
@@ -48,6 +51,7 @@ impl PerModel for Items {
             terms: Terms::look_up(&arm)?,
             arm,
             labels: PerNode::default(),
+            particulars: PerNode::default(),
             product_names: Lazy::default(),
             other_names: Lazy::default(),
         })

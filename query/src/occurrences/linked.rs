@@ -10,7 +10,7 @@ use stepgraph_storage::{Model, Node};
 use super::external::{ExternalFile, Holder, external_files};
 use super::graph::{Graph, survey};
 use super::structure::{Structure, Usage, View};
-use crate::answers::{Note, NoteKind, Notes, Text, listed};
+use crate::answers::{Note, NoteKind, Notes, Quantity, Text, listed};
 use crate::arm::Nodes;
 use crate::items::{Lazy, PerModel, Source, filtered, mapped};
 
@@ -246,6 +246,67 @@ impl LinkedModels {
         Ok((outline.roots.iter().map(real).collect(), notes))
     }
 
+    /// As [`starts`](Self::starts), for a question that adds up quantities.
+    pub fn countable_starts(&self, item: Option<&str>) -> Result<(LinkedNodes, Notes)> {
+        let (roots, notes) = self.starts(item)?;
+        match (item, &roots[..]) {
+            (None, _) => refuse_cycles(self.all_cycles()?)?,
+            // Adding up two versions of one product would describe neither.
+            (Some(item), [_, _, ..]) => {
+                let place = self.resolve(item)?;
+                let views = self.at(place).tops_of(place.node)?;
+                return Err(
+                    (self.at(place)).ambiguous(&format!("the views of `{item}` are"), &views)?
+                );
+            }
+            _ => {}
+        }
+        Ok((roots, notes))
+    }
+
+    pub fn refuse_cycles_from(&self, tops: &[LinkedNode]) -> Result<()> {
+        refuse_cycles(&self.cycles_from(tops.iter().copied())?)
+    }
+
+    /// One of `T` for each member.
+    pub fn each<T: PerModel>(&self, source: &dyn Source) -> Result<Vec<Arc<T>>> {
+        let mut all = vec![T::of(source)?.clone()];
+        for member in &self.members[1..] {
+            all.push(T::of(&*source.sibling(member.model().name())?)?.clone());
+        }
+        Ok(all)
+    }
+
+    /// The views at and below `tops`, each after those below it, and the notes of the way there.
+    pub fn below(&self, tops: &[LinkedNode], notes: &mut Notes) -> Result<Vec<LinkedNode>> {
+        let found = survey(self.model(), &self, tops.iter().copied())?;
+        for &place in &found.order {
+            let view = self.view(place)?;
+            notes.add_all(&view.notes);
+            let usages = view.usages.iter().map(|usage| place.with(usage.node));
+            for end in usages.chain([place]).filter_map(|it| self.loose_end(it)) {
+                notes.add(end.clone());
+            }
+        }
+        Ok(found.order)
+    }
+
+    /// The views of the model that was asked which have no place in its trees.
+    pub fn loose_parts(&self) -> Result<LinkedNodes> {
+        let (asked, mut loose) = (self.asked(), LinkedNodes::new());
+        let outline = asked.outline()?;
+        if !outline.assemblies.is_empty() {
+            for node in asked.lone_parts()? {
+                if outline.assemblies.binary_search(&node).is_err()
+                    && asked.parents(node)?.is_empty()
+                {
+                    loose.push(self.real(LinkedNode { member: 0, node }));
+                }
+            }
+        }
+        Ok(loose)
+    }
+
     /// Those that no root leads to are among them.
     pub fn all_cycles(&self) -> Result<&[Note]> {
         Ok(self.cycles.get(|| {
@@ -266,6 +327,19 @@ impl LinkedModels {
         let usages = cycle.iter().map(|(_, usage)| usage.instance).collect();
         let views = views.collect::<Result<Vec<_>>>()?;
         Ok(Note::cycle("assembly", &views, usages))
+    }
+
+    /// `quantity` of the view at `place`, unless it has overflowed.
+    pub fn finite(&self, quantity: Quantity, place: LinkedNode) -> Result<Quantity> {
+        if quantity.as_f64().is_finite() {
+            return Ok(quantity);
+        }
+        let item = &self.view(place)?.item;
+        let message = format!(
+            "the quantity of {} is too large for a number",
+            item.describe()
+        );
+        Err(Error::new(ErrorKind::Limit, message).about([item.instance]))
     }
 
     /// Why the reference at `place` leads nowhere.
@@ -290,6 +364,17 @@ impl<'f> Graph<'f> for &'f LinkedModels {
             None => self.leads_to.get(&parent.with(usage.node)).copied(),
         }
     }
+}
+
+fn refuse_cycles(cycles: &[Note]) -> Result<()> {
+    let Some(cycle) = cycles.first() else {
+        return Ok(());
+    };
+    let message = format!("there is no bill of materials, because of an {cycle}");
+    let help = "remove one of those usages, or ask for a subassembly outside the cycle";
+    Err(Error::new(ErrorKind::Invalid, message)
+        .with_help(help.to_owned())
+        .about(cycle.instances.iter().copied()))
 }
 
 fn anchored(linked: &Structure, anchor: &str) -> Result<Nodes> {

@@ -1,7 +1,7 @@
 //! One idea of a place in a product, however a file spells it.
 //!
-//! A usage, a higher-level usage, a multi-level designator, an occurrence view, a component and
-//! a `product_definition_occurrence` all become a chain of usages below a view.
+//! A usage, a higher-level usage, a multi-level designator, an occurrence view, a component,
+//! a `product_definition_occurrence` and a mapped item all become a chain of usages below a view.
 
 use smallvec::{SmallVec, smallvec};
 use stepgraph_model::Result;
@@ -22,7 +22,8 @@ type Places = SmallVec<[Place; 1]>;
 impl Structure {
     /// Whether `node` names some uses of a part, and not the part as such.
     pub fn is_occurrence(&self, node: Node) -> Result<bool> {
-        self.is_any(&[self.terms.any_usage, self.terms.product_occurrence], node)
+        let kinds = [self.terms.any_usage, self.terms.product_occurrence];
+        Ok(self.is_any(&kinds, node)? || self.is_mapped_usage(node)?)
     }
 
     /// The component of a usage. An occurrence at its end stands for the part.
@@ -72,13 +73,16 @@ impl Structure {
 
     fn read_places(&self, node: Node, work: &mut usize) -> Result<Places> {
         let (t, arm) = (&self.terms, &self.arm);
+        let place = |(top, to)| Place {
+            top,
+            path: smallvec![Step { via: node, to }],
+        };
         if self.is(t.usage, node)? {
             let ends = arm.reference(t.parent, node)?.zip(self.child(node)?);
-            let place = |(top, to)| Place {
-                top,
-                path: smallvec![Step { via: node, to }],
-            };
             return Ok(ends.map(place).into_iter().collect());
+        }
+        if let Some(ends) = self.mapped_items()?.ends.get(&node) {
+            return Ok(ends.iter().copied().map(place).collect());
         }
         *work += 1;
         if *work > MOST_WORK {

@@ -6,18 +6,21 @@ use rustc_hash::FxHashSet;
 use stepgraph_model::{InstanceId, Result};
 use stepgraph_storage::Node;
 
-use super::Place;
 use super::graph::{Graph, Steps, survey};
+use super::mapped::MappedItems;
+use super::{Place, Shapes};
 use crate::answers::{Item, Note, NoteKind, Quantity, Text};
 use crate::arm::Nodes;
 use crate::items::{Field, Lazy, PerNode, Step, Topic, Units};
-use crate::items::{filtered, is_counting, unless_blank};
+use crate::items::{filtered, is_counting, mapped, unless_blank};
 
 crate::per_model! {
     /// Views and usages, read as they are asked for.
     pub struct Structure {
         pub topic: Topic = Topic::new(&["Next_assembly_usage", "Product_view_definition"]),
         units: Arc<Units>,
+        pub shapes: Arc<Shapes>,
+        mapped_items: Lazy<MappedItems>,
         views: PerNode<View>,
         parents: PerNode<Box<[Step]>>,
         outline: Lazy<Outline>,
@@ -42,6 +45,7 @@ pub struct Usage {
     pub quantity: Quantity,
     pub unit: Option<Text>,
     pub designator: Option<Text>,
+    pub name: Option<Text>,
 }
 
 impl View {
@@ -71,14 +75,51 @@ impl Structure {
         self.views.get(view, || {
             let mut notes = Vec::new();
             let usages = self.arm.inverse(self.terms.parent, view)?.into_iter();
+            let mut usages = mapped(usages, |usage| self.read_usage(usage, &mut notes))?;
+            let mapped_items = self.mapped_items()?;
+            for &step in mapped_items.components.get(&view).into_iter().flatten() {
+                usages.push(Usage {
+                    node: step.via,
+                    child: Some(step.to),
+                    instance: self.id(step.via)?,
+                    quantity: Quantity::ONE,
+                    unit: None,
+                    designator: None,
+                    name: unless_blank(self.first_text(step.via)?),
+                });
+            }
+            notes.extend(
+                mapped_items
+                    .doubts
+                    .get(&view)
+                    .into_iter()
+                    .flatten()
+                    .cloned(),
+            );
             Ok(View {
                 item: self.read_label(view)?,
-                usages: usages
-                    .map(|usage| self.read_usage(usage, &mut notes))
-                    .collect::<Result<_>>()?,
+                usages: usages.into(),
                 notes: notes.into(),
             })
         })
+    }
+
+    pub(super) fn mapped_items(&self) -> Result<&MappedItems> {
+        (self.mapped_items).get(|| MappedItems::read(self, &self.shapes))
+    }
+
+    /// Whether a mapped item stands in for a usage.
+    pub fn is_mapped_usage(&self, node: Node) -> Result<bool> {
+        Ok(self.mapped_items()?.ends.contains_key(&node))
+    }
+
+    /// Whether `item`, which maps `shape` into the shape of `view`, brings in a component.
+    pub fn is_component_shape(&self, view: Node, item: Node, shape: Node) -> Result<bool> {
+        if self.view(view)?.usages.is_empty() {
+            return Ok(false);
+        }
+        let is_foreign = |owners: Nodes| !owners.is_empty() && !owners.contains(&view);
+        Ok(self.is_mapped_usage(item)? || is_foreign(self.shapes.owners(shape)?))
     }
 
     fn read_usage(&self, node: Node, notes: &mut Vec<Note>) -> Result<Usage> {
@@ -107,6 +148,7 @@ impl Structure {
             quantity,
             unit,
             designator: unless_blank(self.text(t.designator, node)?),
+            name: self.occurrence_name(node)?,
         })
     }
 
@@ -121,6 +163,13 @@ impl Structure {
                     steps.extend(self.across(occurrence, t.child, t.parent)?);
                 }
             }
+            steps.extend(
+                self.mapped_items()?
+                    .assemblies
+                    .get(&view)
+                    .into_iter()
+                    .flatten(),
+            );
             Ok(steps.into())
         })?)
     }
@@ -143,6 +192,9 @@ impl Structure {
                     used.extend(self.child(usage)?);
                 }
             }
+            let mapped_items = self.mapped_items()?;
+            assemblies.extend(mapped_items.components.keys());
+            used.extend(mapped_items.assemblies.keys());
             assemblies.sort_unstable();
             assemblies.dedup();
             let roots = match assemblies.is_empty() {
@@ -158,7 +210,7 @@ impl Structure {
     }
 
     /// Old files mark nothing as a part (B2), so there every view of no other kind is one.
-    fn lone_parts(&self) -> Result<Nodes> {
+    pub fn lone_parts(&self) -> Result<Nodes> {
         let t = &self.terms;
         let product_is = |types: &[_], view| match self.product_of_view(view)? {
             Some(product) => self.is_any(types, product),

@@ -13,13 +13,16 @@ macro_rules! families {
 }
 
 pub mod assemblies;
+pub mod header;
 pub mod impact;
 pub mod interfaces;
 pub mod lifecycle;
 pub mod neighbourhood;
+pub mod parts;
+pub mod pmi;
 pub mod properties;
 pub mod requirements;
 pub mod software;
 pub mod zones;
 
-families! { assemblies, properties, zones, interfaces, lifecycle, requirements, software, impact, neighbourhood }
+families! { header, assemblies, parts, properties, pmi, zones, interfaces, lifecycle, requirements, software, impact, neighbourhood }

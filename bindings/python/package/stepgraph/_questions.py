@@ -29,33 +29,52 @@ class Questions(ABC):
         """Explain an entity or an ARM type."""
         return self.ask("describe", name)
 
-    def tree(self, item: Item | None = None, *, depth: int | None = None, limit: int | None = None) -> Tree:
+    def header(self) -> Answer:
+        """Show the file's header and length units."""
+        return self.ask("header")
+
+    def tree(self, item: Item | None = None, *, depth: int | None = None, limit: int | None = None, placements: bool = False) -> Tree:
         """Show the assembly tree.
 
         `depth`: Stop this many levels below the top.
         `limit`: Refuse a tree of more nodes than this. The default is 2,000,000.
+        `placements`: Give each node its placement in the root and in its parent, in millimetres.
         """
-        return Tree(self.ask("tree", item, depth=depth, limit=limit))
+        return Tree(self.ask("tree", item, depth=depth, limit=limit, placements=placements))
 
-    def connectors(self, item: Item | None = None, *, depth: int | None = None, limit: int | None = None) -> Tree:
+    def connectors(self, item: Item | None = None, *, depth: int | None = None, limit: int | None = None, placements: bool = False) -> Tree:
         """Show the assembly tree with the connectors at each place.
 
         `depth`: Stop this many levels below the top.
         `limit`: Refuse a tree of more nodes than this. The default is 2,000,000.
+        `placements`: Give each node its placement in the root and in its parent, in millimetres.
         """
-        return Tree(self.ask("connectors", item, depth=depth, limit=limit))
+        return Tree(self.ask("connectors", item, depth=depth, limit=limit, placements=placements))
 
-    def bom(self, item: Item | None = None) -> Answer:
-        """List the leaf parts, with quantities multiplied through the levels."""
-        return self.ask("bom", item)
+    def bom(self, item: Item | None = None, *, depth: int | None = None, indented: bool = False, merge_ids: bool = False) -> Answer:
+        """List the leaf parts, with quantities multiplied through the levels.
+
+        `depth`: Count the assemblies this many levels below the top as parts. 1 is a single level.
+        `indented`: List the assemblies too, each above its components.
+        `merge_ids`: Add up the products that have one id.
+        """
+        return self.ask("bom", item, depth=depth, indented=indented, merge_ids=merge_ids)
 
     def where_used(self, item: Item) -> Answer:
         """List the assemblies that contain an item, at all levels."""
         return self.ask("where_used", item)
 
-    def properties(self, item: Item) -> Answer:
+    def parts(self, item: Item | None = None) -> Answer:
+        """List the parts with their materials, masses, colours, layers and bodies."""
+        return self.ask("parts", item)
+
+    def properties(self, item: Item | None = None) -> Answer:
         """List a part's material, mass and user attributes."""
         return self.ask("properties", item)
+
+    def pmi(self, item: Item | None = None) -> Answer:
+        """List the dimensions, tolerances and datums."""
+        return self.ask("pmi", item)
 
     def zones(self) -> Tree:
         """Show the zone hierarchy."""

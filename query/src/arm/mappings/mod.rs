@@ -32,7 +32,8 @@ const BUILTIN_FILES: &[(&str, &str)] = &files![
     "interface-lifecycle.map",
     "requirement-allocation.map",
     "software.map",
-    "networks.map"
+    "networks.map",
+    "cad.map"
 ];
 
 /// ARM types with their attributes and clauses.

@@ -29,6 +29,11 @@ crate::answers! {
         /// The usage's reference designator, such as `R1`.
         #[serde(skip_serializing_if = "Option::is_none")]
         pub designator: Option<Text>,
+        /// What the file calls the usage, such as `bolt_3`.
+        pub occurrence_name: Option<Text>,
+        /// Where it is, if that was asked for.
+        #[serde(flatten)]
+        pub placed: Option<Box<Placed>>,
         /// The model that holds the view, if it is not the one that was asked.
         #[serde(skip_serializing_if = "Option::is_none")]
         pub model: Option<Text>,
@@ -46,9 +51,18 @@ crate::answers! {
         pub definitions: Option<Vec<ConnectorDefinition>>,
     }
 
+    /// Where an occurrence is. A matrix has three rows: the axes in its first three columns, and
+    /// the origin in its last, in millimetres.
+    pub struct Placed {
+        /// In the root of the tree. `None` if a usage on the way has no placement.
+        pub placement: Option<[[f64; 4]; 3]>,
+        /// In its parent. `None` for a root, and where the file gives none.
+        pub local_placement: Option<[[f64; 4]; 3]>,
+    }
+
     /// A bill of materials.
     pub answer Bom {
-        /// The leaf parts. One that is used in two units has a line for each.
+        /// The lines: by default, the leaf parts. One that is used in two units has a line for each.
         pub items: Vec<BomItem>,
     }
 
@@ -60,8 +74,19 @@ crate::answers! {
         pub id: Text,
         /// Its product's name.
         pub name: Text,
-        /// The quantities, multiplied through the levels and added up.
+        /// Its product's description.
+        pub description: Text,
+        /// Its version's id.
+        pub revision: Text,
+        /// The quantities, multiplied through the levels and added up. In an indented bill, the
+        /// quantity in one of the assembly above.
         pub quantity: Quantity,
+        /// In an indented bill, the levels above it: 0 for a root.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub level: Option<usize>,
+        /// In an indented bill, its quantity multiplied by those above it.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub total: Option<Quantity>,
         /// The unit of the quantity, unless it is a count.
         #[serde(skip_serializing_if = "Option::is_none")]
         pub unit: Option<Text>,
@@ -99,6 +124,20 @@ crate::options! {
         depth(levels: usize => levels): usize = usize::MAX,
         /// Refuse a tree of more nodes than this. The default is 2,000,000.
         limit(nodes: usize => nodes): usize = TreeOptions::DEFAULT_LIMIT,
+        /// Give each node its placement in the root and in its parent, in millimetres.
+        placements(on: bool => on): bool = false,
+    }
+}
+
+crate::options! {
+    /// Which bill of materials to make. By default, that of the leaf parts.
+    pub struct BomOptions {
+        /// Count the assemblies this many levels below the top as parts. 1 is a single level.
+        depth(levels: usize => levels): usize = usize::MAX,
+        /// List the assemblies too, each above its components.
+        indented(on: bool => on): bool = false,
+        /// Add up the products that have one id.
+        merge_ids(on: bool => on): bool = false,
     }
 }
 

@@ -3,6 +3,8 @@
 pub mod answer;
 mod bom;
 mod connectors;
+mod indented;
+mod placing;
 mod rows;
 mod tables;
 mod tree;
@@ -16,8 +18,8 @@ use stepgraph_storage::Node;
 use super::interfaces::Interfaces;
 use crate::answers::{ITEM, Note, Quantity};
 use crate::items::{PerModel, PerNode, Source};
-use crate::occurrences::{LinkedModels, LinkedNode};
-use answer::{TreeNode, TreeOptions};
+use crate::occurrences::{LinkedModels, LinkedNode, Placements};
+use answer::{BomOptions, TreeNode, TreeOptions};
 
 const TOP: [&str; 2] = ["item", "The top of the tree; by default every root"];
 
@@ -28,7 +30,7 @@ crate::questions! {
     /// Show the assembly tree with the connectors at each place
     connectors(takes TOP = "WING"; TreeOptions) spans_files is_tree => Assemblies::of;
     /// List the leaf parts, with quantities multiplied through the levels
-    bom(takes ITEM = "WING") spans_files => Assemblies::of;
+    bom(takes ITEM = "WING"; BomOptions) spans_files => Assemblies::of;
     /// List the assemblies that contain an item, at all levels
     where_used(needs ITEM = "FUEL-PUMP") spans_files => Assemblies::of;
 }
@@ -37,16 +39,18 @@ pub struct Assemblies {
     linked: Arc<LinkedModels>,
     /// For each linked model: its connectors, and its rows in each detail.
     members: Vec<(Arc<Interfaces>, [PerNode<Rows>; 2])>,
+    placements: Vec<Arc<Placements>>,
 }
 
 impl PerModel for Assemblies {
     fn new(source: &dyn Source) -> Result<Self> {
-        let (linked, mut members) = (LinkedModels::of(source)?.clone(), Vec::new());
-        for member in &linked.members {
-            let model = source.sibling(member.model().name())?;
-            members.push((Interfaces::of(&*model)?.clone(), Default::default()));
-        }
-        Ok(Self { linked, members })
+        let linked = LinkedModels::of(source)?.clone();
+        let interfaces = linked.each(source)?.into_iter();
+        Ok(Self {
+            members: interfaces.map(|each| (each, Default::default())).collect(),
+            placements: linked.each(source)?,
+            linked,
+        })
     }
 }
 
@@ -65,6 +69,8 @@ struct Rows {
 struct Row {
     node: Arc<TreeNode>,
     place: LinkedNode,
+    /// That of its usage among those of the assembly.
+    position: u32,
     is_leaf: bool,
     /// These two repeat what the node has, to save a bill of materials the visit.
     has_unit: bool,
@@ -79,4 +85,24 @@ struct Confined {
     carrier: Node,
     /// The usages that have to lead to the row, its own last.
     usages: Vec<InstanceId>,
+}
+
+/// Some of a row, on its way into a bill of materials.
+#[derive(Clone, Copy)]
+struct Line<'f> {
+    row: &'f Row,
+    quantity: Quantity,
+    /// Its components are listed below it.
+    is_open: bool,
+}
+
+impl<'f> Line<'f> {
+    /// The row in `count` assemblies.
+    fn closed(row: &'f Row, count: Quantity) -> Self {
+        Self {
+            row,
+            quantity: count.times(row.quantity),
+            is_open: false,
+        }
+    }
 }

@@ -38,11 +38,14 @@ impl<'f> RowGraph<'f> {
         let linked = &*self.assemblies.linked;
         let view = linked.view(parent)?;
         let (mut rows, mut notes) = (Vec::with_capacity(view.usages.len()), view.notes.to_vec());
-        for usage in &view.usages {
+        for (position, usage) in (0..).zip(&view.usages) {
             linked.model().checkpoint()?;
             let (items, own) = (&linked.at(parent).items, parent.with(usage.node));
             match (linked.target(parent, usage), linked.loose_end(own)) {
-                (Some(child), _) => rows.push(self.row(Some((own, usage)), child, &mut notes)?),
+                (Some(child), _) => rows.push(Row {
+                    position,
+                    ..self.row(Some((own, usage)), child, &mut notes)?
+                }),
                 (None, Some(note)) => notes.push(note.clone()),
                 (None, None) => notes.extend(items.findings(items.terms.child, usage.node)?),
             }
@@ -70,6 +73,8 @@ impl<'f> RowGraph<'f> {
             quantity: usage.map_or(Quantity::ONE, |usage| usage.quantity),
             unit: usage.and_then(|usage| usage.unit.clone()),
             designator: usage.and_then(|usage| usage.designator.clone()),
+            occurrence_name: usage.and_then(|usage| usage.name.clone()),
+            placed: None,
             model: linked.model_name(place),
             cycle: false,
             truncated: false,
@@ -82,6 +87,7 @@ impl<'f> RowGraph<'f> {
         };
         Ok(Row {
             place,
+            position: 0,
             is_leaf: view.usages.is_empty(),
             has_unit: node.unit.is_some(),
             quantity: node.quantity,

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use stepgraph_model::{BuildError, Error, ErrorKind, Remedy, Result};
 
 use super::answer::{Tree, TreeNode, TreeOptions};
+use super::placing::Placer;
 use super::rows::RowGraph;
 use super::{Assemblies, Detail};
 use crate::answers::Forest;
@@ -44,6 +45,7 @@ impl Assemblies {
         let (mut has_cycle, mut beyond) = (false, Vec::new());
         // The usages that lead to the node at hand, and the models of the views on the way.
         let (mut usages, mut members) = (Vec::new(), Vec::new());
+        let mut placer = options.placements.then(|| Placer::new(self));
         let forest = Forest::from_preorder(&occurrences, |found| {
             if detail == Detail::Connectors {
                 let depth = found.depth as usize;
@@ -66,6 +68,10 @@ impl Assemblies {
                     truncated: found.is_cut,
                     ..(*node).clone()
                 });
+            }
+            if let Some(placer) = &mut placer {
+                let placed = placer.next(found, &mut graph.notes.borrow_mut())?;
+                Arc::make_mut(&mut node).placed = Some(Box::new(placed));
             }
             Ok((found.depth, node))
         })?;

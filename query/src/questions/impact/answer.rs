@@ -21,6 +21,9 @@ crate::answers! {
         pub software: Vec<Touched>,
         /// The items that were made to its design, its connectors' or its assemblies'.
         pub made: Vec<Touched>,
+        /// The model that holds the item, if it is not the one that was asked.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub model: Option<Text>,
     }
 
     /// Something that a change touches, and why.
@@ -36,5 +39,23 @@ crate::answers! {
         /// The chain is very long, and the steps that follow the item are left out.
         #[serde(skip_serializing_if = "std::ops::Not::not")]
         pub abridged: bool,
+        /// The model that holds it and its chain, if it is not the one that was asked. In another
+        /// file than the item's, a chain starts at what stands in for the item or its assembly.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub model: Option<Text>,
+    }
+}
+
+impl Impact {
+    pub(super) fn lists(&mut self) -> [&mut Vec<Touched>; 7] {
+        [
+            &mut self.assemblies,
+            &mut self.zones,
+            &mut self.nets,
+            &mut self.connections,
+            &mut self.requirements,
+            &mut self.software,
+            &mut self.made,
+        ]
     }
 }

@@ -16,7 +16,8 @@ impl Answer for Impact {
         let mut tables = Vec::from(sections.map(|(title, touched)| {
             let abridged = ("abridged", Tone::Doubtful);
             table!(found in touched =>
-                id, name, instance, chain, note: found.abridged.then_some(abridged))
+                id, name, instance: (found.instance, &found.model), chain,
+                note: found.abridged.then_some(abridged), model: found.model.as_ref())
             .titled(title)
         }));
         if sections.iter().all(|(_, touched)| touched.is_empty()) {

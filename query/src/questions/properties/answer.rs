@@ -13,14 +13,19 @@ crate::answers! {
     pub struct Property {
         /// The instance that defines it.
         pub instance: InstanceId,
-        /// The view or other instance that has it.
+        /// What has it: a view, a usage, an aspect of a shape, or the stock of the part.
         pub of: InstanceId,
+        /// The id of the part.
+        pub part: Text,
         /// Its name, such as `material property`.
         pub name: Text,
         /// Its description, such as `density`.
         pub description: Text,
-        /// Its values.
+        /// Its values. An attribute that is not filled in has none.
         pub values: Vec<PropertyValue>,
+        /// The model that holds it, if it is not the one that was asked.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub model: Option<Text>,
     }
 
     /// One value of a property.

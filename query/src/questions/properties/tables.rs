@@ -6,9 +6,11 @@ impl Answer for Properties {
     fn tables<'a>(&'a self, _: &'a Request) -> Vec<Table<'a>> {
         let values = with_members(&self.properties, |property| &property.values);
         let rows = table!((property, value) in values =>
-            instance: property.instance, of: property.of, property: &property.name,
+            instance: (property.instance, &property.model), of: (property.of, &property.model),
+            property: &property.name,
             description: &property.description, name: Some(&value?.name),
-            value: Some(&value?.value), unit: value?.unit.as_ref());
+            value: Some(&value?.value), unit: value?.unit.as_ref(), part: &property.part,
+            model: property.model.as_ref());
         vec![rows.if_empty("No properties.")]
     }
 }
