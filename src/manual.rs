@@ -8,6 +8,7 @@ macro_rules! pages {
 
 pages! {
     readme: "../README.md",
+    editing: "../docs/editing.md",
     embedding: "../docs/embedding.md",
     mappings: "../docs/mappings.md",
     paths: "../docs/paths.md",

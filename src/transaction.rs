@@ -1,5 +1,6 @@
 use std::fmt;
 
+use crate::arm::Mappings;
 use crate::{InstanceId, Model, Record, Result, Snapshot, Value};
 
 /// Changes that become durable together on [`commit`](Self::commit). Dropping it undoes them.
@@ -23,11 +24,15 @@ use crate::{InstanceId, Model, Record, Result, Snapshot, Value};
 #[must_use = "a transaction that is dropped without `commit` is undone"]
 pub struct Transaction {
     stored: stepgraph_storage::Transaction,
+    pub(crate) mappings: Option<Mappings>,
 }
 
 impl Transaction {
     pub(crate) fn new(stored: stepgraph_storage::Transaction) -> Self {
-        Self { stored }
+        Self {
+            stored,
+            mappings: None,
+        }
     }
 
     pub(crate) fn stored(&mut self) -> &mut stepgraph_storage::Transaction {
@@ -42,7 +47,21 @@ impl Transaction {
     /// One model with the changes so far. Later ones do not show in it.
     pub fn model(&mut self, name: &str) -> Result<Model> {
         let snapshot = self.read()?;
-        Ok(Model::new(self.stored.view(name)?, snapshot))
+        let model = Model::new(self.stored.view(name)?, snapshot);
+        Ok(self.configured(model))
+    }
+
+    /// Has its models, the objects that it writes and its validation use these mappings.
+    pub fn set_mappings(&mut self, mappings: &Mappings) {
+        self.mappings = Some(mappings.clone());
+    }
+
+    pub(crate) fn configured(&self, model: Model) -> Model {
+        let mapped = self
+            .mappings
+            .as_ref()
+            .map(|mappings| model.with_mappings(mappings));
+        mapped.unwrap_or(model)
     }
 
     /// Adds an empty model whose header names `file_schema`.
@@ -93,12 +112,6 @@ impl Transaction {
     /// error is [`Referenced`](crate::ErrorKind::Referenced) and lists the referrers.
     pub fn delete(&mut self, model: &str, ids: &[InstanceId]) -> Result<()> {
         self.stored.delete(model, ids)
-    }
-
-    /// Deletes instances with everything that refers to them, however indirectly, and lists
-    /// what went. That includes shared instances, such as a category that lists a product.
-    pub fn delete_cascading(&mut self, model: &str, ids: &[InstanceId]) -> Result<Vec<InstanceId>> {
-        self.stored.delete_cascading(model, ids)
     }
 
     /// Why a power cut could destroy this database, as on a file system that lies in memory.

@@ -58,7 +58,7 @@ impl Snapshot {
         Ok(CheckReport { problems })
     }
 
-    /// Writes this snapshot as a new, compact database, while commits go on.
+    /// Writes this snapshot as a new, compact database with no history, while commits go on.
     /// `destination` has to be missing or empty, and appears whole or not at all.
     pub fn backup(&self, destination: impl AsRef<Path>) -> Result<()> {
         self.stored().backup(destination.as_ref())
@@ -86,7 +86,7 @@ impl Database {
         })
     }
 
-    /// Gives free space back to the file system. It is safe to interrupt, and needs room for
+    /// Ends the history, and gives all free space back to the file system. It is safe to interrupt, and needs room for
     /// a second copy of the live data. A snapshot from before keeps the old copy until it is dropped.
     pub fn compact(&self) -> Result<()> {
         self.store()?.compact()

@@ -57,6 +57,9 @@ pub enum Kind {
     Nets,
     /// A whole-model question on a model that has answered nothing yet.
     FirstTime,
+    Commit,
+    Undo,
+    ValidatedCommit,
     Speedup,
     Other,
 }

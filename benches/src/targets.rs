@@ -83,7 +83,7 @@ pub fn judge(sections: &[Section]) -> Vec<Target> {
             .filter(|_| is_about(section, 1e8))
     };
     #[rustfmt::skip]
-    let measures: [(&str, Bound, &[Kind], Ratio<'_>); 20] = [
+    let measures: [(&str, Bound, &[Kind], Ratio<'_>); 22] = [
         ("import of 100 MB, times faster than IfcOpenShell", AtLeast(5.0), &[Import], against_peer_open),
         ("import of 100 MB, times faster than OpenCASCADE", AtLeast(8.0), &[Import],
             &|section, row| ratio(row, OPENCASCADE, OURS).filter(|_| is_about(section, 1e8))),
@@ -107,6 +107,9 @@ pub fn judge(sections: &[Section]) -> Vec<Target> {
         ("import, of ten times the data", AtMost(12.0), &[Import], grown),
         ("whole-model questions, on ten times the data", AtMost(12.0), &[WholeModel, Nets], grown),
         ("the same, asked for the first time", AtMost(12.0), &[FirstTime], grown),
+        ("undo against a commit", AtMost(2.0), &[Undo],
+            &|section, row| Some(row.values[OURS] / section.rows.iter().find(|it| it.kind == Commit)?.values[OURS])),
+        ("validated commit, on ten times the data", AtMost(2.0), &[ValidatedCommit], grown),
         ("two reader threads against one", AtLeast(1.7), &[Speedup], &|_, row| Some(row.values[OURS])),
         ("disk against a source file of 100 MB", AtMost(2.0), &[Disk],
             &|section, row| Some(row.values[OURS] / section.bytes as f64).filter(|_| is_about(section, 1e8))),

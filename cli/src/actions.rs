@@ -3,9 +3,9 @@
 use std::io;
 use std::path::Path;
 
-use stepgraph::Database;
+use stepgraph::{Database, HistoryLimit};
 
-use crate::args::{Action, Options, is_standard_stream};
+use crate::args::{Action, Message, Options, is_standard_stream};
 use crate::commands::Asked;
 use crate::draw::picture_of;
 use crate::failure::{Failure, Result, warn};
@@ -39,16 +39,22 @@ pub fn run_once(
             request.subject = Some(path.to_string_lossy().into_owned());
             let mut source = Source::in_memory()?;
             let model = options.model.as_deref().unwrap_or("built-in");
-            source
-                .change(|transaction| Ok(transaction.create_model(model, "AUTOMOTIVE_DESIGN")?))?;
+            source.change(None, |transaction| {
+                Ok(transaction.create_model(model, "AUTOMOTIVE_DESIGN")?)
+            })?;
             source
         }
-        Action::Import { files, replace } => {
+        Action::Import {
+            files,
+            replace,
+            message,
+        } => {
             catch_interrupts(SecondInterrupt::Exits);
-            let imported = Importer::new(files, *replace, &options)?.import_at(path)?;
-            return printer.print(&imported, None);
+            let mut importer = Importer::new(files, *replace, &options)?;
+            importer.message = message.message.take();
+            return printer.print(&importer.import_at(path)?, None);
         }
-        Action::Backup { destination } => {
+        Action::Backup { destination } if options.at.is_none() => {
             Database::backup(path, &*destination)?;
             return printer.print(&backed_up(destination), None);
         }
@@ -57,9 +63,13 @@ pub fn run_once(
             return printer.print(&Database::salvage(path, &*destination, &INTERRUPT)?, None);
         }
         Action::Check if path.is_dir() => Source::open(path, &options)?,
-        Action::Check | Action::Drop | Action::Compact => {
-            Source::of(Database::open(path)?, Some(path))
-        }
+        Action::Check
+        | Action::Backup { .. }
+        | Action::Drop(_)
+        | Action::History { .. }
+        | Action::Undo
+        | Action::Redo
+        | Action::Compact => Source::of(Database::open(path)?, Some(path)),
         Action::Diff { old_model, .. } => Source::open(path, &naming(old_model, &options))?,
         _ => Source::open(path, &options)?,
     };
@@ -84,6 +94,9 @@ fn is_a_name(word: &Path) -> bool {
 
 /// Finds what is wrong with the options before any work is done.
 pub fn ensure_it_can_run(name: &str, action: &Action, options: &Options) -> Result<()> {
+    if action.needs_the_present() {
+        ensure_not_in_the_past(name, options)?;
+    }
     match action {
         Action::Export { .. } if options.output.is_none() => {
             let failure = Failure::new("export needs a file to write");
@@ -95,7 +108,7 @@ pub fn ensure_it_can_run(name: &str, action: &Action, options: &Options) -> Resu
             );
             Err(failure.help("name it FILE.stp; the other commands write JSON, CSV and pictures"))
         }
-        Action::Drop if options.model.is_none() => {
+        Action::Drop(_) if options.model.is_none() => {
             let failure = Failure::new("drop needs the name of the model to remove");
             Err(failure.help("add --model NAME; `info` lists the models"))
         }
@@ -105,6 +118,16 @@ pub fn ensure_it_can_run(name: &str, action: &Action, options: &Options) -> Resu
             Err(failure.help("use --format table, json or csv"))
         }
         _ => Ok(()),
+    }
+}
+
+pub fn ensure_not_in_the_past(command: &str, options: &Options) -> Result<()> {
+    match options.at {
+        Some(_) => Err(
+            Failure::new(format!("`{command}` does not work on an earlier commit"))
+                .help("leave --at out; `undo` goes back to an earlier commit"),
+        ),
+        None => Ok(()),
     }
 }
 
@@ -124,16 +147,23 @@ pub fn run(
         )));
     }
     match action {
-        Action::Import { files, replace } => {
+        Action::Import {
+            files,
+            replace,
+            message,
+        } => {
             // Of several files, those before a faulty one would stay in an open transaction.
             source.ensure_no_transaction()?;
-            printer.print(
-                &Importer::new(&files, replace, options)?.import_into(source)?,
-                None,
-            )
+            let mut importer = Importer::new(&files, replace, options)?;
+            importer.message = message.message;
+            printer.print(&importer.import_into(source)?, None)
         }
         Action::Info { types } => {
-            let info = Info::of(&source.snapshot()?, options.model.as_deref(), types)?;
+            let info = Info::of(
+                &source.snapshot_for(options)?,
+                options.model.as_deref(),
+                types,
+            )?;
             printer.print(&info, None)
         }
         Action::Ask(question) => {
@@ -148,25 +178,43 @@ pub fn run(
             new,
             old_model,
             new_model,
+            new_at,
         } => {
             let old = source.model(&naming(&old_model, options), Unnamed::Only)?;
-            let options = naming(&new_model, options);
+            let options = Options {
+                at: new_at,
+                ..naming(&new_model, options)
+            };
             let new = match new.filter(|path| !source.is_at(path)) {
                 Some(path) => Source::open(&path, &options)?.model(&options, Unnamed::Only)?,
                 None => source.model(&options, Unnamed::Only)?,
             };
             printer.print(&old.diff(&new)?, None)
         }
-        Action::Check => printer.print(&source.snapshot()?.check()?, None),
-        Action::Drop => {
+        Action::Check => printer.print(&source.snapshot_for(options)?.check()?, None),
+        Action::Drop(Message { message }) => {
             let name = options.model.clone().unwrap_or_default();
-            source.change(|transaction| Ok(transaction.drop_model(&name)?))?;
+            source.change(message.as_deref(), |transaction| {
+                Ok(transaction.drop_model(&name)?)
+            })?;
             let sentence = format!("Dropped {name}; `compact` gives its space back.");
             printer.print(&Done::new(sentence, [("dropped", name.into())]), None)
         }
+        Action::History { keep, keep_mb } => {
+            if keep.is_some() || keep_mb.is_some() {
+                source.ensure_no_transaction()?;
+                let old = source.database.read()?.history()?.limit;
+                let bytes = keep_mb.map(|megabytes| u64::from(megabytes) * 1_000_000);
+                let limit = HistoryLimit::new(keep.unwrap_or(old.commits), bytes.or(old.bytes));
+                source.database.set_history_limit(limit)?;
+            }
+            printer.print(&source.database.read()?.history()?, None)
+        }
+        Action::Undo => travel(source, Database::undo, printer),
+        Action::Redo => travel(source, Database::redo, printer),
         Action::Backup { destination } => {
             source.ensure_no_transaction()?;
-            source.snapshot()?.backup(&destination)?;
+            source.snapshot_for(options)?.backup(&destination)?;
             printer.print(&backed_up(&destination), None)
         }
         Action::Salvage { destination } => {
@@ -181,11 +229,29 @@ pub fn run(
             source.ensure_no_transaction()?;
             source.database.compact()?;
             printer.print(
-                &Done::new("Compacted.".into(), [("compacted", true.into())]),
+                &Done::new(
+                    "Compacted. The history is gone, so nothing can be undone or redone.".into(),
+                    [("compacted", true.into()), ("history_ended", true.into())],
+                ),
                 None,
             )
         }
     }
+}
+
+fn travel(
+    source: &mut Source,
+    step: fn(&Database) -> stepgraph::Result<u64>,
+    printer: &mut Printer,
+) -> Result<()> {
+    source.ensure_no_transaction()?;
+    let number = step(&source.database)?;
+    let commits = source.database.read()?.history()?.commits;
+    let sentence = match commits.into_iter().find(|commit| commit.number == number) {
+        Some(commit) => format!("Now at commit {number} ({}).", commit.summary),
+        None => "Now before the first commit, with no models.".to_owned(),
+    };
+    printer.print(&Done::new(sentence, [("number", number.into())]), None)
 }
 
 /// The options with `model` in place of theirs, if it is given.

@@ -38,7 +38,9 @@ fn with_source(command: Command) -> Command {
     let any = "A database directory, a Part 21 file, or - for standard input";
     let (name, help) = match command.get_name() {
         "import" => ("DB", "The database directory, which is made if need be"),
-        "check" | "drop" | "backup" | "salvage" | "compact" => ("DB", "The database directory"),
+        "check" | "drop" | "backup" | "salvage" | "compact" | "history" | "undo" | "redo" => {
+            ("DB", "The database directory")
+        }
         _ => ("SRC", any),
     };
     let source = Arg::new(SOURCE)
@@ -85,6 +87,9 @@ pub struct Options {
     /// The model to read, or the name for the one imported
     #[arg(long, global = true, value_name = "NAME")]
     pub model: Option<String>,
+    /// Read the database as the commit with this number left it
+    #[arg(long, global = true, value_name = "NUMBER")]
+    pub at: Option<u64>,
     /// An EXPRESS long form to use in place of the built-in schema
     #[arg(long, global = true, value_name = "FILE.exp")]
     pub schema: Option<PathBuf>,
@@ -144,6 +149,8 @@ pub enum Action {
         /// Overwrite a model of the same name
         #[arg(long)]
         replace: bool,
+        #[command(flatten)]
+        message: Message,
     },
     /// List the models
     Info {
@@ -162,7 +169,7 @@ pub enum Action {
     /// Compare two models by content
     Diff {
         /// The newer side [default: the same source]
-        #[arg(value_name = "NEW_SRC", required_unless_present_any = ["old_model", "new_model"])]
+        #[arg(value_name = "NEW_SRC", required_unless_present_any = ["old_model", "new_model", "at", "new_at"])]
         new: Option<PathBuf>,
         /// The model of the older side
         #[arg(long, value_name = "NAME")]
@@ -170,11 +177,27 @@ pub enum Action {
         /// The model of the newer side
         #[arg(long, value_name = "NAME")]
         new_model: Option<String>,
+        /// The commit of the newer side, as --at is that of the older [default: the current one]
+        #[arg(long, value_name = "NUMBER")]
+        new_at: Option<u64>,
     },
     /// Verify the checksums, and every index against the records
     Check,
     /// Remove the model that --model names
-    Drop,
+    Drop(Message),
+    /// List the commits that can be read or gone back to
+    History {
+        /// From now on keep at most this many commits; a new database keeps 100
+        #[arg(long, value_name = "N")]
+        keep: Option<u64>,
+        /// From now on give earlier commits at most this many megabytes
+        #[arg(long, value_name = "N")]
+        keep_mb: Option<u32>,
+    },
+    /// Go back by one commit
+    Undo,
+    /// Go forward to the commit that was undone last
+    Redo,
     /// Copy a database, even while it is in use
     Backup {
         /// A new or empty directory
@@ -187,8 +210,31 @@ pub enum Action {
         #[arg(value_name = "DEST")]
         destination: PathBuf,
     },
-    /// Give free space back to the file system
+    /// Give free space back to the file system, which ends the history
     Compact,
+}
+
+#[derive(Args)]
+pub struct Message {
+    /// A message for the history
+    #[arg(short, long, value_name = "TEXT")]
+    pub message: Option<String>,
+}
+
+impl Action {
+    /// Whether it works on the last commit only, so that --at makes no sense.
+    pub fn needs_the_present(&self) -> bool {
+        matches!(
+            self,
+            Self::Import { .. }
+                | Self::Drop(_)
+                | Self::History { .. }
+                | Self::Undo
+                | Self::Redo
+                | Self::Salvage { .. }
+                | Self::Compact
+        )
+    }
 }
 
 // A command that only the command line has.

@@ -24,6 +24,7 @@ pub struct Importer<'a> {
     files: &'a [PathBuf],
     options: ImportOptions,
     follow: bool,
+    pub message: Option<String>,
 }
 
 impl<'a> Importer<'a> {
@@ -51,6 +52,7 @@ impl<'a> Importer<'a> {
             files,
             options,
             follow: given.follow,
+            message: None,
         })
     }
 
@@ -81,7 +83,7 @@ impl<'a> Importer<'a> {
     }
 
     pub fn import_into(&self, source: &mut Source) -> Result<Imported> {
-        source.change(|transaction| {
+        source.change(self.message.as_deref(), |transaction| {
             let mut models: Vec<ImportReport> = Vec::new();
             for file in self.files {
                 let added = self.import(transaction, file)?;

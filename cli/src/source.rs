@@ -77,9 +77,17 @@ impl Source {
         })
     }
 
+    /// As of the commit that the options name, if any.
+    pub fn snapshot_for(&mut self, options: &Options) -> Result<Snapshot> {
+        match options.at {
+            Some(number) => Ok(self.database.read()?.at(number)?),
+            None => self.snapshot(),
+        }
+    }
+
     /// The model that the options choose, as they say to read it. Ctrl-C cancels its queries.
     pub fn model(&mut self, options: &Options, unnamed: Unnamed) -> Result<Model> {
-        let snapshot = self.snapshot()?;
+        let snapshot = self.snapshot_for(options)?;
         let file_model = self.file.as_ref().map(|(_, model)| model);
         let file_model = file_model.filter(|name| snapshot.model_names().contains(&name.as_str()));
         let mut model = match (options.model.as_ref().or(file_model), unnamed) {
@@ -105,7 +113,17 @@ impl Source {
     }
 
     /// Makes a change in the open transaction, or else commits it by itself.
-    pub fn change<T>(&mut self, change: impl FnOnce(&mut Transaction) -> Result<T>) -> Result<T> {
+    pub fn change<T>(
+        &mut self,
+        message: Option<&str>,
+        change: impl FnOnce(&mut Transaction) -> Result<T>,
+    ) -> Result<T> {
+        let change = |transaction: &mut Transaction| {
+            message
+                .map(|message| transaction.set_message(message))
+                .transpose()?;
+            change(transaction)
+        };
         if let Some(transaction) = &mut self.transaction {
             return change(transaction);
         }

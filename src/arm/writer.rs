@@ -30,10 +30,11 @@ pub struct ObjectWriter<'t>(Writer<'t>);
 impl Transaction {
     /// Edits a model in ARM terms.
     pub fn objects(&mut self, model: &str) -> ObjectWriter<'_> {
+        let mappings = self.mappings.clone().unwrap_or_else(Mappings::builtin);
         ObjectWriter(Writer {
             transaction: self.stored(),
             model: model.to_owned(),
-            mappings: Mappings::builtin().0,
+            mappings: mappings.0,
         })
     }
 }

@@ -1,8 +1,10 @@
 use std::collections::HashSet;
 use stepgraph_model::BuildError;
 
-use super::{Finding, Severity, ValidateOptions};
-use crate::{Error, ErrorKind, InstanceId, Model, Result, Snapshot, Transaction};
+use stepgraph_validate::{validate, validate_edit};
+
+use super::{Finding, Severity, ValidateOptions, Validation};
+use crate::{Error, ErrorKind, InstanceId, Result, Snapshot, Transaction};
 
 /// Findings that a refusal spells out.
 const QUOTED: usize = 5;
@@ -10,14 +12,12 @@ const QUOTED: usize = 5;
 impl Transaction {
     /// The errors that the changes so far add, each with the name of its model.
     ///
-    /// Real files come with errors of their own, which are left out. Each changed model is
-    /// validated whole, and once more as it was if it has errors now.
+    /// Real files come with errors of their own, which are left out. Of an edited model, only the
+    /// checks that can read what has changed are run. An imported one is validated whole.
     pub fn new_errors(&mut self, options: &ValidateOptions) -> Result<Vec<(String, Finding)>> {
         let options = options.clone().findings_per_rule(usize::MAX);
-        let errors_of = |model: Model| -> Result<Vec<Finding>> {
-            let mut findings = model.validate(&options)?.findings;
-            findings.retain(|finding| finding.severity == Severity::Error);
-            Ok(findings)
+        let errors = |report: Validation| {
+            (report.findings.into_iter()).filter(|finding| finding.severity == Severity::Error)
         };
         let (before, after) = (Snapshot::new(self.stored().base().clone()), self.read()?);
         let mut added = Vec::new();
@@ -25,13 +25,31 @@ impl Transaction {
             if after.stored().shares_model(before.stored(), name) {
                 continue;
             }
-            let mut errors = errors_of(after.model(name)?)?;
-            if !errors.is_empty() && before.model_names().contains(&name) {
-                let old = errors_of(before.model(name)?)?;
-                let known: HashSet<_> = old.iter().flat_map(breaches).collect();
-                errors.retain(|error| breaches(error).any(|breach| !known.contains(&breach)));
-            }
-            added.extend(errors.into_iter().map(|error| (name.to_owned(), error)));
+            let touched = self.stored().touched(name);
+            let arm = |snapshot: &Snapshot| self.configured(snapshot.model(name)?).arm();
+            let (new, old) = match touched {
+                Some(touched) => {
+                    validate_edit(&*arm(&before)?, &*arm(&after)?, &touched, &options)?
+                }
+                None => {
+                    let new = validate(&*arm(&after)?, &options)?;
+                    let has_old = !new.is_valid() && before.model_names().contains(&name);
+                    (
+                        new,
+                        has_old
+                            .then(|| validate(&*arm(&before)?, &options))
+                            .transpose()?,
+                    )
+                }
+            };
+            let old: Vec<_> = old.into_iter().flat_map(errors).collect();
+            let known: HashSet<_> = old.iter().flat_map(breaches).collect();
+            let is_new = |error: &Finding| breaches(error).any(|breach| !known.contains(&breach));
+            added.extend(
+                errors(new)
+                    .filter(is_new)
+                    .map(|error| (name.to_owned(), error)),
+            );
         }
         Ok(added)
     }

@@ -11,10 +11,14 @@ use crate::page::PageRef;
 /// The one mutable thing in a database.
 #[derive(Encode, Decode, Clone, Copy, Debug, Default, PartialEq)]
 pub struct Head {
-    /// The stamp of the last commit; 0 before the first. Pages with later ones are leftovers.
+    /// Counts up with each new head; 0 before the first commit. Pages with later ones are leftovers.
     pub stamp: u64,
     pub catalog: Option<PageRef>,
     pub garbage: Option<PageRef>,
+    /// Since format version 2.
+    pub history: Option<PageRef>,
+    /// The current commit in the history. Undoing changes it, and takes a new stamp too.
+    pub number: u64,
 }
 
 #[derive(Encode, Decode, Clone, Default)]

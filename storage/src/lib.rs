@@ -8,6 +8,7 @@
 mod backend;
 mod cache;
 mod catalog;
+mod history;
 mod page;
 mod pager;
 mod per_process;
@@ -21,6 +22,7 @@ mod upkeep;
 mod write;
 
 pub use backend::sync_directory;
+pub use history::{Commit, History, HistoryLimit};
 pub use read::{
     Edge, Instance, LazyInstance, List, Model, Node, Shape, ShapeId, ShapePart, Slots, TypeSet,
     Typed, ValueRef,

@@ -179,14 +179,80 @@ fn state_of(store: &Store) -> String {
     snapshot.model_names().map(describe).collect()
 }
 
+/// Those of all commits that are kept, by walking each.
 fn live_pages(store: &Store) -> HashSet<PageRef> {
     let snapshot = store.read().unwrap();
-    snapshot
+    let mut pages = HashSet::from_iter(snapshot.head.history);
+    for commit in &snapshot.history().unwrap().commits {
+        pages.extend(
+            snapshot
+                .at_commit(commit.number)
+                .unwrap()
+                .reachable()
+                .unwrap(),
+        );
+        pages.extend(commit.catalog.iter().chain(&commit.changes));
+    }
+    pages
+}
+
+fn keep(store: &Store, commits: u64, bytes: Option<u64>) {
+    let limit = crate::HistoryLimit { commits, bytes };
+    store.write().unwrap().limit_history(limit).unwrap();
+}
+
+#[test]
+fn the_history_holds_exactly_the_pages_of_its_commits() {
+    let (rig, mut rng) = (Rig::default(), fastrand::Rng::with_seed(3));
+    let mut store = rig.open();
+    for round in 0..400 {
+        let name = rng.u8(..3).to_string();
+        let outcome = match rng.u8(..12) {
+            0 | 1 => store.write().unwrap().travel(false).map(drop),
+            2 => store.write().unwrap().travel(true).map(drop),
+            3 => edit(&store, |tx| tx.drop_model(&name)),
+            4 => edit(&store, |tx| {
+                tx.create_model("brief", "S")
+                    .and_then(|()| tx.drop_model("brief"))
+            }),
+            5 | 6 => add_star(&store, &name, rng.usize(..1500)),
+            7 if round % 5 == 0 => store.compact(),
+            7 => {
+                keep(&store, rng.u64(..8), rng.bool().then(|| rng.u64(..90_000)));
+                continue;
+            }
+            8 => {
+                store = rig.open();
+                continue;
+            }
+            _ => edit(&store, |tx| tx.insert(&name, ray("MORE")).map(drop)),
+        };
+        let is_refusal =
+            |error: Error| matches!(error.kind(), ErrorKind::NotFound | ErrorKind::AlreadyExists);
+        assert!(outcome.err().is_none_or(is_refusal));
+        assert_eq!(rig.stored(), live_pages(&store), "round {round}");
+    }
+}
+
+#[test]
+fn the_history_takes_no_more_room_than_it_is_given() {
+    let rig = Rig::default();
+    let store = rig.open();
+    add_star(&store, "a", 1000).unwrap();
+    keep(&store, 100, Some(100_000));
+    for _ in 0..20 {
+        edit(&store, |tx| tx.insert("a", ray("MORE")).map(drop)).unwrap();
+    }
+    let current: HashSet<_> = store
+        .read()
+        .unwrap()
         .reachable()
         .unwrap()
         .into_iter()
-        .chain(snapshot.head.catalog)
-        .collect()
+        .collect();
+    let earlier: Vec<_> = rig.stored().difference(&current).copied().collect();
+    let room = crate::history::bytes_of(&earlier);
+    assert!((60_000..102_000).contains(&room), "{room}");
 }
 
 #[test]
@@ -229,6 +295,7 @@ fn failing_any_one_write_gives_an_error_and_loses_nothing_even_to_a_power_cut() 
 fn old_pages_stay_for_a_snapshot_and_go_after_it() {
     let rig = Rig::default();
     let store = rig.open();
+    keep(&store, 0, None);
     WORKLOAD[0](&store).unwrap();
     let (held, needed) = (store.read().unwrap(), live_pages(&store));
     store
@@ -249,6 +316,7 @@ fn old_pages_stay_for_a_snapshot_and_go_after_it() {
 fn a_large_value_is_read_only_when_asked_for_and_goes_with_its_last_user() {
     let (rig, hub) = (Rig::default(), InstanceId::new(1));
     let store = rig.open();
+    keep(&store, 0, None);
     add_star(&store, "a", 1).unwrap();
     let mesh = |name: &str| {
         vec![Record::new(
@@ -286,7 +354,7 @@ fn a_large_value_is_read_only_when_asked_for_and_goes_with_its_last_user() {
     assert_eq!(blocks(rig.stored()), HashSet::new());
     edit(&store, insert).unwrap();
     edit(&store, |tx| tx.drop_model("a")).unwrap();
-    assert_eq!(rig.stored().len(), 1);
+    assert_eq!(rig.stored().len(), 2, "the catalog and the history");
 }
 
 #[test]

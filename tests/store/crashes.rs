@@ -2,10 +2,10 @@
 
 use std::io::{BufRead, BufReader};
 use std::path::Path;
-use std::process::Stdio;
+use std::process::{Command, Stdio};
 use std::time::Duration;
 
-use stepgraph::{Database, ImportOptions, Record, Result, Value};
+use stepgraph::{Database, HistoryLimit, ImportOptions, Record, Result, Value};
 
 use crate::{assert_sound, child, child_folder, content, repeats, star};
 
@@ -59,6 +59,10 @@ pub fn work_until_failure(folder: &Path, may_compact: bool) -> Result<()> {
     for step in steps_done(&database) + 1.. {
         do_step(&database, step)?;
         println!("acknowledged {step}");
+        if step == 2 {
+            // Short, so that pages are freed and their space is used again.
+            database.set_history_limit(HistoryLimit::new(2, None))?;
+        }
         if may_compact && step % 9 == 0 {
             println!("phase compaction");
             database.compact()?;
@@ -106,18 +110,24 @@ pub fn last_phase(lines: &[String]) -> &str {
 pub fn kill_a_worker(folder: &Path, padding: u32, awaited: &str, delay: Duration) -> Vec<String> {
     let mut command = child(folder);
     command.env(PADDING, padding.to_string());
+    kill(command, |lines| {
+        let mut awaited = lines.filter(|line| line.starts_with(awaited));
+        awaited.next().expect("the worker runs until it is killed");
+        std::thread::sleep(delay);
+    })
+}
+
+/// Kills a process once `wait`, which is given its lines, returns. Gives all that it said.
+pub fn kill(
+    mut command: Command,
+    wait: impl FnOnce(&mut dyn Iterator<Item = String>),
+) -> Vec<String> {
     let mut worker = command.stdout(Stdio::piped()).spawn().unwrap();
     let mut output = BufReader::new(worker.stdout.take().unwrap())
         .lines()
         .map(Result::unwrap);
     let mut lines = Vec::new();
-    while !lines
-        .last()
-        .is_some_and(|line: &String| line.starts_with(awaited))
-    {
-        lines.push(output.next().expect("the worker runs until it is killed"));
-    }
-    std::thread::sleep(delay);
+    wait(&mut output.by_ref().inspect(|line| lines.push(line.clone())));
     worker.kill().unwrap();
     worker.wait().unwrap();
     lines.extend(output);
@@ -166,7 +176,7 @@ fn a_full_disk_is_an_error_that_loses_nothing() {
         // The second run opens a database that is already out of room.
         for _ in 0..2 {
             let worker = child(folder.path());
-            let mut limited = std::process::Command::new("bash");
+            let mut limited = Command::new("bash");
             limited
                 .arg("-c")
                 .arg(format!("trap '' XFSZ; ulimit -f {kibibytes}; exec \"$@\""))

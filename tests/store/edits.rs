@@ -162,3 +162,35 @@ const _: () = {
     const fn is_shareable<T: Send + Sync + 'static>() {}
     is_shareable::<(Database, Snapshot, Model, Transaction, stepgraph::Error)>();
 };
+
+#[test]
+fn no_edit_adds_what_part_21_forbids_but_what_a_file_came_with_may_stay() {
+    let database = Database::in_memory().unwrap();
+    add(
+        &database,
+        "m",
+        &file_of(AP242, "#1=ODD-ONE(.A-B.,1.#QNAN,0);"),
+    );
+    let mut transaction = database.write().unwrap();
+    for (text, culprit) in [
+        ("FOO-BAR()", "FOO-BAR"),
+        ("A((.A-B.))", "A-B"),
+        ("A(B-C(1))", "B-C"),
+        ("A(<http://x/ü y>)", "<http://x/ü y>"),
+        ("A(@A-B)", "@A-B"),
+        ("A(1.#QNAN)", "NaN"),
+    ] {
+        let records = Record::parse_instance(text).unwrap();
+        let refusal = transaction.insert("m", records).unwrap_err();
+        assert!(
+            refusal.message().contains(&format!("`{culprit}`")),
+            "{refusal}"
+        );
+    }
+    let mut update = |text| transaction.update("m", 1.into(), Record::parse_instance(text)?);
+    update("ODD-ONE(.A-B.,1.#QNAN,5)").unwrap();
+    assert_eq!(
+        update("ODD-ONE(.C-D.,0,0)").unwrap_err().kind(),
+        ErrorKind::Invalid
+    );
+}

@@ -10,11 +10,13 @@ mod directories;
 mod edits;
 mod export;
 mod formats;
+mod history;
 mod importing;
 mod large_values;
 #[cfg(target_os = "linux")]
 mod mounts;
 mod random_edits;
+mod removal;
 mod salvage;
 mod sharing;
 mod upkeep;
@@ -23,7 +25,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use stepgraph::{Database, ImportOptions, Model, Record};
+use stepgraph::{Database, HistoryLimit, ImportOptions, Model, Record};
 
 type Content = BTreeMap<u64, Vec<Record>>;
 
@@ -46,6 +48,13 @@ fn star(count: u64, padding: usize) -> String {
 fn add(database: &Database, name: &str, file: &str) {
     database
         .import_reader(name, file.as_bytes(), &ImportOptions::new().replace(true))
+        .unwrap();
+}
+
+/// For tests of space that is used again, which the history would hold on to.
+fn keep_no_history(database: &Database) {
+    database
+        .set_history_limit(HistoryLimit::new(0, None))
         .unwrap();
 }
 

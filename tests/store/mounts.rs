@@ -80,6 +80,7 @@ fn live_through(history: &str, folder: &Path) {
         return copy_folder(&formats::kept(1), folder);
     }
     let database = Database::create(folder).unwrap();
+    crate::keep_no_history(&database);
     add(&database, "old", &star(20_000, 200));
     match history {
         "edited" => (0..300).for_each(|round| {

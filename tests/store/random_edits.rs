@@ -1,14 +1,19 @@
-//! Random edits, commits, aborts and reopenings beside a plain map, with readers watching.
+//! Random edits, aborts, undos, redos, reopenings and kills beside a plain list of states, with
+//! readers watching.
 
 use std::collections::BTreeSet;
+use std::path::Path;
 use std::sync::mpsc;
+use std::time::Instant;
 
 use fastrand::Rng;
-use stepgraph::{Database, ErrorKind, InstanceId, Model, Record, Transaction, Value};
+use stepgraph::{Database, ErrorKind, HistoryLimit, InstanceId, Model, Record, Transaction, Value};
 
-use crate::{Content, add, assert_sound, content, repeats, support};
+use crate::{Content, add, assert_sound, child, child_folder, content, crashes, repeats, support};
 
 const MODEL: &str = "graph";
+const KEPT: usize = 5;
+const FIRST_STEP: &str = "STEPGRAPH_TEST_FIRST_STEP";
 const KINDS: [&str; 3] = ["ALPHA", "BETA", "GAMMA"];
 
 fn references(value: &Value) -> Vec<u64> {
@@ -170,11 +175,149 @@ fn random_edit(rng: &mut Rng, transaction: &mut Transaction, state: &mut Content
     }
 }
 
+/// The history as a plain list of states.
+#[derive(Clone)]
+struct Plain {
+    /// With the number of each commit. The empty database, 0, has no model.
+    states: Vec<(u64, Option<Content>)>,
+    current: usize,
+    last_number: u64,
+}
+
+impl Plain {
+    /// For the second process, which goes on from a database that the first has verified.
+    fn of(database: &Database) -> Self {
+        let snapshot = database.read().unwrap();
+        let state = content(&snapshot.model(MODEL).unwrap());
+        Self {
+            states: vec![(0, Some(state))],
+            current: 0,
+            last_number: 0,
+        }
+    }
+
+    fn state(&self) -> &Content {
+        self.states[self.current].1.as_ref().unwrap()
+    }
+
+    fn commit(&mut self, state: Content) {
+        self.last_number += 1;
+        self.states.truncate(self.current + 1);
+        self.states.push((self.last_number, Some(state)));
+        if self.states.iter().filter(|it| it.0 > 0).count() > KEPT {
+            self.states.drain(..self.states.len() - KEPT);
+        }
+        self.current = self.states.len() - 1;
+    }
+
+    fn travel(&mut self, step: isize) -> Option<u64> {
+        let next = self.current.checked_add_signed(step)?;
+        let number = self.states.get(next)?.0;
+        self.current = next;
+        Some(number)
+    }
+
+    fn matches(&self, database: &Database) -> bool {
+        let history = database.read().unwrap().history().unwrap();
+        let numbers = self
+            .states
+            .iter()
+            .map(|it| it.0)
+            .filter(|&number| number > 0);
+        history.current == self.states[self.current].0
+            && numbers.eq(history.commits.iter().map(|commit| commit.number))
+    }
+
+    fn assert_all_states(&self, database: &Database) {
+        assert!(self.matches(database));
+        let snapshot = database.read().unwrap();
+        assert_equal(&snapshot.model(MODEL).unwrap(), self.state());
+        for (number, state) in &self.states {
+            let model = snapshot.at(*number).unwrap().model(MODEL);
+            assert!(
+                model.ok().map(|model| content(&model)) == *state,
+                "{number}"
+            );
+        }
+        assert_sound(database);
+    }
+}
+
+/// One step, which depends on nothing but its seed and the database. It moves the head at most once.
+fn random_step(
+    seed: u64,
+    database: &Database,
+    plain: &mut Plain,
+    mut watch: impl FnMut(Model, Content),
+) {
+    let rng = &mut Rng::with_seed(seed);
+    match rng.u32(0..20) {
+        0..5 if database.read().unwrap().history().unwrap().current > 1 => {
+            assert_travels(database.undo(), plain, -1)
+        }
+        5..8 => assert_travels(database.redo(), plain, 1),
+        8 => {
+            database.compact().unwrap();
+            plain.states = vec![plain.states.swap_remove(plain.current)];
+            plain.current = 0;
+        }
+        _ => {
+            let (mut transaction, mut state) = (database.write().unwrap(), plain.state().clone());
+            for _ in 0..rng.usize(1..16) {
+                random_edit(rng, &mut transaction, &mut state);
+            }
+            // A refused delete alone would commit nothing.
+            let records = vec![Record::new("ALPHA", [Value::Null])];
+            state.insert(
+                transaction.insert(MODEL, records.clone()).unwrap().get(),
+                records,
+            );
+            if rng.u32(0..3) == 0 {
+                watch(transaction.model(MODEL).unwrap(), state.clone());
+            }
+            if rng.u32(0..4) > 0 {
+                transaction.commit().unwrap();
+                plain.commit(state);
+            }
+        }
+    }
+}
+
+fn assert_travels(outcome: stepgraph::Result<u64>, plain: &mut Plain, step: isize) {
+    let expected = plain.travel(step).ok_or(ErrorKind::NotFound);
+    assert!(child_folder().is_some() || outcome.map_err(|it| it.kind()) == expected);
+}
+
+fn work_until_killed(folder: &Path) {
+    let database = Database::open(folder).unwrap();
+    for step in repeats(FIRST_STEP, 0).. {
+        let mut plain = Plain::of(&database);
+        println!("begins");
+        random_step(step, &database, &mut plain, |_, _| {});
+        println!("acknowledged");
+    }
+}
+
+/// Gives the number of steps that the worker acknowledged.
+fn kill_a_worker(folder: &Path, first_step: u64, rng: &mut Rng) -> usize {
+    let mut worker = child(folder);
+    worker.env(FIRST_STEP, first_step.to_string());
+    // Timed by the worker's own pace, so that any part of a step is hit on any machine.
+    let said = crashes::kill(worker, |lines| {
+        let mut moments = lines
+            .filter(|line| line.ends_with("begins"))
+            .map(|_| Instant::now());
+        let (second, third) = (moments.nth(1).unwrap(), moments.next().unwrap());
+        std::thread::sleep((third - second).mul_f64(rng.f64() * 2.0));
+    });
+    said.iter().filter(|line| *line == "acknowledged").count()
+}
+
 fn run(seed: u64) {
     let (rng, folder) = (&mut Rng::with_seed(seed), tempfile::tempdir().unwrap());
     let gap = if seed.is_multiple_of(2) { 1 } else { 1 << 33 };
     let ids: Vec<_> = (1..=1900).map(|n| n * gap + rng.u64(0..gap)).collect();
-    let mut committed: Content = ids
+    let first: Content = ids
         .iter()
         .map(|&id| (id, random_records(rng, &ids)))
         .collect();
@@ -184,13 +327,22 @@ fn run(seed: u64) {
             records.iter().map(Record::to_string).collect::<String>()
         )
     };
-    let mut lines: Vec<_> = committed.iter().map(line).collect();
+    let mut lines: Vec<_> = first.iter().map(line).collect();
     rng.shuffle(&mut lines);
-    add(
-        &Database::create(folder.path()).unwrap(),
-        MODEL,
-        &support::file_of("GRAPH", &lines.concat()),
-    );
+    // The twin takes the steps of a killed worker, which gives the plain list their new ids.
+    let twin = Database::in_memory().unwrap();
+    for database in [&Database::create(folder.path()).unwrap(), &twin] {
+        database
+            .set_history_limit(HistoryLimit::new(KEPT as u64, None))
+            .unwrap();
+        add(database, MODEL, &support::file_of("GRAPH", &lines.concat()));
+    }
+    let mut plain = Plain {
+        states: vec![(0, None), (1, Some(first))],
+        current: 1,
+        last_number: 1,
+    };
+    let mut step = seed << 20;
 
     for _ in 0..3 {
         let database = Database::open(folder.path()).unwrap();
@@ -201,46 +353,36 @@ fn run(seed: u64) {
                 .into_iter()
                 .for_each(|(model, expected)| assert_equal(&model, &expected))
         });
-        for _ in 0..5 {
-            to_reader
-                .send((
-                    database.read().unwrap().model(MODEL).unwrap(),
-                    committed.clone(),
-                ))
-                .unwrap();
-            let (mut transaction, mut state) = (database.write().unwrap(), committed.clone());
-            for _ in 0..rng.usize(1..16) {
-                random_edit(rng, &mut transaction, &mut state);
+        let watch = |model, state| to_reader.send((model, state)).unwrap();
+        for _ in 0..6 {
+            if let (number, Some(state)) = &plain.states[rng.usize(..plain.states.len())] {
+                let old = database.read().unwrap().at(*number).unwrap();
+                watch(old.model(MODEL).unwrap(), state.clone());
             }
-            if rng.u32(0..3) == 0 {
-                to_reader
-                    .send((transaction.model(MODEL).unwrap(), state.clone()))
-                    .unwrap();
-            }
-            if rng.u32(0..4) > 0 {
-                transaction.commit().unwrap();
-                committed = state;
-            }
+            random_step(step, &twin, &mut plain.clone(), |_, _| {});
+            random_step(step, &database, &mut plain, watch);
+            assert!(plain.matches(&database));
+            step += 1;
         }
-        drop(to_reader);
+        drop((to_reader, database));
         reader.join().unwrap();
-        if rng.bool() {
-            database.compact().unwrap();
+
+        let acknowledged = kill_a_worker(folder.path(), step, rng);
+        let database = Database::open(folder.path()).unwrap();
+        for taken in 0..=acknowledged {
+            if taken < acknowledged || !plain.matches(&database) {
+                random_step(step, &twin, &mut plain, |_, _| {});
+                step += 1;
+            }
         }
-        assert_sound(&database);
+        plain.assert_all_states(&database);
     }
-    assert_equal(
-        &Database::open(folder.path())
-            .unwrap()
-            .read()
-            .unwrap()
-            .model(MODEL)
-            .unwrap(),
-        &committed,
-    );
 }
 
 #[test]
-fn records_and_indexes_follow_a_plain_map_and_a_brute_force_scan() {
-    (0..repeats("STEPGRAPH_TEST_SEEDS", 4)).for_each(run);
+fn edits_undos_and_kills_follow_a_plain_list_of_states() {
+    match child_folder() {
+        Some(folder) => work_until_killed(&folder),
+        None => (0..repeats("STEPGRAPH_TEST_SEEDS", 4)).for_each(run),
+    }
 }

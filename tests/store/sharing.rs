@@ -7,7 +7,10 @@ use std::process::{Child, ChildStdout, Stdio};
 
 use stepgraph::{Database, ErrorKind, ImportOptions, Record, Snapshot, Value};
 
-use crate::{add, assert_sound, child, child_folder, content, files_under, size_of_folder, star};
+use crate::{
+    add, assert_sound, child, child_folder, content, files_under, keep_no_history, size_of_folder,
+    star,
+};
 
 /// A second process that says a line, and waits for one, at each of its steps.
 struct Peer(Child, BufReader<ChildStdout>);
@@ -129,6 +132,7 @@ fn a_snapshot_outlasts_writers_and_its_space_is_reused_once_its_process_is_kille
         }
         size_of_folder(folder.path())
     };
+    keep_no_history(&Database::create(folder.path()).unwrap());
     let single = replace(0..1);
     let mut reader = Peer::start(folder.path());
     reader.await_word("holding");

@@ -5,6 +5,7 @@ mod evaluator;
 mod ifc;
 mod modules;
 mod reports;
+mod scoped;
 mod structure;
 #[path = "../support/mod.rs"]
 mod support;

@@ -1,6 +1,7 @@
 //! Runs every workload on one file. Nothing is timed until the contestants agree on its answer.
 
 mod concurrent;
+mod editing;
 mod meshes;
 mod opening;
 
@@ -10,7 +11,7 @@ use stepgraph::Database;
 
 use crate::child::MODEL;
 use crate::contestants::sqlite::{self, Sqlite};
-use crate::contestants::{Arrays, Contestant, OURS, Ours, SQLITE, Task};
+use crate::contestants::{Arrays, Contestant, OURS, Ours, Task};
 use crate::data::{Data, Probes, Source};
 use crate::report::{Kind, Row, Section};
 use crate::{Result, Tally, Timer};
@@ -105,8 +106,10 @@ impl Bench<'_> {
         if self.wants(concurrent::TWO_THREADS) {
             self.two_threads(&database, &probes)?;
         }
-        if let Some(editable) = probes.editable.filter(|_| self.settings.only.is_none()) {
+        if let Some(editable) = probes.editable.filter(|_| self.wants(editing::EDIT)) {
             self.edits(&database, editable)?;
+        }
+        if probes.editable.is_some() && self.settings.only.is_none() {
             self.reads_during_import(&database, &probes)?;
         }
         Ok(())
@@ -156,30 +159,6 @@ impl Bench<'_> {
                 );
             }
         }
-        Ok(())
-    }
-
-    fn edits(&mut self, database: &Database, (id, attribute): (u64, &str)) -> Result<()> {
-        let (timer, sqlite) = (
-            Timer {
-                cpu_time: false,
-                ..self.settings.timer
-            },
-            Sqlite::open(&self.sqlite)?,
-        );
-        let mut texts = (0..).map(|count| format!("edit {count}"));
-        let mut next = move || texts.next().unwrap_or_default();
-        let ours = timer.seconds(|| {
-            let mut transaction = database.write()?;
-            transaction.set(MODEL, id.into(), attribute, next())?;
-            Ok(transaction.commit()?)
-        })?;
-        let theirs = timer.seconds(|| sqlite.edit(id, &next()))?;
-        self.add(
-            "durable edit of one instance",
-            Kind::Other,
-            [(OURS, ours), (SQLITE, theirs)],
-        );
         Ok(())
     }
 }

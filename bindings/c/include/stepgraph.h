@@ -209,12 +209,47 @@ void stepgraph_cancel_set(const struct StepgraphCancel *cancel, bool cancelled);
 
 void stepgraph_cancel_free(struct StepgraphCancel *cancel);
 
+// Lists the commits that are kept, as JSON: `{"commits": [{"number", "time", "summary",
+// "message", "undone"}], "current", "limit"}`.
+StepgraphStatus stepgraph_history(const struct StepgraphDatabase *database, char **out);
+
+// Goes back by one commit, and gives the number of the one that is current then.
+StepgraphStatus stepgraph_undo(const struct StepgraphDatabase *database, uint64_t *out);
+
+// The reverse of `stepgraph_undo`. A new commit ends the chance to redo.
+StepgraphStatus stepgraph_redo(const struct StepgraphDatabase *database, uint64_t *out);
+
+// Keeps at most `commits` commits, in at most `bytes` bytes. With 0 for `bytes`, the room is the
+// size of the live data or 256 MB, whichever is more.
+StepgraphStatus stepgraph_set_history_limit(const struct StepgraphDatabase *database,
+                                            uint64_t commits,
+                                            uint64_t bytes);
+
 // A model as of the last commit. With a NULL `name` it is the only one, or the root of a followed
 // import. `cancel`, which may be NULL, stops its paths and questions.
 StepgraphStatus stepgraph_read(const struct StepgraphDatabase *database,
                                const char *name,
                                const struct StepgraphCancel *cancel,
                                struct StepgraphModel **out);
+
+// As `stepgraph_read`, as of the commit with the number `commit`.
+StepgraphStatus stepgraph_read_at(const struct StepgraphDatabase *database,
+                                  uint64_t commit,
+                                  const char *name,
+                                  const struct StepgraphCancel *cancel,
+                                  struct StepgraphModel **out);
+
+// What a cascade from these instances would take, as JSON: `{"deleted", "kinds", "changed",
+// "anchors", "dependents"}`.
+StepgraphStatus stepgraph_preview_cascade(const struct StepgraphModel *model,
+                                          const uint64_t *instances,
+                                          size_t count,
+                                          char **out);
+
+// What `stepgraph_remove_part` would take with its dependents, as JSON of the same form.
+StepgraphStatus stepgraph_preview_part_removal(const struct StepgraphModel *model,
+                                               uint64_t product,
+                                               char **out);
 
 // Frees the model, and with it the pages that its values point into.
 void stepgraph_model_free(struct StepgraphModel *model);
@@ -284,6 +319,18 @@ StepgraphStatus stepgraph_write(const struct StepgraphDatabase *database,
 // and its handle still has to be freed.
 StepgraphStatus stepgraph_commit(struct StepgraphTransaction *transaction);
 
+// As `stepgraph_commit`, unless the changes add validation errors. Then nothing is committed,
+// and the message names them.
+StepgraphStatus stepgraph_commit_if_valid(struct StepgraphTransaction *transaction);
+
+// Gives the commit a message for the history.
+StepgraphStatus stepgraph_set_message(struct StepgraphTransaction *transaction,
+                                      const char *message);
+
+// Adds the ARM types of a mapping file, for the objects that the transaction writes, the models
+// that it gives and its validation. It may be called for several files.
+StepgraphStatus stepgraph_add_mappings(struct StepgraphTransaction *transaction, const char *file);
+
 // Frees the transaction, and undoes it unless it was committed.
 void stepgraph_transaction_free(struct StepgraphTransaction *transaction);
 
@@ -330,12 +377,22 @@ StepgraphStatus stepgraph_set(struct StepgraphTransaction *transaction,
                               const char *attribute,
                               const char *value);
 
-// Deletes instances. Whatever else refers to them goes too with `cascade`, and is an error without.
+// Deletes instances. Any other referrer is an error. With `cascade` it goes too, unless it can
+// stand without them, as a list that has other members can.
 StepgraphStatus stepgraph_delete(struct StepgraphTransaction *transaction,
                                  const char *model,
                                  const uint64_t *instances,
                                  size_t count,
                                  bool cascade);
+
+// Removes a product with its usages and all that only it needs, and reports as
+// `stepgraph_preview_cascade` does. Zone memberships, connections and the like that name it are
+// an error, unless `with_dependents` lets them go too.
+StepgraphStatus stepgraph_remove_part(struct StepgraphTransaction *transaction,
+                                      const char *model,
+                                      uint64_t product,
+                                      bool with_dependents,
+                                      char **out);
 
 // Adds an ARM object, with the instances that its mapping calls for, and gives its id.
 StepgraphStatus stepgraph_create_object(struct StepgraphTransaction *transaction,

@@ -9,6 +9,7 @@
 
 mod arguments;
 mod database;
+mod history;
 mod model;
 mod status;
 mod transaction;

@@ -2,7 +2,8 @@ use std::ffi::c_char;
 use std::mem::MaybeUninit;
 
 use stepgraph::path::QueryOptions;
-use stepgraph::{Instance, Result, ValueRef};
+use stepgraph::{Instance, Result, Snapshot, ValueRef};
+use stepgraph_json::to_json;
 
 use crate::arguments::{Text, array, give, give_string, ids, needed};
 use crate::database::{Cancel, Database};
@@ -26,13 +27,66 @@ pub extern "C" fn stepgraph_read(
     out: Option<&mut MaybeUninit<Box<Model>>>,
 ) -> Status {
     give(out, || {
-        let snapshot = needed(database, "database")?.0.read()?;
-        let model = match name.optional("name")? {
-            Some(name) => snapshot.model(name)?,
-            None => snapshot.root_model()?,
-        };
-        let watching = cancel.map(|cancel| model.with_cancel(&cancel.0));
-        Ok(Box::new(Model(watching.unwrap_or(model))))
+        model_of(&needed(database, "database")?.0.read()?, name, cancel)
+    })
+}
+
+/// As `stepgraph_read`, as of the commit with the number `commit`.
+#[unsafe(no_mangle)]
+pub extern "C" fn stepgraph_read_at(
+    database: Option<&Database>,
+    commit: u64,
+    name: Text,
+    cancel: Option<&Cancel>,
+    out: Option<&mut MaybeUninit<Box<Model>>>,
+) -> Status {
+    give(out, || {
+        model_of(
+            &needed(database, "database")?.0.read()?.at(commit)?,
+            name,
+            cancel,
+        )
+    })
+}
+
+fn model_of(snapshot: &Snapshot, name: Text, cancel: Option<&Cancel>) -> Result<Box<Model>> {
+    let model = match name.optional("name")? {
+        Some(name) => snapshot.model(name)?,
+        None => snapshot.root_model()?,
+    };
+    let watching = cancel.map(|cancel| model.with_cancel(&cancel.0));
+    Ok(Box::new(Model(watching.unwrap_or(model))))
+}
+
+/// What a cascade from these instances would take, as JSON: `{"deleted", "kinds", "changed",
+/// "anchors", "dependents"}`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn stepgraph_preview_cascade(
+    model: Option<&Model>,
+    instances: *const u64,
+    count: usize,
+    out: Option<&mut MaybeUninit<*mut c_char>>,
+) -> Status {
+    give_string(out, || {
+        // SAFETY: by the contract an array has the length that comes with it.
+        let instances = ids(unsafe { array(instances, count, "instances") }?);
+        to_json(&needed(model, "model")?.0.preview_cascade(&instances)?)
+    })
+}
+
+/// What `stepgraph_remove_part` would take with its dependents, as JSON of the same form.
+#[unsafe(no_mangle)]
+pub extern "C" fn stepgraph_preview_part_removal(
+    model: Option<&Model>,
+    product: u64,
+    out: Option<&mut MaybeUninit<*mut c_char>>,
+) -> Status {
+    give_string(out, || {
+        to_json(
+            &needed(model, "model")?
+                .0
+                .preview_part_removal(product.into())?,
+        )
     })
 }
 

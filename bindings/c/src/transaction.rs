@@ -2,7 +2,9 @@ use std::ffi::{c_char, c_void};
 use std::mem::MaybeUninit;
 use std::sync::atomic::{AtomicPtr, Ordering};
 
-use stepgraph::{InstanceId, Progress, Record, Result, Value};
+use stepgraph::arm::Mappings;
+use stepgraph::validation::ValidateOptions;
+use stepgraph::{Dependents, InstanceId, Progress, Record, Result, Value};
 use stepgraph_json::{Hooks, invalid, to_json};
 
 use crate::arguments::{Text, array, give, give_string, ids, needed};
@@ -11,7 +13,10 @@ use crate::model::Model;
 use crate::status::{Status, guard, release};
 
 /// Changes that become durable together. A call that is refused changes nothing.
-pub struct Transaction(Option<stepgraph::Transaction>);
+pub struct Transaction {
+    open: Option<stepgraph::Transaction>,
+    mappings: Option<Mappings>,
+}
 
 /// The stages of an import, in their order. Later versions may add stages.
 #[repr(i32)]
@@ -36,7 +41,7 @@ pub struct Field {
 }
 
 fn take(handle: &mut Transaction) -> Result<stepgraph::Transaction> {
-    let open = handle.0.take();
+    let open = handle.open.take();
     open.ok_or_else(|| invalid("the transaction has ended"))
 }
 
@@ -48,7 +53,7 @@ fn edit<T>(
     let handle = needed(handle, "transaction")?;
     let mut transaction = take(handle)?;
     let outcome = change(&mut transaction);
-    handle.0 = Some(transaction);
+    handle.open = Some(transaction);
     outcome
 }
 
@@ -67,7 +72,10 @@ pub extern "C" fn stepgraph_write(
 ) -> Status {
     give(out, || {
         let transaction = needed(database, "database")?.0.write()?;
-        Ok(Box::new(Transaction(Some(transaction))))
+        Ok(Box::new(Transaction {
+            open: Some(transaction),
+            mappings: None,
+        }))
     })
 }
 
@@ -76,6 +84,40 @@ pub extern "C" fn stepgraph_write(
 #[unsafe(no_mangle)]
 pub extern "C" fn stepgraph_commit(transaction: Option<&mut Transaction>) -> Status {
     guard(|| take(needed(transaction, "transaction")?)?.commit())
+}
+
+/// As `stepgraph_commit`, unless the changes add validation errors. Then nothing is committed,
+/// and the message names them.
+#[unsafe(no_mangle)]
+pub extern "C" fn stepgraph_commit_if_valid(transaction: Option<&mut Transaction>) -> Status {
+    guard(|| take(needed(transaction, "transaction")?)?.commit_if_valid(&ValidateOptions::new()))
+}
+
+/// Gives the commit a message for the history.
+#[unsafe(no_mangle)]
+pub extern "C" fn stepgraph_set_message(
+    transaction: Option<&mut Transaction>,
+    message: Text,
+) -> Status {
+    guard(|| edit(transaction, |tx| tx.set_message(message.get("message")?)))
+}
+
+/// Adds the ARM types of a mapping file, for the objects that the transaction writes, the models
+/// that it gives and its validation. It may be called for several files.
+#[unsafe(no_mangle)]
+pub extern "C" fn stepgraph_add_mappings(
+    transaction: Option<&mut Transaction>,
+    file: Text,
+) -> Status {
+    guard(|| {
+        let handle = needed(transaction, "transaction")?;
+        let mappings = handle.mappings.clone().unwrap_or_else(Mappings::builtin);
+        let mappings = mappings.with_file(file.get("file")?)?;
+        let mut open = take(handle)?;
+        open.set_mappings(&mappings);
+        (handle.open, handle.mappings) = (Some(open), Some(mappings));
+        Ok(())
+    })
 }
 
 /// Frees the transaction, and undoes it unless it was committed.
@@ -205,7 +247,8 @@ pub extern "C" fn stepgraph_set(
     })
 }
 
-/// Deletes instances. Whatever else refers to them goes too with `cascade`, and is an error without.
+/// Deletes instances. Any other referrer is an error. With `cascade` it goes too, unless it can
+/// stand without them, as a list that has other members can.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn stepgraph_delete(
     transaction: Option<&mut Transaction>,
@@ -221,6 +264,29 @@ pub unsafe extern "C" fn stepgraph_delete(
         edit(transaction, |tx| match cascade {
             true => tx.delete_cascading(model, &instances).map(drop),
             false => tx.delete(model, &instances),
+        })
+    })
+}
+
+/// Removes a product with its usages and all that only it needs, and reports as
+/// `stepgraph_preview_cascade` does. Zone memberships, connections and the like that name it are
+/// an error, unless `with_dependents` lets them go too.
+#[unsafe(no_mangle)]
+pub extern "C" fn stepgraph_remove_part(
+    transaction: Option<&mut Transaction>,
+    model: Text,
+    product: u64,
+    with_dependents: bool,
+    out: Option<&mut MaybeUninit<*mut c_char>>,
+) -> Status {
+    let dependents = if with_dependents {
+        Dependents::Remove
+    } else {
+        Dependents::Refuse
+    };
+    give_string(out, || {
+        edit(transaction, |tx| {
+            to_json(&tx.remove_part(model.get("model")?, product.into(), dependents)?)
         })
     })
 }

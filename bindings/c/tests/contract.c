@@ -229,6 +229,58 @@ static void edits_show_in_their_transaction_alone(StepgraphDatabase *database) {
     stepgraph_model_free(model);
 }
 
+static void holds(char *json, const char *words) {
+    CHECK(strstr(json, words));
+    stepgraph_string_free(json);
+}
+
+static void a_removal_is_previewed_validated_and_undone(StepgraphDatabase *database) {
+    StepgraphTransaction *transaction;
+    StepgraphModel *model;
+    StepgraphField tool[] = {{"id", "'T-1'"}, {"name", "'Wrench'"}};
+    FILE *mapping;
+    char *json;
+    uint64_t tank = 115, rib = 130, number;
+
+    OK(stepgraph_write(database, &transaction));
+    FAILS(stepgraph_add_mappings(transaction, "no-such.map"), NOT_FOUND, "no-such.map");
+    FAILS(stepgraph_create_object(transaction, "aircraft", "Tool", tool, 2, &number), NOT_FOUND, "Tool");
+    CHECK((mapping = fopen("tools.map", "w")));
+    fputs("module 9001 Tools\nentity Tool subtype of Product\nmap 1 Tool\n"
+          "    product {product <- product_related_product_category.products\n"
+          "    product_related_product_category <= product_category product_category.name = 'tool'}\n",
+          mapping);
+    fclose(mapping);
+    OK(stepgraph_add_mappings(transaction, "tools.map"));
+    OK(stepgraph_create_object(transaction, "aircraft", "Tool", tool, 2, &number));
+    OK(stepgraph_set(transaction, "aircraft", tank, "name", "7"));
+    FAILS(stepgraph_commit_if_valid(transaction), INVALID, "structure.attribute_type");
+    stepgraph_transaction_free(transaction);
+
+    OK(stepgraph_write(database, &transaction));
+    FAILS(stepgraph_remove_part(transaction, "aircraft", tank, false, &json), REFERENCED, "In_zone");
+    OK(stepgraph_remove_part(transaction, "aircraft", tank, true, &json));
+    holds(json, "\"IN_ZONE\":2");
+    OK(stepgraph_set_message(transaction, "No tanks"));
+    OK(stepgraph_commit_if_valid(transaction));
+    stepgraph_transaction_free(transaction);
+    OK(stepgraph_history(database, &json));
+    holds(json, "No tanks");
+
+    OK(stepgraph_read_at(database, 1, NULL, NULL, &model));
+    OK(stepgraph_preview_part_removal(model, tank, &json));
+    holds(json, "\"IN_ZONE\":2");
+    OK(stepgraph_preview_cascade(model, &rib, 1, &json));
+    holds(json, "\"changed\":[\"#1400\"]");
+    stepgraph_model_free(model);
+
+    OK(stepgraph_undo(database, &number));
+    CHECK(number == 1);
+    OK(stepgraph_redo(database, &number));
+    OK(stepgraph_set_history_limit(database, 1, 0));
+    FAILS(stepgraph_undo(database, &number), NOT_FOUND, "nothing to undo");
+}
+
 int main(int count, char **arguments) {
     StepgraphDatabase *aircraft;
 
@@ -239,6 +291,7 @@ int main(int count, char **arguments) {
     a_cancelled_import_changes_nothing(aircraft, arguments[1]);
     questions_refuse_what_they_do_not_take(aircraft);
     edits_show_in_their_transaction_alone(aircraft);
+    a_removal_is_previewed_validated_and_undone(aircraft);
     stepgraph_database_free(aircraft);
     return 0;
 }

@@ -2,7 +2,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
 use pyo3::prelude::*;
-use stepgraph::{CancelToken, Snapshot};
+use stepgraph::{CancelToken, HistoryLimit, Snapshot};
 use stepgraph_json::to_json;
 
 use crate::errors::Result;
@@ -93,17 +93,38 @@ impl Database {
         Ok(json::to_python(py, &models)?)
     }
 
-    fn model(&self, py: Python<'_>, name: Option<&str>) -> Result<Model> {
-        let model = self.detached(py, |database| match name {
-            Some(name) => database.read()?.model(name),
-            None => database.read()?.root_model(),
+    fn model(&self, py: Python<'_>, name: Option<&str>, at: Option<u64>) -> Result<Model> {
+        let model = self.detached(py, |database| {
+            let last = database.read()?;
+            let snapshot = at.map(|number| last.at(number)).unwrap_or(Ok(last))?;
+            name.map_or_else(|| snapshot.root_model(), |name| snapshot.model(name))
         })?;
         Model::new(&self.session, model)
     }
 
-    fn write(&self, py: Python<'_>, mappings: Vec<PathBuf>) -> Result<Transaction> {
+    fn history<'py>(&self, py: Python<'py>) -> Result<Bound<'py, PyAny>> {
+        let history = self.detached(py, |database| to_json(&database.read()?.history()?))?;
+        Ok(json::to_python(py, &history)?)
+    }
+
+    fn undo(&self, py: Python<'_>) -> Result<u64> {
+        self.detached(py, stepgraph::Database::undo)
+    }
+
+    fn redo(&self, py: Python<'_>) -> Result<u64> {
+        self.detached(py, stepgraph::Database::redo)
+    }
+
+    fn set_history_limit(&self, py: Python<'_>, commits: u64, bytes: Option<u64>) -> Result<()> {
+        let limit = HistoryLimit::new(commits, bytes);
+        self.detached(py, |database| database.set_history_limit(limit))
+    }
+
+    fn write(&self, py: Python<'_>, mappings: Vec<PathBuf>, message: &str) -> Result<Transaction> {
         let mappings = py.detach(|| crate::model::load_mappings(&mappings))?;
-        let transaction = self.detached(py, stepgraph::Database::write)?;
+        let mut transaction = self.detached(py, stepgraph::Database::write)?;
+        transaction.set_message(message)?;
+        transaction.set_mappings(&mappings);
         Transaction::new(&self.session, transaction, mappings)
     }
 

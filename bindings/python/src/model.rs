@@ -146,6 +146,24 @@ impl Model {
         Ok(Instance::new(self, id?))
     }
 
+    fn preview_cascade<'py>(
+        &self,
+        py: Python<'py>,
+        items: Vec<String>,
+    ) -> Result<Bound<'py, PyAny>> {
+        let removal = self.run(py, |model| {
+            to_json(&model.preview_cascade(&find_all(model, &items)?)?)
+        })?;
+        Ok(json::to_python(py, &removal)?)
+    }
+
+    fn preview_part_removal<'py>(&self, py: Python<'py>, part: &str) -> Result<Bound<'py, PyAny>> {
+        let removal = self.run(py, |model| {
+            to_json(&model.preview_part_removal(model.find(part)?)?)
+        })?;
+        Ok(json::to_python(py, &removal)?)
+    }
+
     fn instances(&self, py: Python<'_>, entity: Option<&str>) -> Result<Vec<Instance>> {
         let list = |Lane { model, cancel }: &Lane| {
             let found = entity.map_or_else(|| model.instances(), |it| model.instances_of(it))?;

@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, MutexGuard, TryLockError};
 use pyo3::prelude::*;
 use stepgraph::arm::{Mappings, ObjectWriter};
 use stepgraph::validation::ValidateOptions;
-use stepgraph::{CancelToken, Error, ErrorKind, InstanceId, Phase, Progress, Value};
+use stepgraph::{CancelToken, Dependents, Error, ErrorKind, InstanceId, Phase, Progress, Value};
 use stepgraph_json::{Hooks, to_json};
 
 use crate::errors::{Failure, Result, advised};
@@ -68,9 +68,7 @@ impl Transaction {
         for (name, value) in &attributes {
             values.push((name.as_str(), origin.value(value)?));
         }
-        self.edit(py, |tx| {
-            edit(tx.objects(model).with_mappings(&self.mappings), &values)
-        })
+        self.edit(py, |tx| edit(tx.objects(model), &values))
     }
 
     fn origin(&self, model: &str) -> Origin {
@@ -229,6 +227,25 @@ impl Transaction {
             false => tx.delete(model, &ids).map(|()| ids),
         })?;
         refs(py, deleted)
+    }
+
+    fn remove_part<'py>(
+        &self,
+        py: Python<'py>,
+        model: &str,
+        part: &str,
+        with_dependents: bool,
+    ) -> Result<Any<'py>> {
+        let dependents = if with_dependents {
+            Dependents::Remove
+        } else {
+            Dependents::Refuse
+        };
+        let removal = self.edit(py, |tx| {
+            let product = tx.model(model)?.find(part)?;
+            to_json(&tx.remove_part(model, product, dependents)?)
+        })?;
+        Ok(json::to_python(py, &removal)?)
     }
 
     fn create_object<'py>(

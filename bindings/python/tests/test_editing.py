@@ -152,3 +152,25 @@ def test_a_mapping_file_adds_a_type(db: Database, tmp_path: Path) -> None:
     assert [tool.id for tool in db.model().with_mappings(mapping).objects("Tool")] == ["JIG"]
     with pytest.raises(stepgraph.NotFoundError):
         db.objects("Tool")
+
+
+def test_a_commit_is_read_again_undone_and_redone(db: Database) -> None:
+    with db.write(message="Renamed") as tx:
+        tx.set(133, "name", "Front spar")
+    assert [it["message"] for it in db.history()["commits"]] == [None, "Renamed"]
+    assert db.model(at=1).find("SPAR").name == "Main spar"
+    assert (db.undo(), db.find("SPAR").name) == (1, "Main spar")
+    assert (db.redo(), db.find("SPAR").name) == (2, "Front spar")
+    db.set_history_limit(1)
+    with pytest.raises(stepgraph.NotFoundError, match="nothing to undo"):
+        db.undo()
+
+
+def test_a_part_goes_with_its_dependents_only_on_request(db: Database) -> None:
+    assert db.preview_cascade("RIB")["changed"] == ["#1400"]
+    preview = db.preview_part_removal("FUEL-TANK")
+    with db.write() as tx:
+        with pytest.raises(stepgraph.ReferencedError, match="In_zone"):
+            tx.remove_part("FUEL-TANK")
+        assert tx.remove_part("FUEL-TANK", with_dependents=True) == preview
+    assert preview["kinds"]["IN_ZONE"] == 2

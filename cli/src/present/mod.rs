@@ -2,9 +2,11 @@
 
 mod database;
 mod diff;
+mod editing;
 mod questions;
 mod validation;
 
 pub use database::{Done, Imported, Info};
+pub use editing::{Removed, instances};
 pub use questions::{Drawn, PathResults};
 pub use validation::{FINDINGS_SHOWN, Findings};

@@ -1,33 +1,37 @@
 //! Changes, which only happen between `begin` and `commit`.
 
+use serde::Serialize;
 use stepgraph::arm::ObjectWriter;
+use stepgraph::validation::ValidateOptions;
 use stepgraph::{InstanceId, Record, Transaction, Value};
 
 use super::results::{is_name_character, stands_for_a_result};
 use super::session::Session;
 use super::words::{self, Word};
+use crate::actions::ensure_not_in_the_past;
 use crate::args::Options;
 use crate::failure::{Failure, Result, remark};
+use crate::output::Answer;
 use crate::present::Done;
-use crate::questions::find_all;
 use crate::source::mappings;
-use crate::text::{counted, joined};
-
-pub enum Removal {
-    Instances,
-    WithReferrers,
-    Objects,
-}
+use crate::text::counted;
 
 impl Session {
-    pub fn begin(&mut self) -> Result<()> {
+    pub fn begin(&mut self, options: &Options) -> Result<()> {
+        ensure_not_in_the_past("begin", options)?;
         self.source.ensure_no_transaction()?;
         self.source.transaction = Some(self.source.write()?);
         self.has_failed_in_transaction = false;
         Ok(())
     }
 
-    pub fn commit(&mut self) -> Result<()> {
+    pub fn commit(&mut self, validates: bool, message: Option<String>) -> Result<()> {
+        if let Some(message) = message {
+            self.transaction()?.set_message(&message)?;
+        }
+        if validates {
+            self.ensure_no_new_errors()?;
+        }
         let transaction = self.source.transaction.take().ok_or_else(no_transaction)?;
         // At a terminal the user has seen the error. A script has just gone on.
         if self.has_failed_in_transaction && !self.is_interactive {
@@ -36,12 +40,33 @@ impl Session {
             ));
         }
         transaction.commit()?;
+        self.remark_if_throwaway();
+        self.report(Done::new("Committed.".into(), [("committed", true.into())]))
+    }
+
+    /// A refusal leaves the transaction open, so that the user can mend it.
+    fn ensure_no_new_errors(&mut self) -> Result<()> {
+        const QUOTED: usize = 10;
+        let mappings = mappings(&self.defaults)?;
+        let transaction = self.transaction()?;
+        transaction.set_mappings(&mappings);
+        let errors = transaction.new_errors(&ValidateOptions::new())?;
+        if errors.is_empty() {
+            return Ok(());
+        }
+        let mut message = format!("the changes add {}", counted(errors.len(), "error"));
+        for (model, error) in errors.iter().take(QUOTED) {
+            message += &format!("\n  {model}: {}: {}", error.rule, error.message);
+        }
+        Err(Failure::new(message).help("mend them and commit again, or end with `rollback`"))
+    }
+
+    pub fn remark_if_throwaway(&self) {
         if self.source.directory.is_none() {
             remark(
                 "this database is in memory only: keep the changes with `export -o FILE` or `backup DIR`",
             );
         }
-        self.report(Done::new("Committed.".into(), [("committed", true.into())]))
     }
 
     pub fn rollback(&mut self) -> Result<()> {
@@ -112,34 +137,11 @@ impl Session {
         self.report(Done::new(sentence, [(verb, id.to_string().into())]))
     }
 
-    pub fn delete(&mut self, items: &[String], removal: Removal, options: &Options) -> Result<()> {
-        const LISTED: usize = 20;
-        self.transaction()?;
-        let model = self.model(options)?;
-        let mut ids = find_all(&model, items)?;
-        match removal {
-            Removal::Instances => self.transaction()?.delete(model.name(), &ids)?,
-            Removal::WithReferrers => {
-                ids = self.transaction()?.delete_cascading(model.name(), &ids)?
-            }
-            Removal::Objects => ids = self.objects(model.name())?.remove(&ids)?,
-        }
-        let (listed, more) = (
-            joined(ids.iter().take(LISTED), " "),
-            if ids.len() > LISTED { " …" } else { "" },
-        );
-        let sentence = format!("Deleted {}: {listed}{more}", counted(ids.len(), "instance"));
-        self.report(Done::new(
-            sentence,
-            [("deleted", ids.iter().map(InstanceId::to_string).collect())],
-        ))
-    }
-
-    fn transaction(&mut self) -> Result<&mut Transaction> {
+    pub fn transaction(&mut self) -> Result<&mut Transaction> {
         self.source.transaction.as_mut().ok_or_else(no_transaction)
     }
 
-    fn objects(&mut self, model: &str) -> Result<ObjectWriter<'_>> {
+    pub fn objects(&mut self, model: &str) -> Result<ObjectWriter<'_>> {
         let mappings = mappings(&self.defaults)?;
         Ok(self.transaction()?.objects(model).with_mappings(&mappings))
     }
@@ -180,7 +182,7 @@ impl Session {
         }
     }
 
-    fn report(&self, done: Done) -> Result<()> {
+    pub fn report(&self, done: impl Answer + Serialize) -> Result<()> {
         let format = self.defaults.format.filter(|format| !format.is_picture());
         self.printer(&Options {
             format,

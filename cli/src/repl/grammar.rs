@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::error::{ContextKind, ContextValue};
 use clap::{Args, Command, Subcommand, ValueEnum};
 
-use crate::args::{Action, Format, Options};
+use crate::args::{Action, Format, Message, Options};
 use crate::failure::Failure;
 
 pub fn grammar() -> Command {
@@ -50,9 +50,23 @@ pub enum Control {
         /// The instances or products to remove
         #[arg(value_name = "ITEM", required = true)]
         items: Vec<String>,
-        /// Also remove everything that refers to them
+        /// Also remove the referrers that cannot stand without them
         #[arg(long)]
         cascade: bool,
+        /// Only say what the cascade would take
+        #[arg(long, requires = "cascade")]
+        preview: bool,
+    },
+    /// Remove a part with its usages, and the shapes and properties that nothing else needs
+    RemovePart {
+        /// The product
+        item: String,
+        /// Also remove the zone memberships, connections and the like that name it
+        #[arg(long)]
+        with_dependents: bool,
+        /// Only say what it would take
+        #[arg(long)]
+        preview: bool,
     },
     /// Add an ARM object, with the instances that its mapping calls for
     #[command(override_usage = "create ARM_TYPE ATTRIBUTE=VALUE...")]
@@ -67,7 +81,13 @@ pub enum Control {
         items: Vec<String>,
     },
     /// Make the transaction's changes durable
-    Commit,
+    Commit {
+        /// Commit only if the changes add no validation error
+        #[arg(long)]
+        validate: bool,
+        #[command(flatten)]
+        message: Message,
+    },
     /// Undo the transaction's changes
     Rollback,
     /// Choose the format of the results that follow

@@ -44,6 +44,7 @@ zone Z-500 --parts
 validate --only Software
 export WING -o wing.stp
 diff newer.stp
+diff --at 1
 check
 drop --model wing
 backup copy.db
@@ -58,11 +59,19 @@ insert PRODUCT('FLAP', 'Flap', $, (#2))
 set WING name 'Main wing'
 update #106 PRODUCT('WING', 'Main wing', $, (#2))
 delete #300 --cascade
+delete RIB --cascade --preview
+remove-part RIB --preview
+remove-part FUEL-TANK --with-dependents
 create In_zone id='FW-1' name='Firewall in cabin' located_item=#141 zone=#520
 change Software SW-POWER name='Power firmware'
 remove #558
 commit
+commit --validate -m 'Rename the wing'
 rollback
+history
+history --keep 20
+undo
+redo
 format json
 timing off
 help tree
@@ -98,7 +107,7 @@ fn overview(grammar: &Command) -> Vec<Table<'_>> {
             .titled("Examples of reference paths, which is what any other line is"),
         Table::lines([
             "`help COMMAND` shows its options and examples. Tab completes. Ctrl-C cancels a query.",
-            "Commands also take --format FORMAT, -o FILE, --max-rows N, --model NAME and --schema FILE.exp.",
+            "Commands also take --format FORMAT, -o FILE, --max-rows N, --model NAME, --at NUMBER and --schema FILE.exp.",
             "An ITEM is #12, a product's id or name, _ or $name.",
         ]),
     ]

@@ -5,6 +5,7 @@ mod edits;
 mod grammar;
 mod help;
 mod paths;
+mod removals;
 mod results;
 mod session;
 mod words;

@@ -6,7 +6,6 @@ use std::time::Instant;
 use clap::{ArgMatches, Command, FromArgMatches, Subcommand};
 use stepgraph::{InstanceId, Model};
 
-use super::edits::Removal;
 use super::grammar::{self, Control, Switch};
 use super::help;
 use super::results::{Found, LAST, Results, is_name_character, stands_for_a_result};
@@ -80,6 +79,7 @@ impl Session {
     pub fn model_name(&mut self, options: &Options) -> Result<String> {
         let options = Options {
             model: options.model.clone(),
+            at: options.at,
             ..Options::default()
         };
         Ok(self.model(&options)?.name().to_owned())
@@ -123,10 +123,14 @@ impl Session {
             Options::from_arg_matches(&matches).map_err(mistake)?,
             &self.defaults,
         );
+        let is_about_the_database = matches!(matches.subcommand_name(), Some("open" | "history"));
         if options.output.is_none() {
             options.format = options.format.or(defaults.format);
         }
         options.max_rows = options.max_rows.or(defaults.max_rows);
+        options.at = options
+            .at
+            .or(defaults.at.filter(|_| !is_about_the_database));
         options.schema = options.schema.or_else(|| defaults.schema.clone());
         options.mapping.extend(defaults.mapping.iter().cloned());
         // To these, --model is not a choice of what to read.
@@ -218,8 +222,8 @@ impl Session {
             let model = self.model_name(options)?;
             self.remember(&model, printer.subjects.unwrap_or_default());
         }
-        if name == "import" {
-            // It may have replaced the model that they are in.
+        if ["import", "undo", "redo"].contains(&name) {
+            // Their ids may now be those of other instances.
             self.results = Results::default();
         }
         if name == "drop" {
@@ -304,20 +308,23 @@ impl Session {
                 self.results = Results::default();
             }
             Control::Use { model } => {
-                self.source.snapshot()?.model(&model)?;
+                self.source.snapshot_for(&options)?.model(&model)?;
                 self.defaults.model = Some(model);
             }
-            Control::Begin => self.begin()?,
+            Control::Begin => self.begin(&options)?,
             Control::Delete {
                 items,
                 cascade: false,
-            } => self.delete(&items, Removal::Instances, &options)?,
-            Control::Delete {
-                items,
-                cascade: true,
-            } => self.delete(&items, Removal::WithReferrers, &options)?,
-            Control::Remove { items } => self.delete(&items, Removal::Objects, &options)?,
-            Control::Commit => self.commit()?,
+                ..
+            } => self.delete(&items, &options)?,
+            Control::Delete { items, preview, .. } => self.cascade(&items, preview, &options)?,
+            Control::RemovePart {
+                item,
+                with_dependents,
+                preview,
+            } => self.remove_part(&item, with_dependents, preview, &options)?,
+            Control::Remove { items } => self.remove_objects(&items, &options)?,
+            Control::Commit { validate, message } => self.commit(validate, message.message)?,
             Control::Rollback => self.rollback()?,
             Control::Format { format } => self.defaults.format = Some(format),
             Control::Timing { switch } => self.is_timing = switch == Switch::On,

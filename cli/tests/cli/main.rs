@@ -5,6 +5,7 @@ mod attach;
 mod browser;
 mod conventions;
 mod folder;
+mod history;
 mod instances;
 #[cfg(unix)]
 mod manual;

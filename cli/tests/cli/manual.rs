@@ -135,6 +135,11 @@ fn repl() {
 }
 
 #[test]
+fn editing() {
+    check_page("editing.md", Folder::new());
+}
+
+#[test]
 fn questions() {
     check_page("assemblies.md", Folder::new());
     for module in [

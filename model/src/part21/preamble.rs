@@ -3,7 +3,7 @@
 use super::statement::Statement;
 use super::tape::{Cursor, Unpacker};
 use super::{Batch, Lines, Reader, write_end, write_head, write_section_start};
-use crate::{InstanceId, Record, Result, Value};
+use crate::{InstanceId, Record, Result, Value, VisitRefs};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Preamble {
@@ -20,6 +20,25 @@ pub struct Anchor {
     pub name: String,
     pub value: Value,
     pub tags: Vec<(String, Value)>,
+}
+
+impl VisitRefs for Anchor {
+    fn for_each_ref(&self, visit: &mut dyn FnMut(InstanceId)) {
+        let values = self
+            .tags
+            .iter()
+            .map(|(_, value)| value)
+            .chain([&self.value]);
+        values.for_each(|value| value.for_each_ref(visit));
+    }
+}
+
+impl Anchor {
+    pub fn is_on(&self, sorted_ids: &[InstanceId]) -> bool {
+        let mut found = false;
+        self.for_each_ref(&mut |id| found |= sorted_ids.binary_search(&id).is_ok());
+        found
+    }
 }
 
 /// A name, `#90` or `@90`, for something that another file holds.

@@ -104,6 +104,13 @@ impl Arm {
             .collect()
     }
 
+    /// Those that the type declares, redeclares or maps itself.
+    pub fn own_attributes(&self, ty: ArmType) -> Vec<ArmAttribute> {
+        let mut attributes = self.attributes(ty);
+        attributes.retain(|&attribute| self.attribute_def(attribute).owner == ty.0);
+        attributes
+    }
+
     pub fn type_name(&self, ty: ArmType) -> &str {
         &self.type_def(ty).name
     }

@@ -41,13 +41,13 @@ impl DiskWriter {
         let lock = WriterLock::take(directory)?;
         let head = HeadFile::open(directory, fail)?;
         let folder = store_folder(directory, head.record.store);
-        match head.record.head.catalog {
+        match head.record.head.history.or(head.record.head.catalog) {
             // Nothing was ever committed, and making the folder may have been cut short.
             None => directory::remove_stores_but(directory, None).map_err(fail)?,
             Some(_) if !folder.join("conf").is_file() => {
                 return Err(directory::missing_files(&folder));
             }
-            Some(catalog) => super::disk::open_files(&folder)?.ensure_recoverable(&catalog)?,
+            Some(newest) => super::disk::open_files(&folder)?.ensure_recoverable(&newest)?,
         }
         let store = RunningStore::start(folder)?;
         let warning = durability::warning(directory, store.pages.writes_through());

@@ -58,7 +58,7 @@ fn copies(file: &File) -> Result<Vec<HeadRecord>> {
     let mut bytes = [0; 2 * BLOCK];
     let length = read_up_to(file, &mut bytes, 0)
         .map_err(|cause| Error::io(format_args!("cannot read {NAME}"), &cause))?;
-    let decode = |(version, body)| {
+    let decode = |(version, body): (u32, &[u8])| {
         if version > FORMAT_VERSION {
             let message = format!(
                 "the database has the newer format version {version}; \
@@ -67,7 +67,11 @@ fn copies(file: &File) -> Result<Vec<HeadRecord>> {
             let help = "upgrade stepgraph".to_owned();
             return Err(Error::new(ErrorKind::Incompatible, message).with_help(help));
         }
-        catalog::decode(body)
+        match version {
+            // It has no history and no number.
+            1 => catalog::decode(&[body, &[0, 0]].concat()),
+            _ => catalog::decode(body),
+        }
     };
     let blocks = bytes[..length].chunks(BLOCK);
     blocks.filter_map(unseal).map(decode).collect()

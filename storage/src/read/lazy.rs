@@ -138,6 +138,16 @@ impl<'m> LazyInstance<'m> {
         Ok(Value::List(copies))
     }
 
+    /// Whether the same instance in another state of its model has the same value in `slot`.
+    /// Large values count as the same only if they are the same pages.
+    pub fn has_same_value(&self, other: LazyInstance<'_>, slot: usize) -> Result<bool> {
+        Ok(match (self.large(slot), other.large(slot)) {
+            (None, None) => self.to_value(slot)? == other.to_value(slot)?,
+            (Some(own), Some(other)) => own.stored.blocks == other.stored.blocks,
+            _ => false,
+        })
+    }
+
     /// Copies of at most `count` of the first members of the large list in `slot`.
     pub fn first_members(&self, slot: usize, count: usize) -> Result<Vec<Value>> {
         let pages = self.large(slot).map(|large| self.blocks(&large.stored));

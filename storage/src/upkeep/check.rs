@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use stepgraph_model::{ErrorKind, Result};
+use stepgraph_model::{BuildError, ErrorKind, Result};
 
 use crate::catalog::Catalog;
+use crate::history::History;
 use crate::page::{PAGE_NODES, edge, extent_entry, role};
 use crate::pager::Pager;
 use crate::read::{Model, Node};
@@ -20,6 +21,15 @@ pub struct Problem {
 impl Snapshot {
     pub fn check(&self) -> Result<Vec<Problem>> {
         let _span = tracing::info_span!("check").entered();
+        let problems = self.check_models()?;
+        if problems.is_empty() {
+            self.check_history()?;
+            self.pager.source.check()?;
+        }
+        Ok(problems)
+    }
+
+    pub(super) fn check_models(&self) -> Result<Vec<Problem>> {
         let pager = Pager {
             cache: Arc::default(),
             ..self.pager.clone()
@@ -58,10 +68,28 @@ impl Snapshot {
             };
             note(Some(name), check())?;
         }
-        if problems.is_empty() {
-            pager.source.check()?;
-        }
         Ok(problems)
+    }
+
+    /// The models of earlier commits are checked by way of their own snapshots.
+    fn check_history(&self) -> Result<()> {
+        let pager = &self.pager;
+        let read = |page| -> Result<()> {
+            let history: History = pager.metadata(page)?;
+            let mut lists = history.commits.iter().filter_map(|commit| commit.changes);
+            lists.try_for_each(|list| pager.bytes(&list).map(drop))
+        };
+        self.head
+            .history
+            .iter()
+            .try_for_each(read)
+            .map_err(|error| match error.kind() {
+                ErrorKind::Damaged => {
+                    crate::damaged("its models are whole, but its history is not")
+                        .with_help("compacting it ends the history, and so mends it".to_owned())
+                }
+                _ => error,
+            })
     }
 }
 

@@ -11,7 +11,7 @@ use crate::page::PageRef;
 use crate::pager::{Sink, Stamper};
 use crate::snapshot::Snapshot;
 use crate::store::Store;
-use crate::write::{Stage, Turn};
+use crate::write::Stage;
 
 const BATCH_BYTES: usize = 4 << 20;
 
@@ -81,7 +81,7 @@ impl Snapshot {
         disk.publish(&Head {
             stamp,
             catalog: Some(catalog),
-            garbage: None,
+            ..Head::default()
         })
     }
 }
@@ -113,13 +113,15 @@ fn folder_beside(destination: &Path) -> Result<tempfile::TempDir> {
 }
 
 impl Store {
-    /// Rewrites the store without its free space. All snapshots read on.
+    /// Ends the history, and rewrites the store without its free space. All snapshots read on.
     pub fn compact(&self) -> Result<()> {
         let _span = tracing::info_span!("compact").entered();
-        let mut turn = Turn::take(self.clone())?;
+        let mut transaction = self.write()?;
+        transaction.end_history()?;
+        let turn = &mut transaction.turn;
         let current = turn.last_commit()?;
         let mut pages = current.reachable()?;
-        pages.extend(current.head.catalog);
+        pages.extend(current.head.catalog.iter().chain(&current.head.history));
         if turn.attempt(|writer| writer.compact(&mut current.batches(&pages)))? {
             turn.ledger.retired.clear();
             turn.ledger.abandoned.clear();

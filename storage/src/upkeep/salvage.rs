@@ -32,7 +32,7 @@ pub fn salvage(directory: &Path, destination: &Path, cancel: CancelToken) -> Res
         _ => {
             pager.cancel.check()?;
             let message = "the record of the last commit is lost, so the models are saved as of \
-                           the newest commit that was found, which may be an earlier one";
+                           the newest commit that was found, which may not be the last one";
             problems.push(Problem {
                 model: None,
                 message: message.to_owned(),
@@ -44,7 +44,7 @@ pub fn salvage(directory: &Path, destination: &Path, cancel: CancelToken) -> Res
             }
         }
     };
-    problems.extend(snapshot.check()?);
+    problems.extend(snapshot.check_models()?);
     let models = &mut Arc::make_mut(&mut snapshot.catalog).models;
     for name in problems.iter().filter_map(|problem| problem.model.as_ref()) {
         models.remove(name);

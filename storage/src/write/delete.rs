@@ -2,8 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use stepgraph_model::part21::Anchor;
-use stepgraph_model::{BuildError, Error, ErrorKind, InstanceId, Result, Value, VisitRefs};
+use stepgraph_model::{BuildError, Error, ErrorKind, InstanceId, Result};
 
 use super::Transaction;
 use crate::pager::Sink;
@@ -37,7 +36,7 @@ impl Transaction {
             .preamble()?
             .anchors
             .iter()
-            .find(|anchor| is_on(anchor, &ids))
+            .find(|anchor| anchor.is_on(&ids))
         {
             let message = format!(
                 "cannot delete {}: other files may use the anchor <{}>",
@@ -47,46 +46,22 @@ impl Transaction {
             let help = "a delete that cascades removes the anchor too".to_owned();
             return Err(Error::new(ErrorKind::Referenced, message).with_help(help));
         }
-        self.queue_deletes(model, doomed, &ids)
+        let draft = self.draft(model)?;
+        (doomed.into_iter().zip(ids)).for_each(|(node, id)| draft.queue(node, id.get(), None));
+        Ok(())
     }
 
-    /// Deletes instances with all that refers to them, however indirectly, and lists what went.
-    pub fn delete_cascading(&mut self, model: &str, ids: &[InstanceId]) -> Result<Vec<InstanceId>> {
-        let view = self.view(model)?;
-        let mut doomed = nodes_of(&view, ids)?;
-        let mut open: Vec<_> = doomed.iter().copied().collect();
-        while let Some(node) = open.pop() {
-            view.for_each_edge(node, |edge| {
-                open.extend(doomed.insert(edge.source).then_some(edge.source))
-            })?;
-        }
-        let ids = ids_of(&view, &doomed)?;
-        let mut preamble = view.preamble()?;
-        if preamble
-            .anchors
-            .extract_if(.., |anchor| is_on(anchor, &ids))
-            .count()
-            > 0
-        {
+    /// Removes the anchors that stand in the way of deleting these instances.
+    pub fn remove_anchors(&mut self, model: &str, sorted_ids: &[InstanceId]) -> Result<()> {
+        let mut preamble = self.view(model)?.preamble()?;
+        let removed = (preamble.anchors).extract_if(.., |anchor| anchor.is_on(sorted_ids));
+        if removed.count() > 0 {
             let page = self.stage.write_blob(&preamble.to_bytes())?;
-            let old = std::mem::replace(&mut self.draft(model)?.root.preamble, page);
+            let draft = self.draft(model)?;
+            draft.is_stale = true;
+            let old = std::mem::replace(&mut draft.root.preamble, page);
             self.stage.retire(old);
         }
-        self.queue_deletes(model, doomed, &ids)?;
-        Ok(ids)
-    }
-
-    fn queue_deletes(
-        &mut self,
-        model: &str,
-        nodes: BTreeSet<Node>,
-        ids: &[InstanceId],
-    ) -> Result<()> {
-        let draft = self.draft(model)?;
-        nodes
-            .into_iter()
-            .zip(ids)
-            .for_each(|(node, id)| draft.queue(node, id.get(), None));
         Ok(())
     }
 }
@@ -99,19 +74,6 @@ fn nodes_of(view: &Model, ids: &[InstanceId]) -> Result<BTreeSet<Node>> {
 
 fn ids_of(view: &Model, nodes: &BTreeSet<Node>) -> Result<Vec<InstanceId>> {
     nodes.iter().map(|&node| view.id(node)).collect()
-}
-
-fn is_on(anchor: &Anchor, sorted_ids: &[InstanceId]) -> bool {
-    let mut found = false;
-    let values = anchor
-        .tags
-        .iter()
-        .map(|(_, value)| value)
-        .chain([&anchor.value]);
-    values.for_each(|value: &Value| {
-        value.for_each_ref(&mut |id| found |= sorted_ids.binary_search(&id).is_ok())
-    });
-    found
 }
 
 fn listed(ids: &[InstanceId]) -> String {

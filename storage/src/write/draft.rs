@@ -17,6 +17,10 @@ pub struct Draft {
     pub names: Names,
     /// By node: its id, and its new content or `None` for a delete.
     pub queued: BTreeMap<Node, (u64, Option<Encoded>)>,
+    /// All that the transaction has edited, with whether it is still there.
+    pub touched: BTreeMap<Node, bool>,
+    /// The position of the first instance that it inserts.
+    pub first_new: u32,
     /// Whether `view` lags behind.
     pub is_stale: bool,
 }
@@ -26,6 +30,8 @@ impl Draft {
         Ok(Self {
             root: view.root().clone(),
             names: view.root().to_names()?,
+            touched: BTreeMap::new(),
+            first_new: view.root().node_bound,
             view,
             queued: BTreeMap::new(),
             is_stale: false,
@@ -75,6 +81,7 @@ impl Draft {
     }
 
     pub fn queue(&mut self, node: Node, id: u64, content: Option<Encoded>) {
+        self.touched.insert(node, content.is_some());
         self.queued.insert(node, (id, content));
         self.is_stale = true;
     }
@@ -95,6 +102,7 @@ impl Draft {
             Some(node) => self.view.live_lazily(node)?,
             None => None,
         };
+        super::strict::check(&records, old)?;
         let mut encoded = encode(
             records,
             old.map(|old| old.shape()),

@@ -134,7 +134,7 @@ fn is_external(name: &str) -> bool {
 }
 
 fn is_binary(digits: &str) -> bool {
-    digits.starts_with(['0', '1', '2', '3'])
+    (digits == "0" || (digits.len() > 1 && digits.starts_with(['0', '1', '2', '3'])))
         && digits
             .bytes()
             .all(|byte| matches!(byte, b'0'..=b'9' | b'A'..=b'F'))

@@ -78,6 +78,7 @@ impl Transaction {
         self.catalog
             .models
             .insert(name.to_owned(), CatalogEntry { root, schema });
+        self.note(name);
         self.is_changed = true;
         Ok(())
     }

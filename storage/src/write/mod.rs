@@ -1,6 +1,7 @@
 //! Changing a database: bulk loads, edits and the commit.
 
 mod cells;
+mod commit;
 mod delete;
 mod draft;
 mod encode;
@@ -11,9 +12,11 @@ mod rebuild;
 mod records;
 mod seat;
 mod stage;
+mod strict;
+mod summary;
 mod transaction;
 
 pub use load::{Loader, NewModel, TapeSource};
-pub use seat::{Turn, WriterSeat};
+pub use seat::WriterSeat;
 pub use stage::Stage;
 pub use transaction::Transaction;

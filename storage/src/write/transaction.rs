@@ -6,9 +6,10 @@ use stepgraph_model::{Error, ErrorKind, InstanceId, Record, Result, Value};
 
 use super::draft::Draft;
 use super::seat::Turn;
+use super::summary::Event;
 use super::{NewModel, Stage};
 use crate::backend::PageSource;
-use crate::catalog::{Catalog, Garbage, Head};
+use crate::catalog::Catalog;
 use crate::page::{Bytes, PageRef};
 use crate::pager::{Pager, Sink, Stamper};
 use crate::read::Model;
@@ -17,7 +18,7 @@ use crate::store::Store;
 
 /// Changes that become durable together, or not at all. A call that is refused changes nothing.
 pub struct Transaction {
-    pub(super) turn: Turn,
+    pub(crate) turn: Turn,
     pub(super) base: Snapshot,
     pub(super) catalog: Catalog,
     pub(super) stage: Stage,
@@ -25,6 +26,8 @@ pub struct Transaction {
     /// What bulk loads have already sent to the backend.
     pub(super) written: Vec<PageRef>,
     pub(super) is_changed: bool,
+    pub(super) events: BTreeMap<String, Event>,
+    pub(super) message: Option<String>,
     /// Why the transaction can no longer commit: a change failed halfway.
     pub(super) broken: Option<(ErrorKind, String)>,
 }
@@ -61,6 +64,8 @@ impl Transaction {
             drafts: BTreeMap::new(),
             written: Vec::new(),
             is_changed: false,
+            events: BTreeMap::new(),
+            message: None,
             broken: None,
         })
     }
@@ -140,6 +145,7 @@ impl Transaction {
         pages.extend(entry.schema.filter(|_| !is_shared));
         pages.into_iter().for_each(|page| self.stage.retire(page));
         self.drafts.remove(name);
+        self.note(name);
         self.is_changed = true;
         Ok(())
     }
@@ -176,52 +182,6 @@ impl Transaction {
             .get_or_insert_with(|| (cause.kind(), cause.message().to_owned()));
     }
 
-    pub fn commit(mut self) -> Result<()> {
-        let _span = tracing::debug_span!("commit").entered();
-        self.settle()?;
-        if !self.is_changed {
-            return Ok(());
-        }
-        let old = self.base.head;
-        let mut garbage = Garbage {
-            pages: std::mem::take(&mut self.stage.garbage),
-            earlier: old.garbage,
-        };
-        garbage
-            .pages
-            .extend(old.catalog.iter().chain(&self.turn.ledger.abandoned));
-        let head = Head {
-            stamp: self.stage.stamper.stamp,
-            catalog: Some(self.stage.write_metadata(&self.catalog)?),
-            garbage: Some(self.stage.write_metadata(&garbage)?),
-        };
-        let pages: Vec<_> = self
-            .stage
-            .pager
-            .staged
-            .iter()
-            .map(|(page, bytes)| (*page, bytes.clone()))
-            .collect();
-        self.turn.attempt(|writer| {
-            writer.put(&pages)?;
-            writer.sync()?;
-            writer.publish(&head)
-        })?;
-        garbage.pages.extend(head.garbage);
-        self.written.clear();
-        self.turn.ledger.abandoned.clear();
-        (self.turn.ledger.retired).push_back((head.stamp, garbage.pages));
-        // The transaction is itself a reader of the commit before.
-        self.drafts.clear();
-        self.base.pager.source = self.turn.writer()?.pages();
-        self.stage.pager = self.base.pager.clone();
-        // The commit stands whatever happens here.
-        if let Err(error) = self.turn.reclaim() {
-            tracing::warn!(%error, "old pages stay until the database is reopened");
-        }
-        Ok(())
-    }
-
     pub(super) fn ensure_whole(&self) -> Result<()> {
         match &self.broken {
             Some((kind, cause)) => Err(Error::new(
@@ -250,7 +210,7 @@ impl Transaction {
     }
 
     /// Turns the queued edits of all models into staged pages.
-    fn settle(&mut self) -> Result<()> {
+    pub(super) fn settle(&mut self) -> Result<()> {
         self.ensure_whole()?;
         let names: Vec<_> = self.drafts.keys().cloned().collect();
         names.iter().try_for_each(|name| self.flush(name))

@@ -1,13 +1,39 @@
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use stepgraph_model::Result;
 use stepgraph_storage::Node;
 
-use stepgraph_query::arm::Arm;
+use stepgraph_query::arm::{Arm, ArmAttribute};
 
 /// A view, and the usage that leads down from it.
 pub type Link = (Node, Node);
+
+fn ends(arm: &Arm) -> Result<(ArmAttribute, ArmAttribute)> {
+    let end = |name| arm.attribute_named(&format!("View_definition_relationship.{name}"));
+    Ok((end("relating_view")?, end("related_view")?))
+}
+
+/// Whether one of `nodes` is a usage that lies on a cycle. It looks only at what is above each.
+pub fn passes_through(arm: &Arm, usage_type: &str, nodes: &[Node]) -> Result<bool> {
+    let (ty, (parent, child)) = (arm.type_named(usage_type)?, ends(arm)?);
+    for &start in nodes {
+        let (mut open, mut seen) = (vec![start], FxHashSet::default());
+        while let Some(usage) = open.pop() {
+            if arm.is_a(ty, usage)?
+                && let Some(view) = arm
+                    .reference(parent, usage)?
+                    .filter(|&view| seen.insert(view))
+            {
+                if arm.reference(child, start)? == Some(view) {
+                    return Ok(true);
+                }
+                open.extend(arm.inverse(child, view)?);
+            }
+        }
+    }
+    Ok(false)
+}
 
 /// Visits one cycle for each usage that closes one. The usages are the objects of `usage_type`.
 pub fn for_each(
@@ -15,8 +41,7 @@ pub fn for_each(
     usage_type: &str,
     mut visit: impl FnMut(&[Link]) -> Result<()>,
 ) -> Result<()> {
-    let parent = arm.attribute_named("View_definition_relationship.relating_view")?;
-    let child = arm.attribute_named("View_definition_relationship.related_view")?;
+    let (parent, child) = ends(arm)?;
     let mut below = BTreeMap::<Node, Vec<(Node, Node)>>::new();
     for &usage in arm.object_slice(arm.type_named(usage_type)?)?.iter().rev() {
         arm.model().checkpoint()?;

@@ -1,5 +1,6 @@
 //! The five modules: their rules, run on ARM objects, and what their data should not hold.
 
+mod affected;
 mod cycles;
 mod objects;
 mod oddities;
@@ -11,7 +12,9 @@ use stepgraph_model::schema::Schema;
 
 use super::Severity;
 use super::rules::{self, Checker};
+use super::scope::edit::Edit;
 use super::tally::Tally;
+pub use affected::Affected;
 use stepgraph_query::arm::Arm;
 use stepgraph_query::express::compile::Program;
 use stepgraph_query::express::eval::Evaluator;
@@ -23,7 +26,15 @@ pub fn names(arm: &Arm) -> impl Iterator<Item = String> {
     rules::names(&RULES).chain(oddities::names(arm))
 }
 
-pub fn check(arm: &Arm, tally: &mut Tally<'_>) -> Result<()> {
+pub fn affected(before: &Arm, after: &Arm, edit: &Edit) -> Result<Affected> {
+    match after.model().schema().is_empty() {
+        true => Ok(Affected::default()),
+        false => Affected::of(&RULES, before, after, edit),
+    }
+}
+
+/// With `only`, it looks for the errors of those objects, and not for all warnings.
+pub fn check(arm: &Arm, tally: &mut Tally<'_>, only: Option<&Affected>) -> Result<()> {
     let _span = tracing::debug_span!("modules").entered();
     let own = arm.model().schema();
     if own.is_empty() {
@@ -41,10 +52,14 @@ pub fn check(arm: &Arm, tally: &mut Tally<'_>) -> Result<()> {
     };
     let program = Program::of(&RULES);
     let mut evaluator = Evaluator::new(arm.model(), &RULES, &program);
-    objects::populate(&mut evaluator, arm)?;
+    objects::populate(&mut evaluator, arm, only.map(|only| &only.objects[..]))?;
     let mut checker = Checker::new(evaluator, tally);
     checker.severity = &severity;
     checker.unknown_is_skipped = true;
     checker.run_all()?;
-    oddities::check(arm, tally)
+    match only {
+        None => oddities::check(arm, tally),
+        Some(only) if only.may_add_a_cycle => oddities::check_errors(arm, tally),
+        Some(_) => Ok(()),
+    }
 }

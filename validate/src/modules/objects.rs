@@ -5,6 +5,7 @@ use stepgraph_model::Result;
 use stepgraph_model::schema::{AggregateKind, Attribute, EntityId, Type};
 use stepgraph_storage::{Node, TypeSet};
 
+use crate::scope::edit::live;
 use stepgraph_query::arm::{Arm, ArmAttribute, ArmType};
 use stepgraph_query::express::eval::Evaluator;
 use stepgraph_query::express::value::{Many, UNSET, Val};
@@ -29,8 +30,9 @@ struct Reader<'r, 'a> {
     objects: FxHashMap<Node, Val>,
 }
 
-/// Gives the evaluator every object of an entity that has rules, or that a global rule reads.
-pub fn populate(evaluator: &mut Evaluator<'_>, arm: &Arm) -> Result<()> {
+/// Gives the evaluator every object of an entity that has rules, or that a global rule reads;
+/// or else `only` those.
+pub fn populate(evaluator: &mut Evaluator<'_>, arm: &Arm, only: Option<&[Node]>) -> Result<()> {
     let schema = evaluator.schema;
     // The mappings make every version of software a Software_version, which is what the global
     // rules are to check. A file that has the ARM's own entities for software says so itself.
@@ -49,7 +51,8 @@ pub fn populate(evaluator: &mut Evaluator<'_>, arm: &Arm) -> Result<()> {
             })
             .collect::<Result<_>>()?;
         let has_rules = !(declared.rules.is_empty() && declared.unique.is_empty());
-        if has_rules || matches!(name, "product_version" | "product_view_definition") {
+        let is_read = has_rules || matches!(name, "product_version" | "product_view_definition");
+        if is_read && only.is_none() {
             nodes.extend(arm.object_slice(ty)?);
         }
         mapped.extend(arm.may_exist(ty).then_some(Mapped {
@@ -58,6 +61,9 @@ pub fn populate(evaluator: &mut Evaluator<'_>, arm: &Arm) -> Result<()> {
             shapes: (names_software && name.starts_with("software")).then(|| model.types(name)),
             attributes,
         }));
+    }
+    for &node in only.unwrap_or_default() {
+        nodes.extend(live(model, node)?.map(|_| node));
     }
     nodes.sort_unstable();
     nodes.dedup();

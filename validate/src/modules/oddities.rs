@@ -33,6 +33,8 @@ const DESIGN_CONFLICT: Rule = (
     "A made connector has the same design as its plan.",
 );
 
+pub const ASSEMBLY_USAGE: &str = "Assembly_component_relationship";
+
 const MODULES: [&str; 5] = ["1217", "1251", "1294", "1648", "1746"];
 
 pub fn names(arm: &Arm) -> impl Iterator<Item = String> {
@@ -58,16 +60,17 @@ pub fn check(arm: &Arm, tally: &mut Tally<'_>) -> Result<()> {
     let mut oddities = Oddities { arm, tally };
     oddities.readings()?;
     oddities.cycles("Zone_element_usage", ZONE_CYCLE, Severity::Warning)?;
+    oddities.occurrences()?;
+    oddities.design_conflicts()?;
+    check_errors(arm, tally)
+}
+
+pub fn check_errors(arm: &Arm, tally: &mut Tally<'_>) -> Result<()> {
     // A long form has its own rule for this.
     if arm.model().schema().is_builtin() {
-        oddities.cycles(
-            "Assembly_component_relationship",
-            ASSEMBLY_CYCLE,
-            Severity::Error,
-        )?;
+        Oddities { arm, tally }.cycles(ASSEMBLY_USAGE, ASSEMBLY_CYCLE, Severity::Error)?;
     }
-    oddities.occurrences()?;
-    oddities.design_conflicts()
+    Ok(())
 }
 
 struct Oddities<'a, 'o> {

@@ -3,16 +3,20 @@
 pub mod explain;
 mod unique;
 
+use std::collections::BTreeSet;
+
 use stepgraph_model::express::Span;
 use stepgraph_model::express::ast::{AlgorithmDecl, AlgorithmKind, WhereRule};
-use stepgraph_model::schema::{EntityId, Named, Schema};
+use stepgraph_model::schema::{AggregateKind, EntityId, Named, Schema};
 use stepgraph_model::{Error, ErrorKind, InstanceId, Result};
 
 use super::Severity;
+use super::scope::{Scope, Subjects, is_a};
 use super::tally::{RuleId, Tally};
 use stepgraph_query::express::compile::Snippet;
 use stepgraph_query::express::eval::{Evaluator, truth};
-use stepgraph_query::express::value::{Logic, Val};
+use stepgraph_query::express::value::{Logic, Many, Val};
+use stepgraph_storage::Node;
 
 pub struct Checker<'a, 't, 'o> {
     pub evaluator: Evaluator<'a>,
@@ -21,6 +25,8 @@ pub struct Checker<'a, 't, 'o> {
     pub severity: &'a dyn Fn(&str) -> Option<Severity>,
     /// By the standard, UNKNOWN breaks no rule. But where a mapping gave no value, nothing was checked.
     pub unknown_is_skipped: bool,
+    /// `None` checks the whole model.
+    pub scope: Option<&'a Scope>,
 }
 
 /// A `WHERE` rule of an entity or a type, ready to run.
@@ -38,6 +44,7 @@ impl<'a, 't, 'o> Checker<'a, 't, 'o> {
             tally,
             severity: &|_| Some(Severity::Error),
             unknown_is_skipped: false,
+            scope: None,
         }
     }
 
@@ -79,20 +86,43 @@ impl<'a, 't, 'o> Checker<'a, 't, 'o> {
     fn entity_rules(&mut self, entity: EntityId) -> Result<()> {
         let conditions = self.conditions(Named::Entity(entity));
         let unique = self.unique_rules(entity);
-        if conditions.is_empty() && unique.is_empty() {
-            return Ok(());
-        }
-        let population = self.evaluator.population(entity)?;
-        let instances = population.members();
         for condition in conditions {
             let _span =
                 tracing::trace_span!("rule", entity = self.evaluator.schema.entity_name(entity))
                     .entered();
-            for instance in instances {
+            for instance in self.subjects(entity, condition.snippet.text)?.members() {
                 self.check(condition, instance, instance, "")?;
             }
         }
-        (unique.into_iter()).try_for_each(|(rule, of)| self.check_unique(rule, of, instances))
+        for (rule, of) in unique {
+            let subjects = self.subjects(entity, of.text)?;
+            self.check_unique(rule, of, subjects.members())?;
+        }
+        Ok(())
+    }
+
+    /// The instances of `entity` that the rule with this text is run on.
+    fn subjects(&mut self, entity: EntityId, rule: Span) -> Result<Val> {
+        let members = match self.scope.map(|scope| scope.local_rules.get(&rule)) {
+            None | Some(Some(Subjects::All)) => return self.evaluator.population(entity),
+            Some(Some(Subjects::These(nodes))) => self.those_of(entity, nodes)?,
+            Some(None) => Vec::new(),
+        };
+        Ok(Many::of(
+            AggregateKind::Set,
+            members.into_iter().map(Val::from).collect(),
+        )?
+        .into())
+    }
+
+    fn those_of(&self, entity: EntityId, nodes: &BTreeSet<Node>) -> Result<Vec<Node>> {
+        let keep =
+            |&node: &Node| is_a(self.evaluator.model, node, entity).map(|is| is.then_some(node));
+        nodes
+            .iter()
+            .map(keep)
+            .filter_map(Result::transpose)
+            .collect()
     }
 
     /// Runs `evaluate` on what is left of the rule's steps. A failure is noted, and gives `None`.
@@ -153,10 +183,25 @@ impl<'a, 't, 'o> Checker<'a, 't, 'o> {
             let Some(rule) = self.register(&name, text) else {
                 continue;
             };
+            let among = match self
+                .scope
+                .map(|scope| scope.global_rules.get(&(index, position)))
+            {
+                Some(None) => continue,
+                Some(Some(Some((entity, nodes)))) => {
+                    Some((*entity, self.those_of(*entity, nodes)?))
+                }
+                _ => None,
+            };
             let _span = tracing::trace_span!("rule", name).entered();
             self.evaluator.observed = Some(Vec::new());
             let result = self.attempt(rule, None, |evaluator| {
-                evaluator.global_rule(index, position)
+                let evaluate =
+                    |evaluator: &mut Evaluator<'a>| evaluator.global_rule(index, position);
+                match among {
+                    Some(among) => evaluator.among(among, evaluate),
+                    None => evaluate(evaluator),
+                }
             })?;
             if result == Some(Logic::False) && self.tally.count(rule) {
                 let breach = self.explain_global()?;

@@ -4,6 +4,8 @@ mod combinations;
 mod sizes;
 mod values;
 
+use std::collections::hash_map::Entry;
+
 use rustc_hash::FxHashMap;
 use stepgraph_model::schema::{Attribute, AttributeId, AttributeKind, Bound, Schema, Type, TypeId};
 use stepgraph_model::{Result, did_you_mean};
@@ -12,6 +14,7 @@ use stepgraph_storage::{Instance, Model, Shape, ShapeId, Slots};
 use super::Severity;
 use super::rules::explain::listed;
 use super::rules::{Checker, Condition};
+use super::scope::{Scope, edit::live};
 use super::tally::{Breach, RuleId};
 
 macro_rules! faults {
@@ -95,6 +98,9 @@ pub fn check(checker: &mut Checker<'_, '_, '_>, given: &Model) -> Result<()> {
         conditions: vec![None; schema.type_ids().len()],
         admitted: FxHashMap::default(),
     };
+    if let Some(scope) = structure.checker.scope {
+        return structure.check_within(scope);
+    }
     let mut plans = Vec::new();
     for shape in model.shapes() {
         plans.push(match shape.count() {
@@ -114,6 +120,25 @@ fn is_settled(given: &Model, shape: ShapeId) -> bool {
 }
 
 impl<'a> Structure<'_, 'a, '_, '_> {
+    fn check_within(&mut self, scope: &Scope) -> Result<()> {
+        let (model, mut plans) = (self.checker.evaluator.model, FxHashMap::default());
+        for &node in scope.instances.union(&scope.targets) {
+            let Some(instance) = live(model, node)? else {
+                continue;
+            };
+            let plan = match plans.entry(instance.shape_id()) {
+                Entry::Occupied(known) => known.into_mut(),
+                Entry::Vacant(unknown) => unknown.insert(self.check_shape(instance.shape())?),
+            };
+            if scope.instances.contains(&node) {
+                self.check_instance(instance.load()?, plan)?;
+            } else if !plan.inverses.is_empty() {
+                self.check_inverses(instance.load()?, plan)?;
+            }
+        }
+        Ok(())
+    }
+
     fn check_shape(&mut self, shape: &Shape) -> Result<Plan<'a>> {
         let schema = self.schema;
         let is_settled = is_settled(self.given, shape.id());
@@ -175,8 +200,23 @@ impl<'a> Structure<'_, 'a, '_, '_> {
     /// One finding for all the instances of a shape.
     fn report_shape(&mut self, fault: Fault, shape: ShapeId, message: &str) -> Result<()> {
         let model = self.checker.evaluator.model;
+        let nodes = |scope: Option<&Scope>| -> Result<Vec<_>> {
+            let Some(scope) = scope else {
+                return model.extent(&[shape].into_iter().collect());
+            };
+            let all = scope
+                .instances
+                .union(&scope.targets)
+                .map(|&node| live(model, node));
+            let all = all.collect::<Result<Vec<_>>>()?.into_iter().flatten();
+            Ok(all
+                .filter(|it| it.shape_id() == shape)
+                .map(|it| it.node())
+                .collect())
+        };
+        let scope = self.checker.scope;
         self.checker.tally.report(self.rules[fault as usize], || {
-            let nodes = model.extent(&[shape].into_iter().collect())?;
+            let nodes = nodes(scope)?;
             let ids = nodes.into_iter().map(|node| model.id(node));
             let ids = ids.collect::<Result<Vec<_>>>()?;
             let message = format!("{}: {message}", listed(&ids));
@@ -189,6 +229,10 @@ impl<'a> Structure<'_, 'a, '_, '_> {
             let declarations = plan.slots.get(slot).map_or(&[][..], Vec::as_slice);
             self.check_slot(instance, slot, value, declarations)?;
         }
+        self.check_inverses(instance, plan)
+    }
+
+    fn check_inverses(&mut self, instance: Instance<'_>, plan: &Plan<'a>) -> Result<()> {
         (plan.inverses.iter())
             .try_for_each(|(inverse, via)| self.check_inverse(instance, inverse, via))
     }

@@ -54,21 +54,49 @@ class Database(Reader):
         """The `name`, `schemas` and number of `instances` of each model."""
         return self._native.models()
 
-    def model(self, name: str | None = None) -> Model:
-        """A model as of the last commit: by default the only one, or a followed import's root."""
-        return Model(self._native.model(name))
+    def model(self, name: str | None = None, *, at: int | None = None) -> Model:
+        """By default the only model, or a followed import's root.
+
+        It is as of the last commit, or as of the commit with the number `at`.
+        """
+        return Model(self._native.model(name, at))
+
+    def history(self) -> Answer:
+        """The `commits` that are kept, the number of the `current` one, and the `limit`."""
+        return self._native.history()
+
+    def undo(self) -> int:
+        """Goes back by one commit, and gives the number of the one that is current then."""
+        with self._writing:
+            return self._native.undo()
+
+    def redo(self) -> int:
+        """The reverse of `undo`. A new commit ends the chance to redo."""
+        with self._writing:
+            return self._native.redo()
+
+    def set_history_limit(self, commits: int, *, max_bytes: int | None = None) -> None:
+        """Keeps at most so many commits, in at most `max_bytes` or else the default room."""
+        with self._writing:
+            self._native.forget_current()
+            self._native.set_history_limit(commits, max_bytes)
 
     @contextmanager
     def write(
-        self, *, validate: bool = False, mappings: Path | Iterable[Path] = ()
+        self,
+        *,
+        validate: bool = False,
+        mappings: Path | Iterable[Path] = (),
+        message: str = "",
     ) -> Generator[Transaction]:
         """A transaction that commits when its `with` block ends, and is undone by an exception.
 
         It waits for any that another thread has open. With `validate`, a commit that would add
-        errors is an `InvalidError`. `mappings` are files that add ARM types.
+        errors is an `InvalidError`. `mappings` are files that add ARM types, and `message` is
+        for the history.
         """
         with self._writing:
-            native = self._native.write(several(mappings))
+            native = self._native.write(several(mappings), message)
             try:
                 warn(native.mapping_problems())
                 if not self._has_written and (risk := native.durability_warning()):
@@ -126,7 +154,7 @@ class Database(Reader):
         self._native.backup(destination)
 
     def compact(self) -> None:
-        """Gives free space back, once the models and instances from before it are gone."""
+        """Ends the history, and gives free space back once older models and instances are gone."""
         with self._writing:
             self._native.forget_current()
             self._native.compact()

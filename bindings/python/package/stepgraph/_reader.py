@@ -87,6 +87,15 @@ class Reader(Questions):
             raise TypeError(f"expected a Model or a Database, not {type(new).__name__}")
         return self._model().diff(new._model())
 
+    def preview_cascade(self, items: Item | Iterable[Item]) -> Answer:
+        """What a delete with `cascade` would take: `deleted`, their `kinds`, and `changed`."""
+        return self._model().preview_cascade(self._texts(items) or [])
+
+    def preview_part_removal(self, part: Item) -> Answer:
+        """What `Transaction.remove_part` would take, with the part's `dependents`."""
+        model = self._model()
+        return model.preview_part_removal(model.item_text(part))
+
     def export(self, file: Path, items: Item | Iterable[Item] | None = None) -> int:
         """Writes Part 21, whole or what `items` need, and gives the number of instances."""
         return self._model().export(file, self._texts(items))

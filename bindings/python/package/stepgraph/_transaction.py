@@ -93,9 +93,22 @@ class Transaction:
     ) -> list[Ref]:
         """Deletes instances and lists what went.
 
-        Whatever else refers to them goes too with `cascade`, and is a `ReferencedError` without.
+        Any other referrer is a `ReferencedError`. With `cascade` it goes too, unless it can stand
+        without them, as a list that has other members can.
         """
         return self._native.delete(self._name(model), several(instances), cascade)
+
+    def remove_part(
+        self, part: Item, *, with_dependents: bool = False, model: str | None = None
+    ) -> Answer:
+        """Removes a product with its usages and all that only it needs, and reports what went.
+
+        Zone memberships, connections and the like that name it are a `ReferencedError`, unless
+        `with_dependents` lets them go too.
+        """
+        name = self._name(model)
+        product = self._native.model(name).item_text(part)
+        return self._native.remove_part(name, product, with_dependents)
 
     def create_object(
         self, arm_type: str, attributes: Mapping[str, Value], *, model: str | None = None

@@ -59,10 +59,7 @@ pub fn remove(arm: &Arm, ids: &[InstanceId], journal: &mut Journal) -> Result<Ve
 fn refusal(arm: &Arm, objects: &[Node], doomed: &[InstanceId]) -> Result<Option<Error>> {
     let model = arm.model();
     let mut users: Vec<(InstanceId, String)> = Vec::new();
-    for attribute in arm.types().flat_map(|ty| arm.attributes(ty)) {
-        if arm.attribute_def(attribute).owner != attribute.ty.0 {
-            continue;
-        }
+    for attribute in arm.types().flat_map(|ty| arm.own_attributes(ty)) {
         for &object in objects {
             for user in [
                 arm.inverse(attribute, object)?,

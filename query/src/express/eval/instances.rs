@@ -124,6 +124,20 @@ impl Evaluator<'_> {
         self.objects = Some(objects);
     }
 
+    /// Runs `evaluate` as if `members` were all the instances of `entity`.
+    pub fn among<T>(
+        &mut self,
+        (entity, members): (EntityId, Vec<Node>),
+        evaluate: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let population = instances(AggregateKind::Set, members)?;
+        self.memory
+            .insert(Remembered::Population(entity), population);
+        let result = evaluate(self);
+        self.memory.remove(&Remembered::Population(entity));
+        result
+    }
+
     /// The entities that have instances, in the schema's order.
     pub fn populated_entities(&self) -> BTreeSet<EntityId> {
         let shapes = self.model.shapes().iter().filter(|shape| shape.count() > 0);

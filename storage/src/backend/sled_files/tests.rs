@@ -18,6 +18,11 @@ const WORKER: &str = "STEPGRAPH_TEST_WORKER";
 
 fn edit_models(directory: &Path, rng: &mut Rng) -> ! {
     let store = Store::open(directory, true).unwrap();
+    let limit = crate::HistoryLimit {
+        commits: 2,
+        bytes: None,
+    };
+    store.write().unwrap().limit_history(limit).unwrap();
     loop {
         let (mut transaction, name) = (store.write().unwrap(), rng.u8(..3).to_string());
         if transaction.view(&name).is_err() {
