@@ -3,9 +3,18 @@
 //! In STEP a shape or a property points at its product. So exporting or removing an item has to
 //! take certain referrers too.
 
-use stepgraph_storage::{Model, Node, Shape, Slots};
+use stepgraph_storage::{Model, Node, Shape, Slots, TypeSet};
 
 use crate::{InstanceId, Result};
+
+/// Products, their versions and their views, at both levels.
+pub const PRODUCTS: &[&str] = &[
+    "product",
+    "product_definition_formation",
+    "product_definition",
+    "product_version",
+    "product_view_definition",
+];
 
 /// Lead from an item that is a product or a version down to its views.
 const VIEWS: &[&str] = &[
@@ -33,6 +42,7 @@ const DESCRIPTIONS: &[&str] = &[
     "geometric_tolerance.toleranced_shape_aspect",
     "plus_minus_tolerance.toleranced_dimension",
     "measure_qualification.qualified_measure",
+    "uuid_attribute.identified_item",
     "id_attribute.identified_item",
     "name_attribute.named_item",
     "description_attribute.described_item",
@@ -42,6 +52,7 @@ const DESCRIPTIONS: &[&str] = &[
     "approval_date_time.dated_approval",
     "approval_person_organization.authorized_approval",
     "document_representation_type.represented_document",
+    "document_product_association.relating_document",
     "view_definition_usage.relating_view",
     "assigned_property.described_element",
     "property_representation.property",
@@ -62,6 +73,11 @@ const LISTS: &[&str] = &[
     "presentation_layer_assignment.assigned_items",
     "invisibility.invisible_items",
 ];
+
+pub fn any_of(model: &Model, entities: &[&str]) -> TypeSet {
+    let each = entities.iter().map(|entity| model.types(entity));
+    each.fold(model.types_where(|_| false), |all, more| all.union(&more))
+}
 
 pub fn slots(model: &Model, attribute: &str, is_wanted: impl Fn(&Shape) -> bool) -> Option<Slots> {
     let (entity, name) = attribute.split_once('.')?;

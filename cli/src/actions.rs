@@ -278,6 +278,19 @@ fn export(
 ) -> Result<()> {
     let model = source.model(options, Unnamed::Only)?;
     let items = questions::find_all(&model, items)?;
+    let left_out = match items.is_empty() {
+        true => Vec::new(),
+        false => model.omissions(&items)?.left_out,
+    };
+    if !left_out.is_empty() {
+        let counts = left_out
+            .iter()
+            .map(|it| format!("{} {}", it.instances.len(), it.type_name));
+        let counts = counts.collect::<Vec<_>>().join(", ");
+        warn(format!(
+            "the export leaves out what also belongs to other products: {counts}; `omissions` lists them"
+        ));
+    }
     let Some(file) = options
         .output
         .as_ref()
@@ -300,7 +313,11 @@ fn export(
     printer.print(
         &Done::new(
             sentence,
-            [("file", file.into()), ("instances", instances.into())],
+            [
+                ("file", file.into()),
+                ("instances", instances.into()),
+                ("left_out", serde_json::json!(left_out)),
+            ],
         ),
         None,
     )

@@ -35,6 +35,10 @@ use stepgraph_query::questions::FAMILIES;
 use crate::answers::Note;
 use crate::{Error, ErrorKind, Model, Result};
 
+fn on_instances() -> impl Iterator<Item = &'static Declared<Model>> {
+    instances::QUESTIONS.iter().chain(crate::export::QUESTIONS)
+}
+
 fn on_objects() -> impl Iterator<Item = &'static Declared<dyn Source>> {
     let families = FAMILIES.iter().copied();
     families.flatten().chain(stepgraph_validate::QUESTIONS)
@@ -42,9 +46,7 @@ fn on_objects() -> impl Iterator<Item = &'static Declared<dyn Source>> {
 
 /// All that [`Model::ask`] answers.
 pub fn questions() -> impl Iterator<Item = &'static Question> {
-    let on_instances = instances::QUESTIONS
-        .iter()
-        .map(|declared| &declared.question);
+    let on_instances = on_instances().map(|declared| &declared.question);
     on_instances.chain(on_objects().map(|declared| &declared.question))
 }
 
@@ -87,10 +89,7 @@ impl AnyAnswer {
 impl Model {
     /// Answers one of the [`questions`]. A subject or an option that it does not take is an error.
     pub fn ask(&self, name: &str, request: Request) -> Result<AnyAnswer> {
-        let answer = if let Some(found) = instances::QUESTIONS
-            .iter()
-            .find(|one| one.question.name == name)
-        {
+        let answer = if let Some(found) = on_instances().find(|one| one.question.name == name) {
             found.ask(self, &request)?
         } else if let Some(found) = on_objects().find(|one| one.question.name == name) {
             found.ask(self, &request)?

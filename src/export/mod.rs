@@ -1,5 +1,7 @@
 //! Writing a model, or part of one, as Part 21.
 
+mod omissions;
+mod strangers;
 mod subset;
 mod text;
 
@@ -11,13 +13,15 @@ use stepgraph_model::BuildError;
 use stepgraph_model::part21::{write_end, write_head, write_section_start};
 
 use crate::{Error, InstanceId, Model, Result};
+pub use omissions::{Omissions, Omitted, QUESTIONS};
 use subset::Subset;
 
 impl Model {
     /// Writes the model as Part 21 and gives the number of instances written.
     ///
     /// With no `items` it is the whole model, with its ids, header and sections. Otherwise
-    /// it is those instances with their structure, shapes, properties and all they refer to.
+    /// it is those instances with their structure, all that describes them and all they refer to.
+    /// [`omissions`](Self::omissions) tells what that leaves out.
     pub fn export(&self, writer: impl Write, items: &[InstanceId]) -> Result<u64> {
         self.write_part21(&mut BufWriter::with_capacity(1 << 16, writer), items)
     }
@@ -63,7 +67,7 @@ impl Model {
         let fail = text::write_error;
         let model = self.stored();
         let subset = (!items.is_empty())
-            .then(|| Subset::around(&model.unpinned(), items))
+            .then(|| Subset::around(self, items))
             .transpose()?;
         let mut preamble = model.preamble()?;
         if let Some(subset) = &subset {

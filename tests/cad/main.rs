@@ -2,6 +2,7 @@
 
 mod bills;
 mod drawing;
+mod exports;
 mod followed;
 mod headers;
 mod parts;

@@ -29,6 +29,10 @@ class Questions(ABC):
         """Explain an entity or an ARM type."""
         return self.ask("describe", name)
 
+    def omissions(self, item: Item) -> Answer:
+        """List what refers to an item's export and is left out of it."""
+        return self.ask("omissions", item)
+
     def header(self) -> Answer:
         """Show the file's header and length units."""
         return self.ask("header")
