@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 use stepgraph::answers::TreeOptions;
-use stepgraph::{Database, ImportOptions, Model};
+use stepgraph::{Database, ImportOptions, InstanceId, Model};
 
 use crate::support::{corpus_bytes, import, shared};
 
@@ -138,7 +138,10 @@ fn all_dimensions_tolerances_and_datums_are_read() {
                 misses.extend(missing(&file, &expected[source][list], found, 1e-6));
             }
         }
-        let faceless = pmi.tolerances.iter().filter(|it| it.on.faces.is_empty());
+        // CATIA puts two tolerances on centre planes. Other writers name just an edge or a thread.
+        let is_face = |id: &InstanceId| model.instance(*id).unwrap().type_name().contains("FACE");
+        let is_enough = |id| is_face(id) || !file.starts_with("catia");
+        let faceless = (pmi.tolerances.iter()).filter(|it| !it.on.faces.iter().any(is_enough));
         misses.extend(faceless.map(|it| format!("{file}: {} is on no face", it.instance)));
         count += 1;
     }

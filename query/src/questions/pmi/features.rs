@@ -31,6 +31,7 @@ pub struct Features {
     onwards: [ArmAttribute; 3],
     shapes: TypeSet,
     annotations: TypeSet,
+    /// Groups, and axes or planes that are derived from faces.
     composites: TypeSet,
     /// Relationships that do not lead to a piece of an aspect.
     locations: TypeSet,
@@ -51,7 +52,8 @@ impl PerModel for Features {
             ],
             shapes: model.types("product_definition_shape"),
             annotations: model.types("draughting_model_item_association"),
-            composites: model.types("composite_shape_aspect"),
+            composites: (model.types("composite_shape_aspect"))
+                .union(&model.types("derived_shape_aspect")),
             locations: model.types("dimensional_location"),
             datums: model.types("datum"),
             geometry: (model.types("geometric_representation_item"))
