@@ -156,7 +156,7 @@ static void questions_refuse_what_they_do_not_take(StepgraphDatabase *database) 
     FAILS(stepgraph_ask(model, "boom", NULL, NULL, &json), NOT_FOUND, "bom");
     FAILS(stepgraph_ask(model, "impact", NULL, NULL, &json), INVALID, "needs a subject");
     FAILS(stepgraph_ask(model, "zones", "WING", NULL, &json), INVALID, "takes no subject");
-    FAILS(stepgraph_ask(model, "bom", NULL, "{\"depth\":1}", &json), INVALID, "`depth`");
+    FAILS(stepgraph_ask(model, "parts", NULL, "{\"depth\":1}", &json), INVALID, "`depth`");
     FAILS(stepgraph_ask(model, "tree", NULL, "[1,2]", &json), INVALID, "options of `tree`");
     FAILS(stepgraph_ask(model, "tree", "\xC3", NULL, &json), INVALID, "`subject` is not UTF-8");
     FAILS(stepgraph_query(model, "product <-", NULL, 0, &results), SYNTAX, "line 1");

@@ -29,11 +29,6 @@ crate::answers! {
         /// The usage's reference designator, such as `R1`.
         #[serde(skip_serializing_if = "Option::is_none")]
         pub designator: Option<Text>,
-        /// What the file calls the usage, such as `bolt_3`.
-        pub occurrence_name: Option<Text>,
-        /// Where it is, if that was asked for.
-        #[serde(flatten)]
-        pub placed: Option<Box<Placed>>,
         /// The model that holds the view, if it is not the one that was asked.
         #[serde(skip_serializing_if = "Option::is_none")]
         pub model: Option<Text>,
@@ -49,6 +44,11 @@ crate::answers! {
         /// In a connector tree, the connectors of its view that have no occurrence at this place.
         #[serde(skip_serializing_if = "Option::is_none")]
         pub definitions: Option<Vec<ConnectorDefinition>>,
+        /// What the file calls the usage, such as `bolt_3`.
+        pub occurrence_name: Option<Text>,
+        /// Where it is, if that was asked for.
+        #[serde(flatten)]
+        pub placed: Option<Box<Placed>>,
     }
 
     /// Where an occurrence is. A matrix has three rows: the axes in its first three columns, and
@@ -74,10 +74,6 @@ crate::answers! {
         pub id: Text,
         /// Its product's name.
         pub name: Text,
-        /// Its product's description.
-        pub description: Text,
-        /// Its version's id.
-        pub revision: Text,
         /// The quantities, multiplied through the levels and added up. In an indented bill, the
         /// quantity in one of the assembly above.
         pub quantity: Quantity,
@@ -93,6 +89,10 @@ crate::answers! {
         /// The model that holds the view, if it is not the one that was asked.
         #[serde(skip_serializing_if = "Option::is_none")]
         pub model: Option<Text>,
+        /// Its product's description.
+        pub description: Text,
+        /// Its version's id.
+        pub revision: Text,
     }
 
     /// The assemblies that contain an item.

@@ -15,14 +15,14 @@ crate::answers! {
         pub instance: InstanceId,
         /// What has it: a view, a usage, an aspect of a shape, or the stock of the part.
         pub of: InstanceId,
-        /// The id of the part.
-        pub part: Text,
         /// Its name, such as `material property`.
         pub name: Text,
         /// Its description, such as `density`.
         pub description: Text,
         /// Its values. An attribute that is not filled in has none.
         pub values: Vec<PropertyValue>,
+        /// The id of the part.
+        pub part: Text,
         /// The model that holds it, if it is not the one that was asked.
         #[serde(skip_serializing_if = "Option::is_none")]
         pub model: Option<Text>,
