@@ -73,7 +73,9 @@ fn module_type(arm: &Arm, node: Node) -> Result<Option<ArmType>> {
         )
     };
     let mut types = arm.most_specific_types(node)?.into_iter();
-    Ok(types.find(|&ty| !is_general(ty) && !is_usage_or_value(arm, ty)))
+    // Tolerances, bodies and the like are the part's own.
+    let is_cad = |ty| arm.type_def(ty).module.starts_with("CAD ");
+    Ok(types.find(|&ty| !is_general(ty) && !is_cad(ty) && !is_usage_or_value(arm, ty)))
 }
 
 fn is_usage_or_value(arm: &Arm, ty: ArmType) -> bool {

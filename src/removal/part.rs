@@ -1,6 +1,8 @@
 //! What goes with a part: its views, its shapes and its places in assemblies.
 
 use stepgraph_model::BuildError;
+use stepgraph_query::items::PerModel;
+use stepgraph_query::occurrences::Structure;
 use stepgraph_storage::Node;
 
 use super::cascade::Cascade;
@@ -29,10 +31,14 @@ pub fn removal(model: &Model, product: InstanceId) -> Result<(Cascade<'_>, Vec<D
     own.iter().try_for_each(|&node| cascade.delete(node))?;
 
     let usages = links.back(&own, "product_definition_usage.related_product_definition")?;
-    let parents = links.forward(
+    let mut parents = links.forward(
         &usages,
         "product_definition_usage.relating_product_definition",
     )?;
+    let structure = Structure::of(model)?;
+    for &view in &own {
+        parents.extend(structure.parents(view)?.iter().map(|step| step.to));
+    }
     let part = Part {
         links: &links,
         parents,

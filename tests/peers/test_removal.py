@@ -44,7 +44,7 @@ def rules_broken(file):
 
 def sources():
     real = [Path(SHARED) / "corpus/as1-oc-214.stp"] if SHARED else []
-    return [ROOT / "tests/data/remove-part.stp", *real]
+    return [ROOT / "tests/data/cad/remove-part.stp", *real]
 
 
 @pytest.mark.parametrize("source", sources(), ids=lambda path: path.name)

@@ -9,7 +9,7 @@ use stepgraph_model::VisitRefs;
 use crate::support::{AP242, corpus_bytes, file_of, long_form};
 use crate::{add, content};
 
-const SHELF: &str = include_str!("../data/remove-part.stp");
+const SHELF: &str = include_str!("../data/cad/remove-part.stp");
 
 fn database_of(file: &str) -> Database {
     let database = Database::in_memory().unwrap();
@@ -172,6 +172,32 @@ fn a_shape_stays_if_another_part_has_it_or_is_built_from_it() {
     ] {
         let (_, model) = without(&shelf_with(&more), "SCREW", Dependents::Refuse);
         assert_eq!(model.contains(96).unwrap(), stays, "{more}");
+    }
+}
+
+#[test]
+fn tolerances_and_mapped_copies_go_with_their_part() {
+    let stool = database_of(include_str!("../data/cad/mapped-item-assembly.stp"));
+    let (_, model) = without(&stool, "SEAT", Dependents::Refuse);
+    assert!(!model.contains(81).unwrap() && model.contains(44).unwrap());
+    assert_eq!(
+        record(&model, 112),
+        "SHAPE_REPRESENTATION('STOOL',(#10,#91,#96,#101),#111)"
+    );
+
+    let drawn = database_of(include_str!("../data/cad/pmi-list.stp"));
+    let model = drawn.read().unwrap().only_model().unwrap();
+    let product = model
+        .instances_of("product")
+        .unwrap()
+        .next()
+        .unwrap()
+        .unwrap()
+        .id();
+    let (_, rest) = without(&drawn, &product.to_string(), Dependents::Refuse);
+    for entity in ["geometric_tolerance", "shape_aspect", "representation_item"] {
+        let count = |model: &Model| model.instances_of(entity).unwrap().len();
+        assert!(count(&model) > 0 && count(&rest) == 0, "{entity}");
     }
 }
 

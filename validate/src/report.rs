@@ -17,6 +17,8 @@ pub struct Validation {
     pub broken: Vec<BrokenRule>,
     /// The rules that could not be evaluated, on some instances or on all.
     pub skipped: Vec<SkippedRule>,
+    /// How many of the errors are only a `$` for a mandatory label or text, such as a name.
+    pub unset_labels: u64,
 }
 
 impl Validation {

@@ -40,6 +40,7 @@ struct Outcome {
 pub struct Tally<'a> {
     pub options: &'a ValidateOptions,
     pub steps_per_rule: u64,
+    pub unset_labels: u64,
     outcomes: Vec<Outcome>,
     ids: FxHashMap<(String, Severity), Option<RuleId>>,
 }
@@ -49,6 +50,7 @@ impl<'a> Tally<'a> {
         Self {
             options,
             steps_per_rule: options.steps(model),
+            unset_labels: 0,
             outcomes: Vec::new(),
             ids: FxHashMap::default(),
         }
@@ -131,7 +133,10 @@ impl<'a> Tally<'a> {
             let name = rule.rule.to_ascii_lowercase();
             (rule.severity, !is_structural, name)
         });
-        let mut report = Validation::default();
+        let mut report = Validation {
+            unset_labels: self.unset_labels,
+            ..Validation::default()
+        };
         for Outcome {
             rule,
             is_counted,

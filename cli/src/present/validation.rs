@@ -62,6 +62,15 @@ impl Answer for Findings<'_> {
             counted(validation.rules.evaluated as usize, "rule"),
             validation.rules.skipped,
         )]));
+        let labels = match validation.unset_labels {
+            0 => None,
+            all if all == validation.errors() => {
+                Some("The errors are unset labels only".to_owned())
+            }
+            some => Some(format!("Unset labels make {some} of the errors")),
+        };
+        let explained = labels.map(|it| format!("{it}: `$` for a name or a description."));
+        tables.push(Table::lines(explained));
         tables
     }
 

@@ -249,3 +249,30 @@ fn impact_crosses_the_modules() {
     );
     assert_has(&folder.ok("impact lone.stp B"), &["touches nothing"]);
 }
+
+#[test]
+fn errors_that_are_only_unset_labels_are_called_that() {
+    let file = include_str!("../../../tests/data/cad/unset-names.stp");
+    let folder = Folder::new().with("a.stp", file).with(
+        "b.stp",
+        file.replace("DATA;", "DATA;#900=PRODUCT($,'','',(#2));"),
+    );
+    let report = folder.run("validate a.stp --format json").findings();
+    assert_eq!(
+        column(&report["findings"], "rule"),
+        ["structure.missing_value"; 2]
+    );
+    assert_eq!(report["unset_labels"], 2);
+    assert!(
+        folder
+            .run("validate a.stp")
+            .out
+            .contains("unset labels only")
+    );
+    assert!(
+        folder
+            .run("validate b.stp")
+            .out
+            .contains("Unset labels make 2 of the errors")
+    );
+}

@@ -66,6 +66,9 @@ impl<'a> Structure<'_, 'a, '_, '_> {
             ),
             ValueRef::Null if declarations.iter().all(|declared| declared.optional) => Ok(()),
             ValueRef::Null => {
+                let is_checked = self.rules[Fault::MissingValue as usize].is_some();
+                let is_label = declarations.iter().any(|it| self.is_label(&it.ty));
+                self.checker.tally.unset_labels += u64::from(is_checked && is_label);
                 self.report(first, Fault::MissingValue, value, "but it is not optional")
             }
             _ => {
@@ -78,6 +81,13 @@ impl<'a> Structure<'_, 'a, '_, '_> {
                 Ok(())
             }
         }
+    }
+
+    /// Words for people, as opposed to an identifier.
+    fn is_label(&self, ty: &Type) -> bool {
+        let is_wording = |name: &str| name.ends_with("label") || name.ends_with("text");
+        matches!(ty, Type::Named(Named::Defined(ty)) if is_wording(self.schema.type_name(*ty)))
+            && matches!(self.schema.resolved(ty), Type::String(_))
     }
 
     /// Part 21 writes a value as its original declaration demands: a NUMBER narrowed to INTEGER
