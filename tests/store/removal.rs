@@ -161,14 +161,15 @@ fn styles_and_properties_go_unless_another_part_has_them() {
 fn a_shape_stays_if_another_part_has_it_or_is_built_from_it() {
     let copy = "#200=REPRESENTATION_MAP(#10,#98); #201=MAPPED_ITEM('',#200,#10);";
     let in_plank = "#202=SHAPE_REPRESENTATION('',(#201),#60); #203=SHAPE_REPRESENTATION_RELATIONSHIP('','',#61,#202);";
-    let in_shelf = in_plank.replace("#61", "#24");
+    // A plain mapped item is a usage, and this subtype is not.
+    let engraved = copy.replace("MAPPED_ITEM", "ANNOTATION_TEXT");
     for (more, stays) in [
         (
             "#200=SHAPE_DEFINITION_REPRESENTATION(#29,#98);".to_owned(),
             true,
         ),
-        (format!("{copy}{in_plank}"), true),
-        (format!("{copy}{in_shelf}"), false),
+        (format!("{engraved}{in_plank}"), true),
+        (format!("{copy}{in_plank}"), false),
     ] {
         let (_, model) = without(&shelf_with(&more), "SCREW", Dependents::Refuse);
         assert_eq!(model.contains(96).unwrap(), stays, "{more}");
