@@ -18,7 +18,12 @@ pub struct Validation {
     /// The rules that could not be evaluated, on some instances or on all.
     pub skipped: Vec<SkippedRule>,
     /// How many of the errors are only a `$` for a mandatory label or text, such as a name.
+    #[serde(skip_serializing_if = "is_zero")]
     pub unset_labels: u64,
+}
+
+fn is_zero(count: &u64) -> bool {
+    *count == 0
 }
 
 impl Validation {

@@ -1,6 +1,6 @@
 //! Picks, by a fixed seed, the instances that the workloads start from.
 
-use stepgraph::answers::NoteKind;
+use stepgraph::answers::{Note, NoteKind};
 use stepgraph::{Model, ValueRef};
 use stepgraph_generator::Product;
 
@@ -86,11 +86,12 @@ impl Probes {
 
 /// The SQL does not deal with cycles, broken usages or entities that the schema lacks.
 fn has_plain_assembly(model: &Model) -> bool {
+    let is_harmless = |note: &Note| matches!(note.kind, NoteKind::External | NoteKind::RepeatedIds);
     let usages = model.instances_of("next_assembly_usage_occurrence");
     usages.is_ok_and(|usages| usages.len() > 0)
         && model
             .bom(None)
-            .is_ok_and(|bom| bom.notes.iter().all(|note| note.kind == NoteKind::External))
+            .is_ok_and(|bom| bom.notes.iter().all(is_harmless))
 }
 
 /// Instances that nothing refers to, so that their closures are whole parts or shapes.

@@ -99,10 +99,10 @@ impl<'m> Instance<'m> {
     }
 
     /// Visits every stored reference, at any depth, in no promised order.
-    #[inline]
+    #[inline(always)]
     pub fn for_each_ref(&self, mut visit: impl FnMut(Node)) {
         if self.page.has_large() {
-            return self.values().for_each_ref_by_member(&mut visit);
+            return refs_in(self.values()).into_iter().for_each(visit);
         }
         for cell in self.page.cells_of(self.node.place().1) {
             if let Some(node) = Cell::as_ref(cell.to_native()) {
@@ -118,4 +118,13 @@ impl<'m> Instance<'m> {
         };
         super::LazyInstance::from(*self).records_with(copy)
     }
+}
+
+/// Apart, so that a walk's instance and visitor can stay in registers.
+#[cold]
+#[inline(never)]
+fn refs_in(values: List<'_>) -> Vec<Node> {
+    let mut nodes = Vec::new();
+    values.for_each_ref_by_member(&mut |node| nodes.push(node));
+    nodes
 }

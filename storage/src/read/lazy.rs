@@ -51,7 +51,7 @@ impl<'m> LazyInstance<'m> {
     #[inline(always)]
     pub fn load(self) -> Result<Instance<'m>> {
         if self.0.page.has_large() {
-            self.load_all()?;
+            Self::load_all(self.0.model, self.0.node)?;
         }
         Ok(self.0)
     }
@@ -185,11 +185,13 @@ impl<'m> LazyInstance<'m> {
         self.0.page.large_of(self.0.node.place().1)
     }
 
+    /// It takes no `self`, which would have to be in memory for every caller.
     #[cold]
-    fn load_all(&self) -> Result<()> {
-        self.large_values()
-            .iter()
-            .try_for_each(|large| self.pin(large))
+    #[inline(never)]
+    fn load_all(model: &'m Model, node: Node) -> Result<()> {
+        let instance = model.instance_lazily(node)?;
+        let mut values = instance.large_values().iter();
+        values.try_for_each(|large| instance.pin(large))
     }
 
     #[inline(never)]
