@@ -8,16 +8,11 @@ use stepgraph_storage::{Edge, Model, Node, Slots, TypeSet};
 use super::cascade::Cascade;
 use super::links::Links;
 use crate::Result;
-use crate::belonging::{self, all_slots};
+use crate::belonging::{self, PRODUCTS, all_slots, any_of};
 
-/// Things in their own right, which need nobody to refer to them.
+/// Things in their own right besides products, which need nobody to refer to them.
 const INDEPENDENT: &[&str] = &[
-    "product",
-    "product_definition_formation",
-    "product_definition",
     "product_definition_relationship",
-    "product_version",
-    "product_view_definition",
     "view_definition_relationship",
     "product_category",
     "product_concept",
@@ -96,12 +91,6 @@ struct Collector<'a> {
 
 impl<'a> Collector<'a> {
     fn new(links: &'a Links, model: &'a Model) -> Result<Self> {
-        let any_of = |entities: &[&str]| {
-            let none = model.types_where(|_| false);
-            entities
-                .iter()
-                .fold(none, |all, entity| all.union(&model.types(entity)))
-        };
         let mut anchored = Vec::new();
         for anchor in model.preamble()?.anchors {
             anchor.for_each_ref(&mut |id| anchored.push(model.node(id)));
@@ -113,14 +102,17 @@ impl<'a> Collector<'a> {
         Ok(Self {
             model,
             links,
-            independent: any_of(INDEPENDENT).union(&documents),
+            independent: any_of(model, &[PRODUCTS, INDEPENDENT].concat()).union(&documents),
             representations: model.types("representation"),
-            presentations: any_of(&[
-                "draughting_model",
-                "presentation_representation",
-                "mechanical_design_geometric_presentation_representation",
-            ]),
-            showing: any_of(&["styled_item", "mapped_item"]).difference(&annotations),
+            presentations: any_of(
+                model,
+                &[
+                    "draughting_model",
+                    "presentation_representation",
+                    "mechanical_design_geometric_presentation_representation",
+                ],
+            ),
+            showing: any_of(model, &["styled_item", "mapped_item"]).difference(&annotations),
             annotations,
             descriptions: belonging::descriptions(model),
             lists: belonging::shared_lists(model),

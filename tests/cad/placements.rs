@@ -1,7 +1,7 @@
 //! The expected matrices are worked out from ISO 10303-42 and -43.
 
 use stepgraph::Model;
-use stepgraph::answers::{Tree, TreeOptions};
+use stepgraph::answers::{Placed, Tree, TreeOptions};
 
 use crate::drawing::{Drawing, INCH, MM};
 use crate::{assert_note, case};
@@ -26,21 +26,18 @@ pub fn placements(model: &Model, id: &str) -> Vec<Option<Matrix>> {
         .collect()
 }
 
+fn last_placed(tree: &Tree) -> &Placed {
+    let last = tree.roots.iter().last().unwrap();
+    last.node().placed.as_ref().unwrap()
+}
+
 #[test]
 fn a_placement_is_given_in_the_root_and_in_the_parent() {
     let model = case("placement");
     let origin = |matrix: Option<Matrix>| matrix.unwrap().map(|row| row[3]);
     assert_eq!(origin(placements(&model, "WHEEL")[0]), [100.0, 10.0, 5.0]);
     let axle = tree(&model, Some("AXLE"));
-    let wheel = axle
-        .roots
-        .iter()
-        .last()
-        .unwrap()
-        .node()
-        .placed
-        .as_ref()
-        .unwrap();
+    let wheel = last_placed(&axle);
     assert_eq!(origin(wheel.local_placement), [10.0, 0.0, 5.0]);
     assert_eq!(wheel.placement, wheel.local_placement);
 }
@@ -127,15 +124,7 @@ fn what_cannot_be_placed_is_null_and_named() {
         }
         let found = tree(&drawing.model(), None);
         assert_note(&found.notes, cause);
-        let pin = found
-            .roots
-            .iter()
-            .last()
-            .unwrap()
-            .node()
-            .placed
-            .as_ref()
-            .unwrap();
+        let pin = last_placed(&found);
         assert_eq!(
             (pin.placement, pin.local_placement),
             (None, shift(0.0, 0.0, 0.0))
