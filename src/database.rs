@@ -65,6 +65,14 @@ impl Database {
         }
     }
 
+    /// Sets how many bytes of pages this handle and its clones keep in memory. The default is 128 MiB.
+    ///
+    /// Questions about a whole model, exports and checks hold up to a quarter more while they run.
+    /// Answers, and the pages of the instances that a host borrows from a [`Model`](crate::Model), come on top.
+    pub fn set_memory_budget(&self, bytes: usize) {
+        self.store.set_memory_budget(bytes);
+    }
+
     /// The store, to write to.
     pub(crate) fn store(&self) -> Result<&Store> {
         if self.is_attached {

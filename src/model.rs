@@ -66,13 +66,8 @@ impl Model {
     /// How many instances have each [`type_name`](Instance::type_name).
     pub fn type_counts(&self) -> BTreeMap<String, u64> {
         let mut counts = BTreeMap::new();
-        for shape in self
-            .stored
-            .shapes()
-            .iter()
-            .filter(|shape| shape.count() > 0)
-        {
-            *counts.entry(shape.name()).or_default() += shape.count();
+        for shape in self.stored.shapes().iter().filter(|shape| shape.is_used()) {
+            *counts.entry(shape.name()).or_default() += self.stored.count_of(shape.id());
         }
         counts
     }

@@ -50,6 +50,24 @@ pub struct ModelRoot {
     pub extents: Option<PageRef>,
     /// The models that external references were found to lead to.
     pub links: BTreeMap<String, String>,
+    /// Since format version 2.
+    pub texts: TextIndex,
+}
+
+#[derive(Encode, Decode, Clone, Copy)]
+pub enum TextIndex {
+    /// A model of format version 1 has none until it is edited.
+    Absent,
+    Kept(Option<PageRef>),
+}
+
+impl TextIndex {
+    pub fn top(self) -> Option<PageRef> {
+        match self {
+            Self::Absent => None,
+            Self::Kept(top) => top,
+        }
+    }
 }
 
 #[derive(Encode, Decode, Clone)]
@@ -100,7 +118,13 @@ impl ModelRoot {
             inverse: None,
             extents: None,
             links: BTreeMap::new(),
+            texts: TextIndex::Kept(None),
         }
+    }
+
+    /// One of format version 1 ends before its last field, and a zero reads as its absence.
+    pub fn decode(bytes: &[u8]) -> Result<Self> {
+        decode(&[bytes, &[0]].concat())
     }
 
     pub fn instances(&self) -> u64 {

@@ -8,8 +8,8 @@ use stepgraph_model::{CancelToken, Error, ErrorKind, Result};
 
 use crate::backend::PageSource;
 use crate::cache::Cache;
-use crate::catalog;
-use crate::page::{Bytes, Kind, Page, PageRef, PageType};
+use crate::catalog::{self, ModelRoot};
+use crate::page::{Bytes, Kind, Page, PageRef, PageType, RecordsPage};
 
 /// The pages of an open transaction that the backend has not seen.
 pub type Staged = FxHashMap<PageRef, Bytes>;
@@ -42,17 +42,31 @@ impl Pager {
     }
 
     pub fn load<T: PageType + 'static>(&self, page: &PageRef) -> Result<Page<T>> {
+        self.cached(page, || self.load_uncached(page))
+    }
+
+    pub fn records(&self, page: &PageRef) -> Result<RecordsPage> {
+        self.cached(page, || RecordsPage::validate(page.kind, self.bytes(page)?))
+    }
+
+    pub fn root(&self, page: &PageRef) -> Result<Arc<ModelRoot>> {
+        self.cached(page, || ModelRoot::decode(&self.bytes(page)?).map(Arc::new))
+    }
+
+    fn cached<T: Clone + Send + 'static>(
+        &self,
+        page: &PageRef,
+        make: impl FnOnce() -> Result<T>,
+    ) -> Result<T> {
         match self.staged.contains_key(page) {
-            true => self.load_uncached(page),
-            false => self.cache.get_or_make(page, || self.load_uncached(page)),
+            true => make(),
+            false => self.cache.get_or_make(page, make),
         }
     }
 
     pub fn load_uncached<T: PageType>(&self, page: &PageRef) -> Result<Page<T>> {
         if page.kind != T::KIND {
-            return Err(crate::damaged(
-                "a page is not of the kind that its place demands",
-            ));
+            return Err(crate::page::misplaced());
         }
         Page::validate(self.bytes(page)?)
     }

@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use stepgraph_model::{BuildError, CancelToken, Error, ErrorKind, Result, did_you_mean};
 
-use crate::catalog::{Catalog, CatalogEntry, Head, ModelRoot};
+use crate::catalog::{Catalog, CatalogEntry, Head};
 use crate::page::PageRef;
 use crate::pager::Pager;
 use crate::read::Model;
@@ -65,17 +65,17 @@ impl Snapshot {
     }
 
     pub fn summary(&self, name: &str) -> Result<ModelSummary> {
-        let root: ModelRoot = self.pager.metadata(&self.catalog.entry(name)?.root)?;
+        let root = self.pager.root(&self.catalog.entry(name)?.root)?;
         Ok(ModelSummary {
             name: name.to_owned(),
             instances: root.instances(),
-            schemas: root.file_schemas,
+            schemas: root.file_schemas.clone(),
         })
     }
 
     pub fn model(&self, name: &str) -> Result<Model> {
         let entry = self.catalog.entry(name)?;
-        let root = self.pager.metadata(&entry.root)?;
+        let root = self.pager.root(&entry.root)?;
         Model::open(name, root, entry.schema, self.pager.clone())
     }
 }
@@ -102,12 +102,13 @@ impl CatalogEntry {
         visit: &mut dyn FnMut(&PageRef) -> Result<()>,
     ) -> Result<()> {
         visit(&self.root)?;
-        let root: ModelRoot = pager.metadata(&self.root)?;
+        let root = pager.root(&self.root)?;
         let trees = [
             Some(root.preamble),
             root.records,
             root.inverse,
             root.extents,
+            root.texts.top(),
         ];
         trees
             .iter()

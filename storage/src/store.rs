@@ -44,6 +44,10 @@ impl Store {
         self.0.backend.directory()
     }
 
+    pub fn set_memory_budget(&self, bytes: usize) {
+        self.0.cache.set_budget(bytes);
+    }
+
     /// The last commit, whichever process made it.
     pub fn read(&self) -> Result<Snapshot> {
         let (head, pages) = self.0.backend.latest()?;

@@ -124,7 +124,10 @@ impl Writer for Rig {
 }
 
 fn ray(entity: &str) -> Vec<Record> {
-    vec![Record::new(entity, [InstanceId::new(1).into()])]
+    vec![Record::new(
+        entity,
+        [InstanceId::new(1).into(), entity.into()],
+    )]
 }
 
 fn add_star(store: &Store, name: &str, rays: usize) -> Result<()> {
@@ -390,7 +393,7 @@ fn edits_and_filtered_steps_cost_the_same_in_a_large_model() {
 
 #[test]
 fn check_finds_indexes_that_disagree_with_sound_pages() {
-    for is_inverse in [true, false] {
+    for index in ["inverse index", "type index", "text index"] {
         let store = Store::in_memory();
         WORKLOAD[0](&store).unwrap();
         let before = store.read().unwrap();
@@ -399,9 +402,10 @@ fn check_finds_indexes_that_disagree_with_sound_pages() {
 
         let current = store.read().unwrap();
         let mut root = current.model("a").unwrap().root().clone();
-        match is_inverse {
-            true => root.inverse = stale.inverse,
-            false => root.extents = stale.extents,
+        match index {
+            "inverse index" => root.inverse = stale.inverse,
+            "type index" => root.extents = stale.extents,
+            _ => root.texts = stale.texts,
         }
         let mut stage =
             crate::write::Stage::new(current.pager.clone(), crate::pager::Stamper::new(99));
@@ -415,10 +419,6 @@ fn check_finds_indexes_that_disagree_with_sound_pages() {
             .unwrap()
             .check()
             .unwrap();
-        assert!(problems[0].message.contains(if is_inverse {
-            "inverse index"
-        } else {
-            "type index"
-        }));
+        assert!(problems[0].message.contains(index));
     }
 }

@@ -83,11 +83,7 @@ fn under(arm: &Arm, schema: Arc<Schema>) -> Arm {
 
 /// The model under a schema that also has the built-in entities which its long form lacks.
 fn supplemented(arm: &Arm) -> Option<Arm> {
-    let shapes = arm
-        .model()
-        .shapes()
-        .iter()
-        .filter(|shape| shape.count() > 0);
+    let shapes = arm.model().shapes().iter().filter(|shape| shape.is_used());
     let unknown = shapes
         .flat_map(Shape::parts)
         .filter(|part| part.entity.is_none());

@@ -2,6 +2,7 @@
 
 mod cell;
 mod reference;
+mod texts;
 mod view;
 
 use std::ptr::NonNull;
@@ -17,7 +18,8 @@ use stepgraph_model::{Error, ErrorKind, Result};
 
 pub use cell::Cell;
 pub use reference::{Kind, PageRef};
-pub use view::{InverseView, LargeView, RecordsView};
+pub use texts::{TextKey, shape_bits, split_text_entry};
+pub use view::{InverseView, LargeView, RecordsPage, RecordsView};
 
 pub type Bytes = Arc<AlignedVec>;
 
@@ -95,7 +97,7 @@ pub struct Hub {
     pub edges: PageRef,
 }
 
-/// A leaf of a sorted list: edges of a hub, or [`extent_entry`]s.
+/// A leaf of a sorted list: edges of a hub, [`extent_entry`]s or entries of the text index.
 #[derive(Archive, Serialize)]
 pub struct Segment {
     pub entries: Vec<u64>,
@@ -213,6 +215,11 @@ impl PageType for Directory {
     fn size_hint(&self) -> usize {
         size_of_val(&self.children[..])
     }
+}
+
+#[cold]
+pub fn misplaced() -> Error {
+    crate::damaged("a page is not of the kind that its place demands")
 }
 
 /// Validated bytes, viewed in place.

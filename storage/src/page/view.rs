@@ -4,12 +4,13 @@
 //! slices beside each other saves every lookup that cache miss.
 
 use std::ptr::NonNull;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use rkyv::Archived;
+use stepgraph_model::Result;
 
 use super::{
-    ArchivedHub, ArchivedRecordHead, Block, Cell, Inverse, LargeValue, Page, Records,
+    ArchivedHub, ArchivedRecordHead, Block, Bytes, Cell, Inverse, Kind, LargeValue, Page, Records,
     RecordsWithLarge,
 };
 
@@ -20,6 +21,14 @@ struct Slice<T>(NonNull<[T]>);
 unsafe impl<T: Sync> Send for Slice<T> {}
 // SAFETY: as for `Send`.
 unsafe impl<T: Sync> Sync for Slice<T> {}
+
+impl<T> Clone for Slice<T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Slice<T> {}
 
 impl<T> Slice<T> {
     fn of(slice: &[T]) -> Self {
@@ -68,24 +77,48 @@ pub struct LargeView {
     pub content: OnceLock<RecordsView>,
 }
 
-impl From<Page<RecordsWithLarge>> for RecordsView {
-    fn from(page: Page<RecordsWithLarge>) -> Self {
-        let large = page.large.iter().map(|large| LargeView {
-            stored: LargeValue {
-                owner: large.owner.to_native(),
-                members: large.members.as_ref().map(|count| count.to_native()),
-                has_references: large.has_references,
-                blocks: large.blocks.get(),
-            },
-            content: OnceLock::new(),
-        });
-        let beyond = Beyond {
-            large: large.collect(),
-            ..Beyond::default()
+/// A page of records as the cache keeps it. Making a view of it reads none of its bytes again,
+/// unless it has large values, of which each view loads its own.
+#[derive(Clone)]
+pub struct RecordsPage {
+    plain: Arc<RecordsView>,
+    with_large: Option<Page<RecordsWithLarge>>,
+}
+
+impl RecordsPage {
+    pub fn validate(kind: Kind, bytes: Bytes) -> Result<Self> {
+        let (records, with_large) = match kind {
+            Kind::RECORDS => (Page::validate(bytes)?, None),
+            Kind::RECORDS_WITH_LARGE => {
+                let page = Page::<RecordsWithLarge>::validate(bytes)?;
+                (page.part::<Records>(|page| &page.records), Some(page))
+            }
+            _ => return Err(super::misplaced()),
         };
-        Self {
-            beyond: Some(Box::new(beyond)),
-            ..page.part::<Records>(|page| &page.records).into()
+        let plain = Arc::new(records.into());
+        Ok(Self { plain, with_large })
+    }
+
+    pub fn view(&self) -> RecordsView {
+        let beyond = self.with_large.as_ref().map(|page| {
+            let large = page.large.iter().map(|large| LargeView {
+                stored: LargeValue {
+                    owner: large.owner.to_native(),
+                    members: large.members.as_ref().map(|count| count.to_native()),
+                    has_references: large.has_references,
+                    blocks: large.blocks.get(),
+                },
+                content: OnceLock::new(),
+            });
+            Box::new(Beyond {
+                large: large.collect(),
+                ..Beyond::default()
+            })
+        });
+        RecordsView {
+            page: self.plain.page.clone(),
+            beyond,
+            ..*self.plain
         }
     }
 }
@@ -157,6 +190,12 @@ impl RecordsView {
         self.beyond.is_some()
     }
 
+    /// Whether the instance at `index` has a large value.
+    #[inline(always)]
+    pub fn has_large_in(&self, index: usize) -> bool {
+        self.has_large() && !self.large_of(index).is_empty()
+    }
+
     #[inline]
     pub fn large(&self) -> &[LargeView] {
         self.beyond.as_ref().map_or(&[], |beyond| &beyond.large)
@@ -169,6 +208,7 @@ impl RecordsView {
     }
 
     /// The large values of the instance at `index`.
+    #[inline(never)]
     pub fn large_of(&self, index: usize) -> &[LargeView] {
         let before =
             |index| (self.large()).partition_point(|it| (it.stored.owner as usize) < index);

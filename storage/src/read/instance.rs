@@ -101,7 +101,7 @@ impl<'m> Instance<'m> {
     /// Visits every stored reference, at any depth, in no promised order.
     #[inline(always)]
     pub fn for_each_ref(&self, mut visit: impl FnMut(Node)) {
-        if self.page.has_large() {
+        if self.page.has_large_in(self.node.place().1) {
             return refs_in(self.values()).into_iter().for_each(visit);
         }
         for cell in self.page.cells_of(self.node.place().1) {

@@ -50,7 +50,7 @@ impl<'m> LazyInstance<'m> {
     /// Loads all its large values, which the model then keeps.
     #[inline(always)]
     pub fn load(self) -> Result<Instance<'m>> {
-        if self.0.page.has_large() {
+        if self.has_large() {
             Self::load_all(self.0.model, self.0.node)?;
         }
         Ok(self.0)
@@ -83,8 +83,9 @@ impl<'m> LazyInstance<'m> {
         self.0.value(slot).filter(|_| self.large(slot).is_none())
     }
 
+    #[inline(always)]
     pub fn has_large(&self) -> bool {
-        self.0.page.has_large() && !self.large_values().is_empty()
+        self.0.page.has_large_in(self.0.node.place().1)
     }
 
     /// The length of the list in `slot`, if it is one that is worth [streaming](Self::stream).

@@ -3,14 +3,17 @@
 mod hubs;
 mod instance;
 mod lazy;
+mod meaning;
 mod model;
 mod pins;
 mod referrers;
 mod shape;
+mod texts;
 mod value;
 
 pub use instance::Instance;
 pub use lazy::LazyInstance;
+pub(crate) use meaning::Meaning;
 pub use model::Model;
 pub use referrers::Edge;
 pub use shape::{Shape, ShapeId, ShapePart, Slots, TypeSet};

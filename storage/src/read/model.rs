@@ -1,3 +1,4 @@
+use std::any::Any;
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
@@ -7,12 +8,9 @@ use stepgraph_model::{BuildError, CancelToken, Error, ErrorKind, InstanceId, Res
 
 use super::hubs::PinnedInverse;
 use super::pins::Pins;
-use super::{Instance, LazyInstance, Node, Shape, ShapeId, TypeSet};
+use super::{Instance, LazyInstance, Meaning, Node, Shape, ShapeId, TypeSet};
 use crate::catalog::ModelRoot;
-use crate::page::{
-    DELETED, Inverse, Kind, PAGE_NODES, PageRef, Records, RecordsView, RecordsWithLarge,
-    extent_entry,
-};
+use crate::page::{DELETED, Inverse, PAGE_NODES, PageRef, RecordsView, extent_entry};
 use crate::pager::Pager;
 use crate::tree;
 
@@ -38,21 +36,21 @@ struct Numbering {
 
 struct Facts {
     name: String,
-    root: ModelRoot,
+    root: Arc<ModelRoot>,
     long_form: Option<Arc<Schema>>,
     /// Made on first use, as reading by position needs no schema.
-    meaning: OnceLock<Meaning>,
+    meaning: OnceLock<Arc<Meaning>>,
     first_ids: OnceLock<Vec<u64>>,
     pager: Pager,
 }
 
-struct Meaning {
-    schema: Arc<Schema>,
-    shapes: Vec<Shape>,
-}
-
 impl Facts {
-    fn new(name: &str, root: ModelRoot, long_form: Option<Arc<Schema>>, pager: Pager) -> Arc<Self> {
+    fn new(
+        name: &str,
+        root: Arc<ModelRoot>,
+        long_form: Option<Arc<Schema>>,
+        pager: Pager,
+    ) -> Arc<Self> {
         Arc::new(Self {
             name: name.to_owned(),
             root,
@@ -68,9 +66,7 @@ impl Facts {
         self.meaning.get_or_init(|| {
             let (root, long_form) = (&self.root, self.long_form.clone());
             let schema = long_form.unwrap_or_else(|| Schema::builtin_for(&root.file_schemas));
-            let bind = |(id, stored)| Shape::bind(id, stored, &root.names, &schema);
-            let shapes = root.shapes.iter().enumerate().map(bind).collect();
-            Meaning { schema, shapes }
+            self.pager.cache.meaning(schema, root)
         })
     }
 }
@@ -82,7 +78,7 @@ fn no_pins<T>(root: &ModelRoot) -> Pins<T> {
 impl Model {
     pub(crate) fn open(
         name: &str,
-        root: ModelRoot,
+        root: Arc<ModelRoot>,
         long_form: Option<PageRef>,
         pager: Pager,
     ) -> Result<Self> {
@@ -119,9 +115,17 @@ impl Model {
         }
     }
 
+    /// Whether it has pinned more than its share of the memory budget, so that work on the
+    /// whole model should go on with an [unpinned](Self::unpinned) one.
+    #[inline]
+    pub fn is_full(&self) -> bool {
+        const SHARES: usize = 8;
+        self.records.bytes() + self.inverse.bytes() > self.pager().cache.budget() / SHARES
+    }
+
     /// The same model read through another schema. Its `TypeSet`s and `Slots` are its own.
     pub fn with_schema(&self, schema: Arc<Schema>) -> Self {
-        let (root, pager) = (self.root().clone(), self.pager().clone());
+        let (root, pager) = (self.facts.root.clone(), self.pager().clone());
         Self {
             facts: Facts::new(self.name(), root, Some(schema), pager),
             ..self.clone()
@@ -151,6 +155,13 @@ impl Model {
 
     pub fn schema(&self) -> &Arc<Schema> {
         &self.facts.meaning().schema
+    }
+
+    /// The one value that is compiled for all models with this schema and these shapes.
+    /// `None` if that is of another type.
+    pub fn compiled<T: Any + Send + Sync + Default>(&self) -> Option<&T> {
+        let slot = &self.facts.meaning().compiled;
+        slot.get_or_init(|| Box::new(T::default())).downcast_ref()
     }
 
     pub fn has_long_form(&self) -> bool {
@@ -192,6 +203,11 @@ impl Model {
     #[inline(always)]
     pub fn shape(&self, id: ShapeId) -> &Shape {
         &self.shapes()[id.index()]
+    }
+
+    /// How many instances have this shape.
+    pub fn count_of(&self, id: ShapeId) -> u64 {
+        (self.root().shapes.get(id.index())).map_or(0, |shape| shape.instances.into())
     }
 
     #[inline(always)]
@@ -312,14 +328,13 @@ impl Model {
     }
 
     pub fn scan_lazily(&self, mut visit: impl FnMut(LazyInstance<'_>) -> Result<()>) -> Result<()> {
-        const STRIDE: usize = 256 * PAGE_NODES;
         let mut model = self.unpinned();
         for index in 0..self.node_bound() {
             self.checkpoint()?;
             let node = Node::from_index(index);
             let instance = model.live_lazily(node)?;
             instance.map_or(Ok(()), &mut visit)?;
-            if index % STRIDE == STRIDE - 1 {
+            if index % PAGE_NODES == PAGE_NODES - 1 && model.is_full() {
                 model = self.unpinned();
             } else if instance.is_some_and(|instance| instance.has_large())
                 && let Some(page) = model.records.get_mut(node.place().0)
@@ -365,12 +380,7 @@ impl Model {
                 &self.records,
                 &self.root().records,
                 number,
-                |pager, page| match page.kind {
-                    Kind::RECORDS_WITH_LARGE => {
-                        pager.load::<RecordsWithLarge>(page).map(Into::into)
-                    }
-                    _ => pager.load::<Records>(page).map(Into::into),
-                },
+                |pager, page| Ok(pager.records(page)?.view()),
             ),
         }
     }
@@ -400,10 +410,9 @@ impl Model {
         let pin = pins
             .slot(number)
             .ok_or_else(|| crate::damaged("a reference leads past the last page"))?;
-        let view = load(
-            self.pager(),
-            &tree::leaf(self.pager(), *top, number as u32)?,
-        )?;
+        let page = tree::leaf(self.pager(), *top, number as u32)?;
+        let view = load(self.pager(), &page)?;
+        pins.charge(page.length);
         Ok(pin.get_or_init(|| view))
     }
 }

@@ -1,41 +1,58 @@
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
 const GROUP: usize = 64;
 
 /// A slot for each page of a model, filled at most once. Clones share them. Slots are made a
 /// group at a time, so that opening a large model costs no more than opening a small one.
-pub struct Pins<T>(Arc<[OnceLock<Box<Group<T>>>]>);
+pub struct Pins<T> {
+    groups: Arc<[OnceLock<Box<Group<T>>>]>,
+    bytes: Arc<AtomicUsize>,
+}
 
 type Group<T> = [OnceLock<T>; GROUP];
 
 impl<T> Pins<T> {
     pub fn new(pages: usize) -> Self {
-        Self(
-            (0..pages.div_ceil(GROUP))
-                .map(|_| OnceLock::new())
-                .collect(),
-        )
+        let groups = (0..pages.div_ceil(GROUP)).map(|_| OnceLock::new());
+        Self {
+            groups: groups.collect(),
+            bytes: Arc::default(),
+        }
+    }
+
+    /// The size of the pages that have been [charged](Self::charge).
+    #[inline]
+    pub fn bytes(&self) -> usize {
+        self.bytes.load(Relaxed)
+    }
+
+    pub fn charge(&self, bytes: u32) {
+        self.bytes.fetch_add(bytes as usize, Relaxed);
     }
 
     #[inline(always)]
     pub fn get(&self, number: usize) -> Option<&T> {
-        self.0.get(number / GROUP)?.get()?[number % GROUP].get()
+        self.groups.get(number / GROUP)?.get()?[number % GROUP].get()
     }
 
     /// `None` while a clone shares the slots.
     pub fn get_mut(&mut self, number: usize) -> Option<&mut T> {
-        let group = Arc::get_mut(&mut self.0)?.get_mut(number / GROUP)?;
+        let group = Arc::get_mut(&mut self.groups)?.get_mut(number / GROUP)?;
         group.get_mut()?[number % GROUP].get_mut()
     }
 
     pub fn slot(&self, number: usize) -> Option<&OnceLock<T>> {
         let empty = || Box::new(std::array::from_fn(|_| OnceLock::new()));
-        Some(&self.0.get(number / GROUP)?.get_or_init(empty)[number % GROUP])
+        Some(&self.groups.get(number / GROUP)?.get_or_init(empty)[number % GROUP])
     }
 }
 
 impl<T> Clone for Pins<T> {
     fn clone(&self) -> Self {
-        Self(self.0.clone())
+        Self {
+            groups: self.groups.clone(),
+            bytes: self.bytes.clone(),
+        }
     }
 }

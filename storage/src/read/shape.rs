@@ -24,7 +24,7 @@ pub struct Shape {
     parts: Vec<ShapePart>,
     complex: bool,
     section: u32,
-    count: u32,
+    is_used: bool,
     attributes: Vec<Option<AttributeId>>,
     /// Sorted; the entities of all parts with their supertypes.
     ancestors: Vec<EntityId>,
@@ -49,7 +49,7 @@ impl Shape {
             parts: Vec::new(),
             complex: stored.complex,
             section: stored.section,
-            count: stored.instances,
+            is_used: stored.instances > 0,
             attributes: Vec::new(),
             ancestors: Vec::new(),
             self_slots: Vec::new(),
@@ -108,9 +108,9 @@ impl Shape {
         self.section as usize
     }
 
-    /// How many instances have it.
-    pub fn count(&self) -> u64 {
-        self.count.into()
+    /// Whether any instance has it.
+    pub fn is_used(&self) -> bool {
+        self.is_used
     }
 
     /// For each slot, over all parts.
@@ -244,7 +244,7 @@ impl Model {
     pub fn types_where(&self, test: impl Fn(&Shape) -> bool) -> TypeSet {
         self.shapes()
             .iter()
-            .filter(|shape| shape.count > 0 && test(shape))
+            .filter(|shape| shape.is_used && test(shape))
             .map(Shape::id)
             .collect()
     }
@@ -287,11 +287,7 @@ impl Model {
     }
 
     pub fn count(&self, types: &TypeSet) -> u64 {
-        types
-            .iter()
-            .filter_map(|shape| self.shapes().get(shape.index()))
-            .map(Shape::count)
-            .sum()
+        types.iter().map(|shape| self.count_of(shape)).sum()
     }
 
     pub fn slots(&self, types: &TypeSet, attribute: AttributeId) -> Slots {

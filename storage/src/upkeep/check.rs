@@ -1,10 +1,11 @@
-//! Reads every page anew, and holds both indexes against the records.
+//! Reads every page anew, and holds the indexes against the records.
 
 use std::sync::Arc;
 
 use stepgraph_model::{BuildError, ErrorKind, Result};
 
-use crate::catalog::Catalog;
+use crate::cache::Cache;
+use crate::catalog::{Catalog, TextIndex};
 use crate::history::History;
 use crate::page::{PAGE_NODES, edge, extent_entry, role};
 use crate::pager::Pager;
@@ -31,7 +32,7 @@ impl Snapshot {
 
     pub(super) fn check_models(&self) -> Result<Vec<Problem>> {
         let pager = Pager {
-            cache: Arc::default(),
+            cache: Arc::new(Cache::within(self.pager.cache.budget())),
             ..self.pager.clone()
         };
         let mut problems = Vec::new();
@@ -55,16 +56,13 @@ impl Snapshot {
         for (name, entry) in &self.catalog.models {
             let check = || {
                 entry.for_each_page(&pager, &mut |page| pager.bytes(page).map(drop))?;
-                let model = Model::open(
-                    name,
-                    pager.metadata(&entry.root)?,
-                    entry.schema,
-                    pager.clone(),
-                )?;
+                let model =
+                    Model::open(name, pager.root(&entry.root)?, entry.schema, pager.clone())?;
                 model.preamble()?;
                 let expected = Expected::from_records(&model)?;
                 expected.compare_inverse(&model)?;
-                expected.compare_extents(&model)
+                expected.compare_extents(&model)?;
+                compare_texts(&model)
             };
             note(Some(name), check())?;
         }
@@ -161,7 +159,7 @@ impl Expected {
     fn compare_inverse(&self, whole: &Model) -> Result<()> {
         let mut model = whole.unpinned();
         for (number, expected) in self.edges.iter().enumerate() {
-            if number % 256 == 255 {
+            if model.is_full() {
                 model = whole.unpinned();
             }
             let first = number * PAGE_NODES;
@@ -194,13 +192,36 @@ impl Expected {
                         .for_each(|entry| found.add(0, entry.to_native()));
                 })?;
             }
-            ensure(found == *expected && found.count == shape.count(), || {
-                format!(
-                    "the type index disagrees with the records for {}",
-                    shape.name()
-                )
-            })?;
+            ensure(
+                found == *expected && found.count == model.count_of(shape.id()),
+                || {
+                    format!(
+                        "the type index disagrees with the records for {}",
+                        shape.name()
+                    )
+                },
+            )?;
         }
         Ok(())
     }
+}
+
+fn compare_texts(model: &Model) -> Result<()> {
+    let TextIndex::Kept(top) = model.root().texts else {
+        return Ok(());
+    };
+    let (mut expected, mut found) = (Digest::default(), Digest::default());
+    model.for_each_text_entry(|entry| expected.add(0, entry))?;
+    let (mut previous, mut is_sorted) = (None, true);
+    if let Some(top) = &top {
+        tree::scan_list(model.pager(), top, &(0..=u64::MAX), &mut |entries| {
+            for entry in entries.iter().map(|entry| entry.to_native()) {
+                is_sorted &= previous.replace(entry) < Some(entry);
+                found.add(0, entry);
+            }
+        })?;
+    }
+    ensure(is_sorted && found == expected, || {
+        "the text index disagrees with the records".to_owned()
+    })
 }

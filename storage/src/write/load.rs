@@ -9,12 +9,15 @@ use super::Transaction;
 use super::cells::Resolver;
 use super::id_index::IdIndex;
 use super::records::RecordsBuilder;
-use crate::catalog::{CatalogEntry, ModelRoot};
-use crate::page::{Bytes, Inverse, PAGE_NODES, PageRef, edge, extent_entry, role};
+use crate::catalog::{CatalogEntry, ModelRoot, TextIndex};
+use crate::page::{
+    Bytes, Inverse, Kind, PAGE_NODES, PageRef, RecordsPage, edge, extent_entry, role,
+};
 use crate::pager::{Sink, Stamper};
 use crate::tree;
 
 const BATCH_BYTES: usize = 4 << 20;
+const ENTRIES_AT_ONCE: usize = 1 << 16;
 
 pub struct NewModel<'a> {
     pub name: &'a str,
@@ -125,6 +128,7 @@ impl Transaction {
                 batch: Vec::new(),
                 batch_bytes: 0,
                 pages,
+                texts: Vec::new(),
             };
             let root = Loader::new(sink, model).and_then(|mut loader| {
                 feed(&mut loader)?;
@@ -145,6 +149,8 @@ struct Stream<'t> {
     batch: Vec<(PageRef, Bytes)>,
     batch_bytes: usize,
     pages: &'t mut Vec<PageRef>,
+    /// The text index of the records that have passed.
+    texts: Vec<u64>,
 }
 
 impl Stream<'_> {
@@ -161,6 +167,10 @@ impl Sink for Stream<'_> {
     }
 
     fn accept(&mut self, page: PageRef, bytes: Bytes) -> Result<()> {
+        if matches!(page.kind, Kind::RECORDS | Kind::RECORDS_WITH_LARGE) {
+            let records = RecordsPage::validate(page.kind, bytes.clone())?.view();
+            self.texts.extend(records.text_entries(page.number));
+        }
         self.batch_bytes += bytes.len();
         self.batch.push((page, bytes));
         self.pages.push(page);
@@ -313,8 +323,16 @@ impl<'t> Loader<'t> {
             self.close_page()?;
         }
         self.root.records = tree::build(&mut self.sink, std::mem::take(&mut self.record_pages))?;
-        self.root.inverse = self.write_inverse()?;
-        self.root.extents = self.write_extents()?;
+        let mut texts = std::mem::take(&mut self.sink.texts);
+        beside(
+            texts.len() > ENTRIES_AT_ONCE,
+            || texts.sort_unstable(),
+            || {
+                self.root.inverse = self.write_inverse()?;
+                self.write_extents().map(|top| self.root.extents = top)
+            },
+        )?;
+        self.root.texts = TextIndex::Kept(tree::build_list(&mut self.sink, &texts)?);
         let root = self.sink.write_metadata(&self.root)?;
         self.sink.send().map(|()| root)
     }
@@ -351,7 +369,6 @@ impl<'t> Loader<'t> {
     }
 
     fn write_extents(&mut self) -> Result<Option<PageRef>> {
-        const ENTRIES_AT_ONCE: usize = 1 << 16;
         let (mut segments, mut entries) = (Vec::new(), Vec::new());
         for (shape, nodes) in std::mem::take(&mut self.extents).into_iter().enumerate() {
             self.root.shapes[shape].instances = nodes.len() as u32;
@@ -366,6 +383,17 @@ impl<'t> Loader<'t> {
         segments.extend(tree::write_segments(&mut self.sink, &entries)?);
         tree::build(&mut self.sink, segments)
     }
+}
+
+/// Does both, the first on a thread of its own if that `pays`.
+fn beside<T>(pays: bool, first: impl FnOnce() + Send, second: impl FnOnce() -> T) -> T {
+    std::thread::scope(|scope| {
+        match pays {
+            true => drop(scope.spawn(first)),
+            false => first(),
+        }
+        second()
+    })
 }
 
 #[inline]

@@ -1,4 +1,4 @@
-//! Turns queued edits into new record pages, and mends both indexes to match.
+//! Turns queued edits into new record pages, and mends the indexes to match.
 
 use std::collections::BTreeMap;
 
@@ -9,6 +9,7 @@ use super::cells::Resolver;
 use super::draft::Draft;
 use super::encode::Encoded;
 use super::records::RecordsBuilder;
+use crate::catalog::TextIndex;
 use crate::page::{
     DELETED, HUB_EDGES, Hub, Inverse, PAGE_NODES, PageRef, edge, extent_entry, role,
 };
@@ -84,7 +85,37 @@ impl Draft {
             .collect();
         self.root.extents = tree::edit(stage, self.root.extents, &extents)?;
         self.mend_inverse(stage, &changes.edges)?;
+        self.mend_texts(stage, &pages)?;
         self.is_stale = false;
+        Ok(())
+    }
+
+    fn mend_texts(&mut self, stage: &mut Stage, pages: &[PageRef]) -> Result<()> {
+        let top = match self.root.texts {
+            TextIndex::Kept(top) => top,
+            TextIndex::Absent => {
+                let mut entries = Vec::new();
+                self.view.for_each_text_entry(|entry| entries.push(entry))?;
+                entries.sort_unstable();
+                tree::build_list(stage, &entries)?
+            }
+        };
+        let mut changes = Vec::new();
+        for page in pages {
+            let new = stage.pager.records(page)?.view().text_entries(page.number);
+            let old = match page.number as usize {
+                number if number * PAGE_NODES >= self.view.node_bound() => Vec::new(),
+                number => self.view.records_page(number)?.text_entries(page.number),
+            };
+            for (entries, others, present) in [(&new, &old, true), (&old, &new, false)] {
+                let own = entries
+                    .iter()
+                    .filter(|it| others.binary_search(it).is_err());
+                changes.extend(own.map(|&entry| ListChange { entry, present }));
+            }
+        }
+        changes.sort_unstable();
+        self.root.texts = TextIndex::Kept(tree::edit(stage, top, &changes)?);
         Ok(())
     }
 

@@ -194,7 +194,7 @@ impl Transaction {
 
     fn open(&self, name: &str) -> Result<Model> {
         let entry = self.catalog.entry(name)?;
-        let root = self.stage.pager.metadata(&entry.root)?;
+        let root = self.stage.pager.root(&entry.root)?;
         Model::open(name, root, entry.schema, self.stage.pager.clone())
     }
 
@@ -232,7 +232,7 @@ impl Transaction {
             self.stage.retire(entry.root);
             entry.root = self.stage.write_metadata(&draft.root)?;
             let pager = self.stage.pager.clone();
-            draft.view = Model::open(name, draft.root.clone(), entry.schema, pager)?;
+            draft.view = Model::open(name, Arc::new(draft.root.clone()), entry.schema, pager)?;
             Ok(())
         };
         write().inspect_err(|error| self.poison(error))

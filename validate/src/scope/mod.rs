@@ -51,7 +51,7 @@ impl Scope {
     pub fn of(before: &Model, after: &Model, edit: &Edit) -> Result<Self> {
         let _span = tracing::debug_span!("scope").entered();
         let (schema, shapes) = (after.schema(), after.shapes().iter());
-        let populated: BTreeSet<_> = (shapes.filter(|shape| shape.count() > 0))
+        let populated: BTreeSet<_> = (shapes.filter(|shape| shape.is_used()))
             .flat_map(|shape| shape.ancestors().iter().copied())
             .collect();
         let code = Code::of(after, |entity| populated.contains(&entity));

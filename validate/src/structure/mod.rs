@@ -103,9 +103,9 @@ pub fn check(checker: &mut Checker<'_, '_, '_>, given: &Model) -> Result<()> {
     }
     let mut plans = Vec::new();
     for shape in model.shapes() {
-        plans.push(match shape.count() {
-            0 => Plan::default(),
-            _ => structure.check_shape(shape)?,
+        plans.push(match shape.is_used() {
+            false => Plan::default(),
+            true => structure.check_shape(shape)?,
         });
     }
     model.scan(|instance| structure.check_instance(instance, &plans[instance.shape_id().index()]))

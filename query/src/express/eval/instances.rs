@@ -140,7 +140,7 @@ impl Evaluator<'_> {
 
     /// The entities that have instances, in the schema's order.
     pub fn populated_entities(&self) -> BTreeSet<EntityId> {
-        let shapes = self.model.shapes().iter().filter(|shape| shape.count() > 0);
+        let shapes = self.model.shapes().iter().filter(|shape| shape.is_used());
         match self.objects {
             Some(_) => self.layouts.built.iter().flatten().copied().collect(),
             None => shapes

@@ -101,7 +101,7 @@ impl Surroundings {
             .instance(node)?
             .for_each_ref(|target| all.push(target));
         let mut referrers = model.referrers(node)?;
-        referrers.sort_by_key(|edge| model.shape(edge.shape).count());
+        referrers.sort_by_key(|edge| model.count_of(edge.shape));
         all.extend(referrers.iter().map(|edge| edge.source));
         let mut seen = rustc_hash::FxHashSet::default();
         all.retain(|&next| seen.insert(next));

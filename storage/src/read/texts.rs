@@ -1,0 +1,77 @@
+//! Finding instances by a text that they hold.
+
+use stepgraph_model::Result;
+
+use super::{Model, Node, TypeSet};
+use crate::catalog::TextIndex;
+use crate::page::{Cell, PAGE_NODES, TextKey, shape_bits, split_text_entry};
+use crate::tree;
+
+impl Model {
+    /// False means that no instance holds this very text, whatever the case of its ASCII letters.
+    /// It needs no schema, and reads no record.
+    pub fn may_have_text(&self, text: &str) -> Result<bool> {
+        let mut is_found = false;
+        let is_indexed = self.scan_text(text, |_, _| is_found = true)?;
+        Ok(is_found || !is_indexed)
+    }
+
+    /// In id order, the instances of `types` that hold exactly `text` at any depth, and those that
+    /// have a large value. `None` if the index cannot tell, or names more than `most` pages.
+    pub fn holders(&self, text: &str, types: &TypeSet, most: u64) -> Result<Option<Vec<Node>>> {
+        let wanted: Vec<_> = types.iter().map(|shape| shape_bits(shape.0)).collect();
+        let mut numbers = Vec::new();
+        let is_indexed = self.scan_text(text, |shape, number| {
+            numbers.extend(wanted.contains(&shape).then_some(number));
+        })?;
+        numbers.sort_unstable();
+        numbers.dedup();
+        if !is_indexed || numbers.len() as u64 > most {
+            return Ok(None);
+        }
+        let mut nodes = Vec::new();
+        for number in numbers {
+            self.checkpoint()?;
+            let page = self.records_page(number)?;
+            let holds = |cell: &rkyv::Archived<u32>| match Cell::decode(cell.to_native()) {
+                Cell::Large(_) => true,
+                cell => page.text_in(cell) == Some(text),
+            };
+            for (index, head) in (0..).map_while(|index| Some((index, page.head(index)?))) {
+                let shape = super::ShapeId(head.shape.to_native().into());
+                if types.contains(shape) && page.cells_of(index).iter().any(holds) {
+                    nodes.push(Node::from_index(number * PAGE_NODES + index));
+                }
+            }
+        }
+        Ok(Some(nodes))
+    }
+
+    /// What the index has to hold, worked out from the records.
+    pub(crate) fn for_each_text_entry(&self, mut visit: impl FnMut(u64)) -> Result<()> {
+        for number in 0..self.node_bound().div_ceil(PAGE_NODES) as u32 {
+            let page = tree::leaf(self.pager(), self.root().records, number)?;
+            let entries = self.pager().records(&page)?.view().text_entries(number);
+            entries.into_iter().for_each(&mut visit);
+        }
+        Ok(())
+    }
+
+    /// Visits the shape bits and page of each entry that may stand for `text`.
+    /// False if there is no index, or it does not have such texts.
+    fn scan_text(&self, text: &str, mut visit: impl FnMut(u32, usize)) -> Result<bool> {
+        let (TextIndex::Kept(top), Some(key)) = (&self.root().texts, TextKey::of(text)) else {
+            return Ok(false);
+        };
+        for (top, key) in top
+            .iter()
+            .flat_map(|top| [(top, key), (top, TextKey::LARGE)])
+        {
+            tree::scan_list(self.pager(), top, &key.range(), &mut |entries| {
+                let places = entries.iter().map(|it| split_text_entry(it.to_native()));
+                places.for_each(|(shape, number)| visit(shape, number));
+            })?;
+        }
+        Ok(true)
+    }
+}
