@@ -28,6 +28,11 @@ fn a_syntax_error_marks_its_place() {
         ("'text'", "'text'", "compared"),
         ("/FOO(x)/", "/FOO(x", "template"),
         ("product; drop", ";", "no meaning"),
+        ("a.x ~ nut", "~", "a string in quotes has to follow"),
+        ("a.x ~ 2", "~", "a string in quotes has to follow"),
+        ("a.x ~ a.y", "~", "a string in quotes has to follow"),
+        ("a.x < a.y", "<", "never closed"),
+        ("a.x > .T.", ">", "closes nothing"),
         ("(a ->) (b ->)", "->", "has to follow"),
     ] {
         let error = check_syntax(path).unwrap_err();

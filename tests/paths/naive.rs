@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 pub const SCHEMA: &str = "SCHEMA s;
 TYPE either = SELECT (left, other); END_TYPE;
-ENTITY thing; name : OPTIONAL STRING; next : OPTIONAL thing; DERIVE id : STRING := get_id_value(SELF); END_ENTITY;
+ENTITY thing; name : OPTIONAL STRING; next : OPTIONAL thing; size : OPTIONAL NUMBER; DERIVE id : STRING := get_id_value(SELF); END_ENTITY;
 ENTITY other; name : OPTIONAL STRING; parts : LIST OF either; END_ENTITY;
 ENTITY left SUBTYPE OF (thing); END_ENTITY;
 ENTITY right SUBTYPE OF (thing); END_ENTITY;
@@ -21,6 +21,7 @@ pub struct Instance {
     pub thing_name: Option<&'static str>,
     pub other_name: Option<&'static str>,
     pub next: Option<usize>,
+    pub size: Option<f64>,
     pub parts: Vec<usize>,
     /// Of an `id_attribute`: its value and its owner.
     pub carries: Option<(&'static str, usize)>,
@@ -37,8 +38,10 @@ pub enum Step {
     Is(&'static str),
     Forward(Link),
     Backward(Link),
-    /// An attribute such as `thing.name`, whether it has to be equal, and the string.
-    Compare(&'static str, bool, &'static str),
+    /// An attribute such as `thing.name`, an operator, and the string.
+    Compare(&'static str, &'static str, &'static str),
+    /// An operator, and the number that `thing.size` is compared with.
+    Size(&'static str, f64),
     Where(bool, Vec<Step>),
     All(Vec<Vec<Step>>),
     Any(Vec<Vec<Step>>),
@@ -76,6 +79,17 @@ fn text(data: &[Instance], at: usize, attribute: &str) -> Option<&'static str> {
     }
 }
 
+fn compare<T: PartialOrd>(left: T, operator: &str, right: T) -> bool {
+    match operator {
+        "=" => left == right,
+        "!=" => left != right,
+        "<" => left < right,
+        "<=" => left <= right,
+        ">" => left > right,
+        _ => left >= right,
+    }
+}
+
 pub fn evaluate(data: &[Instance], steps: &[Step], start: usize) -> Set {
     let through = |set: Set, step| {
         set.into_iter()
@@ -93,9 +107,18 @@ fn apply(data: &[Instance], step: &Step, at: usize) -> Set {
         Step::Backward(link) => (0..data.len())
             .filter(|&it| targets(&data[it], *link).contains(&at))
             .collect(),
-        Step::Compare(attribute, equal, wanted) => {
-            keep(text(data, at, attribute).is_some_and(|it| (it == *wanted) == *equal))
+        Step::Compare(attribute, "~", part) => keep(
+            text(data, at, attribute)
+                .is_some_and(|it| it.to_uppercase().contains(&part.to_uppercase())),
+        ),
+        Step::Compare(attribute, operator, wanted) => {
+            keep(text(data, at, attribute).is_some_and(|it| compare(it, operator, wanted)))
         }
+        Step::Size(operator, wanted) => keep(
+            data[at]
+                .size
+                .is_some_and(|it| compare(it, operator, *wanted)),
+        ),
         Step::Where(holds, steps) => keep(evaluate(data, steps, at).is_empty() != *holds),
         Step::All(sections) if sections.iter().any(|it| evaluate(data, it, at).is_empty()) => {
             Set::new()

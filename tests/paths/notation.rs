@@ -65,6 +65,76 @@ fn the_symbols() {
 }
 
 #[test]
+fn comparisons() {
+    let model = model_of(&format!(
+        "{DATA} #97=GROUP('Maß ΟΔΟΣ',$); #98=WIDGET(9007199254740993);"
+    ));
+    check(
+        &model,
+        &[
+            (&[], "measure_with_unit.value_component < 3", "#91"),
+            (&[], "measure_with_unit.value_component <= 3", "#91 #92"),
+            (
+                &[],
+                "measure_with_unit {measure_with_unit.value_component > 2.}",
+                "#92",
+            ),
+            (&[], "cartesian_point.coordinates[1] >= .5", "#95"),
+            (
+                &[],
+                "cartesian_point.coordinates>-1 cartesian_point.coordinates<-1",
+                "",
+            ),
+            (&[], "cartesian_point.coordinates {> 1} {< 5}", "2."),
+            (&[], "widget.1 > 9007199254740992", "#98"),
+            (&[], "product.id > 'A' product.id < 'C'", "#20"),
+            (&[], "<product.id > 'A'> <product.id <= 'B'>", "#20"),
+            (&[], "product.name ~ 'AM'", "#20 #30"),
+            (&[], "product.name ~ ('T''S') ('none')", "#10"),
+            (&[], "product !{product.description ~ ''}", "#10 #30"),
+            (&[], "group.name ~ 'MASS οδος'", "#97"),
+            (&[], "si_unit.prefix ~ 'mil'", "#90"),
+            (&[], "product_definition_formation.of_product ~ 'IT'", "#11"),
+            // These have a meaning in the standard's notation.
+            (&[10], "<product.id> 'constant'", "'constant'"),
+            (&[], "<product.id>= 'A'", "'A'"),
+            (&[], "product.id = <'A'> <'A'>", "#10"),
+        ],
+    );
+    for path in ["product.id > 1", "cartesian_point.coordinates ~ '5'"] {
+        let answer = model.query(path).unwrap();
+        assert!(
+            answer.count == 0 && answer.notes[0].message.contains("matches nothing"),
+            "{path}"
+        );
+    }
+}
+
+#[test]
+fn arm_types_and_attributes() {
+    let model = model_of(DATA);
+    check(
+        &model,
+        &[
+            (&[], "Part", "#10 #20 #30"),
+            (&[], "Part.name ~ 'SAME' Part.id", "'B' 'C'"),
+            (
+                &[10],
+                "Part <- Part_version.of_product Product_version.id",
+                "'1'",
+            ),
+            (&[], "Next_assembly_usage.related_view", "#22 #32"),
+            (&[22], "<- Next_assembly_usage.relating_view", "#41"),
+        ],
+    );
+    let error = model.query("Part.nmae").unwrap_err().to_string();
+    assert!(
+        error.contains("column 6") && error.contains("did you mean `name`"),
+        "{error}"
+    );
+}
+
+#[test]
 fn the_ways_of_writing() {
     let relationship = "product_definition_relationship";
     let down = format!(

@@ -4,7 +4,7 @@ use stepgraph::path::{QueryOptions, check_syntax};
 
 use crate::support::model_of;
 
-const TOKENS: [&str; 44] = [
+const TOKENS: [&str; 48] = [
     "group",
     "group",
     "in_zone",
@@ -24,6 +24,10 @@ const TOKENS: [&str; 44] = [
     "<*",
     "=",
     "!=",
+    ">=",
+    "~",
+    "< 2",
+    "~ ''",
     "{",
     "}",
     "!{",

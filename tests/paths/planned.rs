@@ -10,7 +10,9 @@ use crate::naive::{Instance, Link, SCHEMA, Step, evaluate};
 use crate::support::{file_of, import};
 
 const SIZE: usize = 24;
-const WORDS: [&str; 2] = ["a", "b"];
+const WORDS: [&str; 5] = ["a", "b", "Ab", "bÄ", "ä"];
+const SIZES: [&str; 5] = ["-2", "-0.5", "1", "1.", "2.5E0"];
+const OPERATORS: [&str; 7] = ["=", "!=", "<", "<=", ">", ">=", "~"];
 
 /// Sparse, and in another order than the instances.
 fn id_of(index: usize) -> u64 {
@@ -33,8 +35,10 @@ fn instance(random: &mut Rng, at: usize) -> (Instance, String) {
         .collect();
     let quoted = |name: Option<&str>| name.map_or("$".to_owned(), |it| format!("'{it}'"));
     let reference = |index: usize| format!("#{}", id_of(index));
+    let size = (random.u8(..5) > 0).then(|| pick(random, &SIZES));
+    let written_size = size.unwrap_or("$");
     let thing = format!(
-        "{},{}",
+        "{},{},{written_size}",
         quoted(thing_name),
         next.map_or("$".to_owned(), reference)
     );
@@ -63,7 +67,7 @@ fn instance(random: &mut Rng, at: usize) -> (Instance, String) {
         ),
         6 => (
             &["thing", "right", "mirror"],
-            format!("MIRROR({},*)", quoted(thing_name)),
+            format!("MIRROR({},*,{written_size})", quoted(thing_name)),
         ),
         _ => (
             &[],
@@ -79,6 +83,7 @@ fn instance(random: &mut Rng, at: usize) -> (Instance, String) {
         } else {
             next
         },
+        size: (size.filter(|_| types.contains(&"thing"))).map(|it| it.parse().unwrap()),
         parts,
         carries: types.is_empty().then_some((WORDS[at % 2], owner)),
     };
@@ -113,9 +118,13 @@ fn step(random: &mut Rng, depth: u8) -> Step {
         )),
         1 | 2 => Step::Forward(link),
         3 | 4 => Step::Backward(link),
+        5 if random.u8(..3) == 0 => Step::Size(
+            pick(random, &OPERATORS[..6]),
+            pick(random, &SIZES).parse().unwrap(),
+        ),
         5 => Step::Compare(
             pick(random, &["thing.name", "other.name", "thing.id"]),
-            random.bool(),
+            pick(random, &OPERATORS),
             pick(random, &WORDS),
         ),
         6 | 7 => Step::Where(random.bool(), steps(random, depth - 1)),
@@ -136,18 +145,20 @@ fn written(steps: &[Step]) -> String {
     let group = |sections: &[Vec<Step>], open, close| {
         sections
             .iter()
-            .map(|it| format!("{open}{}{close}", written(it)))
+            .map(|it| format!("{open}{} {close}", written(it)))
             .collect::<String>()
     };
     let one = |step: &Step| match step {
         Step::Is(name) => (*name).to_owned(),
         Step::Forward(it) => format!("{} {apart}", link(it)),
         Step::Backward(it) => format!("<- {}", link(it)),
-        Step::Compare(attribute, equal, text) => {
-            format!("{attribute} {} '{text}'", if *equal { "=" } else { "!=" })
-        }
+        Step::Compare(attribute, operator, text) => format!("{attribute} {operator} '{text}'"),
+        Step::Size(operator, number) => format!("thing.size{operator}{number}"),
         Step::Where(holds, steps) => {
             format!("{}{{{}}}", if *holds { "" } else { "!" }, written(steps))
+        }
+        Step::All(sections) if sections.len() == 2 => {
+            format!("{} {apart}", group(sections, '<', '>'))
         }
         Step::All(sections) => format!("{} {apart}", group(sections, '[', ']')),
         Step::Any(sections) => format!("{} {apart}", group(sections, '(', ')')),

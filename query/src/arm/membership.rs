@@ -8,7 +8,7 @@ use stepgraph_storage::Node;
 
 use super::{Arm, ArmType, Clause, MappingProblem, Purpose, Reading};
 use crate::path::ast::{Step, Template, TemplateKind};
-use crate::path::{Compiler, ExplainedStep, MAX_DEPTH, Op, Path, Plan, Scope, Test, explain};
+use crate::path::{Compiler, MAX_DEPTH, Op, Plan, Scope, Test};
 
 /// Resolves templates, and remembers which are being compiled so that a circle ends.
 pub(crate) struct ArmScope<'a> {
@@ -134,15 +134,6 @@ impl Arm {
     pub(crate) fn scope(&self) -> ArmScope<'_> {
         let open = RefCell::default();
         ArmScope { arm: self, open }
-    }
-
-    /// Compiles a user's path, whose templates name the ARM types.
-    pub fn plan(&self, path: &Path) -> Result<Plan> {
-        Plan::checked(&self.model, &self.scope(), path)
-    }
-
-    pub fn explain(&self, path: &Path, from: Option<&[Node]>) -> Result<Vec<ExplainedStep>> {
-        explain(&self.model, &self.scope(), path, from)
     }
 
     /// At ARM level a type is the entity of its name, besides what the files say.

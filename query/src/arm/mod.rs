@@ -10,6 +10,7 @@ mod hidden;
 mod mappings;
 mod membership;
 pub mod notes;
+mod queries;
 mod reader;
 mod resolvers;
 mod values;

@@ -5,6 +5,8 @@ use std::ops::Range;
 
 use stepgraph_model::{InstanceId, Value};
 
+use super::comparison::Comparison;
+
 /// A name in lower case, and where it stands. The place takes no part in comparisons.
 #[derive(Clone, Debug)]
 pub struct Name {
@@ -81,6 +83,8 @@ pub enum Step {
     Backward(AttributeRef),
     /// Keeps what equals the value, or with `negated` what differs from it.
     Equals { value: Value, negated: bool },
+    /// Keeps what is less or greater than a value, or contains a text.
+    Compare(Comparison),
     /// `a.x = name`: a hop to a type, or a comparison with an enumeration item.
     ForwardEquals(AttributeRef, Name),
     /// Keeps what the steps have a result from, or with `negated` none.
@@ -133,6 +137,7 @@ impl fmt::Display for Step {
                 Value::Text(text) => write!(f, "{}= '{}'", not(negated), text.replace('\'', "''")),
                 _ => write!(f, "{}= {value}", not(negated)),
             },
+            Self::Compare(comparison) => comparison.fmt(f),
             Self::ForwardEquals(attribute, name) => write!(f, "{attribute} = {}", name.text),
             Self::Where { negated, .. } => write!(f, "{}{{ }}", not(negated)),
             Self::Any(_) => f.write_str("( ) ( )"),

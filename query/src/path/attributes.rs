@@ -18,6 +18,18 @@ impl<'a> Compiler<'a> {
         } = attribute;
         let (schema, shapes) = (self.schema, self.model.types(&entity.text));
         let entity_id = schema.entity_id(&entity.text);
+        if let Field::Named(name) = field
+            && entity_id.is_none_or(|id| schema.attributes_named(&[id], &name.text).is_empty())
+            && !self.elsewhere(|other| find_attribute(other, &entity.text, &name.text).is_some())
+        {
+            match self.scope.arm_attribute(&entity.text, &name.text, indices) {
+                Some(Ok(ops)) => return Ok(ops),
+                Some(Err(error)) if entity_id.is_none() && shapes.is_empty() => {
+                    return Ok(vec![self.unknown(&name.span, false, || error)?]);
+                }
+                _ => {}
+            }
+        }
         let lacking = match (field, entity_id) {
             (_, None) if shapes.is_empty() => self.unknown_type(entity)?,
             (Field::Position(position), _) => {
@@ -127,6 +139,20 @@ impl<'a> Compiler<'a> {
             ty = self.schema.resolved(&aggregate.element);
         }
         Some(ty)
+    }
+
+    /// What the attribute holds, if that cannot be compared with a number, or else with a string.
+    pub(super) fn mismatch(
+        &self,
+        attribute: &AttributeRef,
+        is_number: bool,
+    ) -> Option<&'static str> {
+        match self.declared_type(attribute)? {
+            Type::Integer | Type::Real | Type::Number if !is_number => Some("numbers"),
+            Type::String(_) if is_number => Some("strings"),
+            Type::Named(Named::Entity(_)) if is_number => Some("instances"),
+            _ => None,
+        }
     }
 
     /// For G3: how to read the `name` of what `step` arrives at, if its entity is known.

@@ -7,7 +7,7 @@ use stepgraph_model::schema::{EntityId, Named, Schema, Type, TypeId};
 use stepgraph_model::{BuildError, BuildLocation, Error, Location, Result, Value};
 use stepgraph_storage::{Model, TypeSet};
 
-use super::ast::{Name, NameUse, Step, Template, TemplateKind};
+use super::ast::{Index, Name, NameUse, Step, Template, TemplateKind};
 use super::datum::abbreviated;
 use super::names;
 use super::op::{Op, Test};
@@ -19,12 +19,22 @@ pub trait Scope {
     fn select_extension(&self, name: &str) -> Option<&[String]>;
 
     fn template(&self, template: &Template) -> Result<Arc<Test>>;
+
+    /// What keeps the objects of an ARM type, where a path may name one as it would an entity.
+    fn arm_type(&self, _name: &str) -> Option<Vec<Op>> {
+        None
+    }
+
+    /// What reads an attribute of such a type.
+    fn arm_attribute(&self, _ty: &str, _name: &str, _: &[Index]) -> Option<Result<Vec<Op>>> {
+        None
+    }
 }
 
 pub struct Compiler<'a> {
     pub(super) model: &'a Model,
     pub(super) schema: &'a Schema,
-    scope: &'a dyn Scope,
+    pub(super) scope: &'a dyn Scope,
     /// The text to point into when an unknown name is an error. Without it, it matches nothing.
     checked: Option<&'a str>,
     /// When explaining, a line for each step that is counted.
@@ -116,11 +126,17 @@ impl<'a> Compiler<'a> {
             Step::Backward(attribute) => ops.extend(reverse(&self.attribute(attribute)?)),
             Step::Equals { value, negated } => {
                 let (value, negated) = (value.clone(), *negated);
-                let equals = Op::Equals { value, negated };
-                ops.push(match previous.and_then(|it| self.name_reader(it)) {
-                    Some(read_name) => Op::holds([read_name, vec![equals]].concat()),
-                    None => equals,
-                });
+                ops.push(self.on_value_or_name(Op::Equals { value, negated }, previous));
+            }
+            Step::Compare(comparison) => {
+                if let Some(Step::Forward(attribute)) = previous
+                    && let Some(held) = self.mismatch(attribute, comparison.is_of_numbers())
+                {
+                    self.note(format!(
+                        "`{attribute}` holds {held}, so `{step}` matches nothing"
+                    ));
+                }
+                ops.push(self.on_value_or_name(Op::Compare(comparison.clone()), previous));
             }
             Step::ForwardEquals(attribute, name) => {
                 let read = self.attribute(attribute)?;
@@ -156,6 +172,13 @@ impl<'a> Compiler<'a> {
             Step::Constant(value) => ops.push(Op::Constant(value.clone())),
         }
         Ok(())
+    }
+
+    fn on_value_or_name(&self, test: Op, previous: Option<&Step>) -> Op {
+        match previous.and_then(|step| self.name_reader(step)) {
+            Some(read_name) => Op::holds([read_name, vec![test]].concat()),
+            None => test,
+        }
     }
 
     /// A name that this model's schema lacks matches nothing if it is `real` in other schemas.
@@ -210,7 +233,11 @@ impl<'a> Compiler<'a> {
             None if name_use == NameUse::Plain
                 || Schema::builtin_mim().entity_id(&name.text).is_some() =>
             {
-                self.unknown_type(name).map(Some)
+                let is_foreign = self.elsewhere(|schema| schema.named(&name.text).is_some());
+                match self.scope.arm_type(&name.text).filter(|_| !is_foreign) {
+                    Some(objects) => Ok(Some(Op::holds(objects))),
+                    None => self.unknown_type(name).map(Some),
+                }
             }
             None => {
                 self.note(format!(

@@ -7,6 +7,7 @@ use stepgraph_model::{
 };
 
 use super::ast::{AttributeRef, Field, Index, Name, Template, TemplateKind};
+use super::comparison::Relation;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Operator {
@@ -24,6 +25,14 @@ pub(super) enum Operator {
     Equal,
     /// `!=`
     NotEqual,
+    Compare(Relation),
+}
+
+/// What `<`, `<=`, `>` and `>=` are before a number or a string.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Angles {
+    AsInTheStandard,
+    Compare,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -48,8 +57,12 @@ pub(super) fn syntax_error(text: &str, span: Range<usize>, message: impl Into<St
     Error::new(ErrorKind::Syntax, message).at(Location::in_text(text, span))
 }
 
-pub(super) fn tokenize(text: &str) -> Result<Vec<(Token, Range<usize>)>> {
-    let mut lexer = Lexer { text, at: 0 };
+pub(super) fn tokenize(text: &str, angles: Angles) -> Result<Vec<(Token, Range<usize>)>> {
+    let mut lexer = Lexer {
+        text,
+        at: 0,
+        angles,
+    };
     let mut tokens = Vec::new();
     while let Some(first) = lexer.skip_blanks() {
         let start = lexer.at;
@@ -79,9 +92,17 @@ fn is_word(c: char) -> bool {
     c.is_ascii_alphanumeric() || c == '_'
 }
 
+fn opens_with_number(text: &str) -> bool {
+    let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text);
+    let digits = unsigned.strip_prefix('.').unwrap_or(unsigned);
+    digits.starts_with(|c: char| c.is_ascii_digit())
+}
+
+#[derive(Clone, Copy)]
 struct Lexer<'t> {
     text: &'t str,
     at: usize,
+    angles: Angles,
 }
 
 impl<'t> Lexer<'t> {
@@ -125,14 +146,34 @@ impl<'t> Lexer<'t> {
         syntax_error(self.text, start..self.at, message)
     }
 
+    fn relation(&mut self) -> Option<Relation> {
+        let mut ahead = *self;
+        let relation = (Relation::ALL.into_iter()).find(|it| ahead.eat(it.symbol()))?;
+        let end = ahead.at;
+        let is_string = matches!(ahead.skip_blanks(), Some('\'' | '"' | '‘' | '’' | '`'));
+        let is_value = is_string || opens_with_number(ahead.rest());
+        let compares = relation == Relation::Contains || is_value && self.angles == Angles::Compare;
+        compares.then(|| self.at = end).and(Some(relation))
+    }
+
     fn token(&mut self, first: char) -> Result<Token> {
         let start = self.at;
+        if let Some(relation) = self.relation() {
+            return Ok(Token::Operator(Operator::Compare(relation)));
+        }
         if let Some((_, operator)) = OPERATORS.iter().find(|(symbol, _)| self.eat(symbol)) {
             return Ok(Token::Operator(*operator));
         }
         match first {
             'a'..='z' | 'A'..='Z' | '_' => return self.name_or_attribute(),
             '0'..='9' | '-' | '+' => return self.number(),
+            '.' if !self.rest()[1..]
+                .trim_start_matches(is_word)
+                .starts_with('.')
+                && opens_with_number(self.rest()) =>
+            {
+                return self.number();
+            }
             _ => self.at += first.len_utf8(),
         }
         Ok(match first {

@@ -5,6 +5,7 @@
 
 pub mod ast;
 mod attributes;
+mod comparison;
 mod compile;
 mod constraint;
 mod datum;
@@ -23,6 +24,7 @@ mod run;
 mod stride;
 mod test;
 
+pub use comparison::Fragment;
 pub use compile::ExplainedStep;
 pub(crate) use compile::{Compiler, Scope};
 pub use datum::Datum;
@@ -30,7 +32,7 @@ pub(crate) use datum::abbreviated;
 pub(crate) use derived::{Derivation, carriers, derivation};
 pub use found::Found;
 pub(crate) use node_answers::NodeAnswers;
-pub(crate) use op::{Op, Test};
+pub(crate) use op::{MappedAttribute, Op, Test};
 pub use parser::Path;
 pub use plan::Plan;
 pub(crate) use plan::explain;

@@ -6,7 +6,9 @@ use std::ops::Range;
 use stepgraph_model::{BuildError, BuildLocation, Location, Result, limits};
 
 use super::MAX_DEPTH;
-use super::lexer::{Token, syntax_error, tokenize};
+use super::lexer::{Angles, Token, syntax_error, tokenize};
+
+const COMPARING: &str = "to compare, put a number or a string in quotes after it, as in `a.x < 2`";
 
 #[derive(Clone, Debug)]
 pub(super) struct Element {
@@ -30,8 +32,8 @@ pub(super) enum Kind {
     Repeated(Vec<Element>),
 }
 
-pub(super) fn elements(text: &str) -> Result<Vec<Element>> {
-    let tokens = tokenize(text)?.into_iter().peekable();
+pub(super) fn elements(text: &str, angles: Angles) -> Result<Vec<Element>> {
+    let tokens = tokenize(text, angles)?.into_iter().peekable();
     Nester { text, tokens }.sequence(None, 0)
 }
 
@@ -61,7 +63,8 @@ impl Nester<'_> {
             let Some((token, span)) = self.tokens.next() else {
                 let Some((opener, span)) = opened else { break };
                 let message = format!("this `{opener}` is never closed");
-                return Err(syntax_error(self.text, span, message));
+                let error = syntax_error(self.text, span, message);
+                return Err(error.with_help((opener == '<').then(|| COMPARING.to_owned())));
             };
             let kind = match token {
                 Token::Close(closer) => {
@@ -73,7 +76,8 @@ impl Nester<'_> {
                         Some(_) => break,
                         None => format!("this `{closer}` closes nothing"),
                     };
-                    return Err(syntax_error(self.text, span, message));
+                    let error = syntax_error(self.text, span, message);
+                    return Err(error.with_help((closer == '>').then(|| COMPARING.to_owned())));
                 }
                 Token::Open(opener) => self.group(opener, span.clone(), depth)?,
                 Token::Not => Kind::Constraint {

@@ -2,12 +2,13 @@
 
 use std::sync::{Arc, OnceLock};
 
-use stepgraph_model::Value;
 use stepgraph_model::schema::AttributeId;
+use stepgraph_model::{Result, Value};
 use stepgraph_storage::{Model, Node, Slots, TypeSet};
 
-use super::NodeAnswers;
 use super::ast::Index;
+use super::comparison::Comparison;
+use super::{NodeAnswers, Nodes};
 
 #[derive(Clone, Debug)]
 pub enum Op {
@@ -28,10 +29,15 @@ pub enum Op {
     Derived(TypeSet, AttributeId, Vec<Index>),
     /// Goes to the instances whose derived attribute holds the current one. It has to try all.
     DerivedFrom(TypeSet, AttributeId, Vec<Index>),
+    /// Reads an ARM attribute of what are known to be objects of its type.
+    Mapped(Arc<dyn MappedAttribute>, Vec<Index>),
+    /// Goes to the objects whose ARM attribute holds the current instance.
+    MappedFrom(Arc<dyn MappedAttribute>, Vec<Index>),
     Equals {
         value: Value,
         negated: bool,
     },
+    Compare(Comparison),
     Where {
         ops: Vec<Op>,
         negated: bool,
@@ -60,11 +66,18 @@ impl Op {
     pub fn is_filter(&self) -> bool {
         match self {
             Self::Keep(_) | Self::KeepValues { .. } | Self::Only(_) => true,
-            Self::Equals { .. } | Self::Where { .. } | Self::Passes(_) => true,
+            Self::Equals { .. } | Self::Compare(_) | Self::Where { .. } | Self::Passes(_) => true,
             Self::Any(sections) => sections.iter().flatten().all(Self::is_filter),
             _ => false,
         }
     }
+}
+
+pub trait MappedAttribute: std::fmt::Debug + Send + Sync {
+    fn value(&self, object: Node) -> Result<Value>;
+
+    /// At least the objects whose [`value`](Self::value) has this one in it.
+    fn possible_owners(&self, value: Node) -> Result<Nodes>;
 }
 
 #[derive(Clone, Debug)]

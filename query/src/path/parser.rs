@@ -6,7 +6,8 @@ use rustc_hash::FxHashMap;
 use stepgraph_model::{BuildError, BuildLocation, Error, Location, Result, Value, limits};
 
 use super::ast::{AttributeRef, Index, Name, NameUse, Step, TemplateKind};
-use super::lexer::{Operator, Token, syntax_error};
+use super::comparison::{Comparison, Relation};
+use super::lexer::{Angles, Operator, Token, syntax_error};
 use super::nesting::{Element, Kind, elements};
 use super::{MAX_BYTES, MAX_DEPTH, MAX_STEPS};
 
@@ -22,7 +23,12 @@ impl Path {
         if text.len() > MAX_BYTES {
             return Err(limits::exceeded(MAX_BYTES, "bytes in a path"));
         }
-        let elements = elements(text)?;
+        // What has a meaning in the standard's notation keeps it, as `<a.x> 'text'` does.
+        Self::read(text, Angles::AsInTheStandard).or_else(|_| Self::read(text, Angles::Compare))
+    }
+
+    fn read(text: &str, angles: Angles) -> Result<Self> {
+        let elements = elements(text, angles)?;
         if elements.is_empty() {
             return Err(syntax_error(text, 0..0, "the path is empty"));
         }
@@ -155,6 +161,8 @@ impl Parser<'_> {
             Operator::ReferredBy => "an attribute such as `entity.attribute`",
             Operator::Equal => "a value or a type",
             Operator::NotEqual => "a value",
+            Operator::Compare(Relation::Contains) => "a string in quotes",
+            Operator::Compare(_) => "a number or a string",
             _ => "an entity or a type",
         };
         let symbol = &self.text[span.clone()];
@@ -246,6 +254,7 @@ impl Parser<'_> {
                 let message = "an attribute can be compared with a value, not with an attribute";
                 return Err(self.error(&attribute.entity.span, message));
             }
+            Some(Operator::Compare(_)) => return self.lacks_operand(open).map_or(Ok(rest), Err),
             _ => open.close(steps),
         }
         // `a.x {a.x = 'v'}` constrains the `a`, before the hop.
@@ -256,7 +265,9 @@ impl Parser<'_> {
             rest = &rest[1..];
         }
         match operator_of(rest.first()) {
-            Some(Operator::Equal | Operator::NotEqual) => open.compared = Some(attribute.clone()),
+            Some(Operator::Equal | Operator::NotEqual | Operator::Compare(_)) => {
+                open.compared = Some(attribute.clone())
+            }
             None if restates(rest, attribute) => {}
             _ => steps.push(Step::Forward(attribute.clone())),
         }
@@ -274,6 +285,16 @@ impl Parser<'_> {
             (Token::Operator(operator), None) => {
                 open.operator = Some((*operator, span.clone()));
                 return Ok(());
+            }
+            (_, Some(Operator::Compare(relation))) => {
+                let comparison = match token {
+                    Token::Literal(value) => Comparison::new(relation, value),
+                    _ => None,
+                };
+                let Some(comparison) = comparison else {
+                    return self.lacks_operand(open).map_or(Ok(()), Err);
+                };
+                on_attribute(open.compared.take(), Step::Compare(comparison))
             }
             (Token::Member(index), _) => {
                 let read = steps.iter_mut().rev().find_map(|step| match step {
@@ -358,10 +379,13 @@ fn constraint(mut steps: Vec<Step>, negated: bool) -> Step {
 
 fn comparison(attribute: Option<AttributeRef>, value: Value, operator: Operator) -> Step {
     let negated = operator == Operator::NotEqual;
-    let equals = Step::Equals { value, negated };
+    on_attribute(attribute, Step::Equals { value, negated })
+}
+
+fn on_attribute(attribute: Option<AttributeRef>, test: Step) -> Step {
     match attribute {
-        Some(attribute) => Step::holds(vec![Step::Forward(attribute), equals]),
-        None => equals,
+        Some(attribute) => Step::holds(vec![Step::Forward(attribute), test]),
+        None => test,
     }
 }
 

@@ -18,6 +18,8 @@ pub fn reverse(ops: &[Op]) -> Vec<Op> {
             Op::DerivedFrom(shapes, attribute, indices) => {
                 reversed.push(Op::Derived(shapes, attribute, indices));
             }
+            Op::Mapped(attribute, indices) => reversed.push(Op::MappedFrom(attribute, indices)),
+            Op::MappedFrom(attribute, indices) => reversed.push(Op::Mapped(attribute, indices)),
             Op::Any(sections) => {
                 reversed.push(Op::Any(sections.iter().map(|ops| reverse(ops)).collect()));
             }

@@ -4,8 +4,8 @@ use std::cell::Cell;
 
 use rustc_hash::FxHashSet;
 use smallvec::smallvec;
+use stepgraph_model::Result;
 use stepgraph_model::schema::AttributeId;
-use stepgraph_model::{Result, Value};
 use stepgraph_storage::{Model, Node, TypeSet, ValueRef};
 
 use super::ast::Index;
@@ -85,7 +85,13 @@ impl<'m, 'c> Runner<'m, 'c> {
             }
             Op::Equals { value, negated } => {
                 found.values.retain(|it| it.equals(value) != *negated);
-                self.retain(found, |node| self.is_named(node, value, *negated))
+                let passes = |name| Datum::Stored(name).equals(value) != *negated;
+                self.retain(found, |node| self.has_name(node, passes))
+            }
+            Op::Compare(comparison) => {
+                found.values.retain(|it| comparison.holds_for(it.untyped()));
+                let passes = |name: ValueRef<'m>| comparison.holds_for(name.untyped());
+                self.retain(found, |node| self.has_name(node, passes))
             }
             Op::Where { ops, negated } => self.constrain(ops, *negated, found),
             Op::Forward(access) => self.hop(found, |node, next| self.read(access, node, next)),
@@ -111,6 +117,18 @@ impl<'m, 'c> Runner<'m, 'c> {
             Op::DerivedFrom(shapes, attribute, indices) => {
                 self.derived_from(shapes, *attribute, indices, found)
             }
+            Op::Mapped(attribute, indices) => self.hop(found, |node, next| {
+                next.add_computed(model, attribute.value(node)?, indices)
+            }),
+            Op::MappedFrom(attribute, indices) => self.hop(found, |node, next| {
+                for owner in attribute.possible_owners(node)? {
+                    let mut held = Found::default();
+                    held.add_computed(model, attribute.value(owner)?, indices)?;
+                    next.nodes
+                        .extend(held.nodes.contains(&node).then_some(owner));
+                }
+                Ok(())
+            }),
             Op::Any(sections) => self.union(sections, found),
             Op::Repeat(ops) => self.repeat(ops, found),
             Op::Constant(value) => {
@@ -208,13 +226,13 @@ impl<'m, 'c> Runner<'m, 'c> {
     }
 
     /// An instance compared with a string stands for its `name` (G3).
-    fn is_named(self, node: Node, wanted: &Value, negated: bool) -> Result<bool> {
+    fn has_name(self, node: Node, passes: impl Fn(ValueRef<'m>) -> bool) -> Result<bool> {
         let (instance, schema) = (self.model.instance_lazily(node)?, self.model.schema());
         for (slot, attribute) in instance.shape().attributes().iter().enumerate() {
             if attribute.is_some_and(|it| schema.attribute_name(it) == "name")
                 && let Some(value) = instance.value(slot)?
                 && value.as_text().is_some()
-                && Datum::Stored(value).equals(wanted) != negated
+                && passes(value)
             {
                 return Ok(true);
             }
