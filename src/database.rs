@@ -121,7 +121,10 @@ impl Database {
         self.commit_after(|transaction| transaction.import_reader(name, reader, options))
     }
 
-    fn commit_after<T>(&self, change: impl FnOnce(&mut Transaction) -> Result<T>) -> Result<T> {
+    pub(crate) fn commit_after<T>(
+        &self,
+        change: impl FnOnce(&mut Transaction) -> Result<T>,
+    ) -> Result<T> {
         let mut transaction = self.write()?;
         let outcome = change(&mut transaction)?;
         transaction.commit().map(|()| outcome)

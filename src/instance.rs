@@ -75,6 +75,11 @@ impl<'m> Instance<'m> {
         List::new(self.0.model(), self.0.values())
     }
 
+    /// A name for each of the [`values`](Self::values): its attribute's, or else its position from 1.
+    pub fn value_names(&self) -> Vec<String> {
+        self.0.model().slot_names(self.0.shape())
+    }
+
     /// A copy of the instance, one record for each part, to keep or to edit.
     pub fn records(&self) -> Result<Vec<Record>> {
         self.0.to_records()

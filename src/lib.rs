@@ -39,6 +39,7 @@ mod long_lists;
 #[cfg(doctest)]
 mod manual;
 mod model;
+mod parallel;
 pub mod path;
 mod removal;
 mod schema;
@@ -53,7 +54,9 @@ pub use database::Database;
 pub use describe::{AttributeDescription, EntityDescription};
 pub use details::{InstanceDetails, Referrer};
 pub use history::{Commit, History, HistoryLimit};
-pub use import::{ImportOptions, ImportReport, Phase, Progress};
+pub use import::{
+    DataFile, FailedFile, FilesImported, ImportOptions, ImportReport, Listing, Phase, Progress,
+};
 pub use instance::{Instance, Reference};
 pub use model::{Instances, Model};
 pub use removal::{Dependent, Dependents, Removal};

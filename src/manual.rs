@@ -14,5 +14,6 @@ pages! {
     paths: "../docs/paths.md",
     schemas: "../docs/schemas.md",
     validation: "../docs/validation.md",
+    vault: "../docs/vault.md",
     writing: "../docs/writing.md",
 }

@@ -1,21 +1,20 @@
 //! Runs a command on a source, for the command line and the REPL alike.
 
-use std::io;
 use std::path::Path;
 
 use stepgraph::{Database, HistoryLimit};
 
-use crate::args::{Action, Message, Options, is_standard_stream};
+use crate::args::{Action, Format, Message, Options};
 use crate::commands::Asked;
 use crate::draw::picture_of;
-use crate::failure::{Failure, Result, warn};
+use crate::endings::ensure_it_is_truthful;
+use crate::failure::{Failure, Result};
 use crate::import::Importer;
 use crate::output::Printer;
 use crate::present::{Done, Info};
 use crate::process::{INTERRUPT, SecondInterrupt, catch_interrupts};
-use crate::questions;
 use crate::source::{Source, Unnamed, is_same_file};
-use crate::text::counted;
+use crate::{export, questions};
 
 /// Opens the source at `path` in the way that the action needs, and runs the action.
 pub fn run_once(
@@ -25,6 +24,7 @@ pub fn run_once(
     options: &Options,
     printer: &mut Printer,
 ) -> Result<()> {
+    ensure_it_is_spared(path, &action, options)?;
     ensure_it_can_run(name, &action, options)?;
     let mut options = options.clone();
     let mut source = match &mut action {
@@ -44,14 +44,9 @@ pub fn run_once(
             })?;
             source
         }
-        Action::Import {
-            files,
-            replace,
-            message,
-        } => {
+        Action::Import(import) => {
             catch_interrupts(SecondInterrupt::Exits);
-            let mut importer = Importer::new(files, *replace, &options)?;
-            importer.message = message.message.take();
+            let importer = Importer::new(import, &options)?;
             return printer.print(&importer.import_at(path)?, None);
         }
         Action::Backup { destination } if options.at.is_none() => {
@@ -97,27 +92,52 @@ pub fn ensure_it_can_run(name: &str, action: &Action, options: &Options) -> Resu
     if action.needs_the_present() {
         ensure_not_in_the_past(name, options)?;
     }
+    ensure_options_agree(name, action, options)?;
     match action {
-        Action::Export { .. } if options.output.is_none() => {
-            let failure = Failure::new("export needs a file to write");
-            Err(failure.help("add -o FILE, or -o - for standard output"))
-        }
-        Action::Export { .. } if options.implied_format().is_some() => {
-            let failure = Failure::new(
-                "export writes Part 21, and the file has the ending of another format",
-            );
-            Err(failure.help("name it FILE.stp; the other commands write JSON, CSV and pictures"))
-        }
         Action::Drop(_) if options.model.is_none() => {
             let failure = Failure::new("drop needs the name of the model to remove");
             Err(failure.help("add --model NAME; `info` lists the models"))
         }
+        Action::Ask(_) if options.all_models && options.format().is_picture() => {
+            Err(Failure::new("a picture shows one model").help("choose it with --model NAME"))
+        }
         Action::Ask(asked) if picture_of(asked.question.name).is_some() => Ok(()),
         _ if options.format().is_picture() => {
             let failure = Failure::new(format!("the answer of `{name}` is not a graph to draw"));
-            Err(failure.help("use --format table, json or csv"))
+            Err(failure.help("use --format table, json, csv, xlsx or parquet"))
         }
         _ => Ok(()),
+    }
+}
+
+fn ensure_it_is_spared(input: &Path, action: &Action, options: &Options) -> Result<()> {
+    let is_output = (options.output.as_ref()).is_some_and(|output| is_same_file(input, output));
+    if is_output && !matches!(action, Action::Export { .. }) {
+        let input = input.display();
+        return Err(Failure::new(format!(
+            "the result would overwrite its source {input}"
+        )));
+    }
+    Ok(())
+}
+
+fn ensure_options_agree(name: &str, action: &Action, options: &Options) -> Result<()> {
+    if options.all_models && !action.can_read_all_models() {
+        return Err(Failure::new(format!("`{name}` does not take --all-models")));
+    }
+    if options.all_models && options.model.is_some() {
+        return Err(Failure::new(
+            "--all-models and --model contradict each other",
+        ));
+    }
+    if options.byte_order_mark && options.format() != Format::Csv {
+        let failure = Failure::new("only CSV takes a byte order mark");
+        return Err(failure.help("add --format csv, or -o FILE.csv"));
+    }
+    match (action, &options.output, options.format) {
+        (Action::Export { items }, ..) => export::ensure_it_can_run(items, options),
+        (_, Some(file), None) => ensure_it_is_truthful(file, false),
+        _ => Printer::new(options).ensure_it_can_be_shown(),
     }
 }
 
@@ -137,43 +157,26 @@ pub fn run(
     options: &Options,
     printer: &mut Printer,
 ) -> Result<()> {
-    if let (Some((input, _)), Some(output)) = (&source.file, &options.output)
-        && is_same_file(input, output)
-        && !matches!(action, Action::Export { .. })
-    {
-        return Err(Failure::new(format!(
-            "the result would overwrite its source {}",
-            input.display()
-        )));
+    if let Some((input, _)) = &source.file {
+        ensure_it_is_spared(input, &action, options)?;
     }
     match action {
-        Action::Import {
-            files,
-            replace,
-            message,
-        } => {
+        Action::Import(import) => {
             // Of several files, those before a faulty one would stay in an open transaction.
             source.ensure_no_transaction()?;
-            let mut importer = Importer::new(&files, replace, options)?;
-            importer.message = message.message;
-            printer.print(&importer.import_into(source)?, None)
+            printer.print(&Importer::new(&import, options)?.import_into(source)?, None)
         }
         Action::Info { types } => {
             let info = Info::of(
                 &source.snapshot_for(options)?,
                 options.model.as_deref(),
                 types,
+                options.all_models,
             )?;
             printer.print(&info, None)
         }
-        Action::Ask(question) => {
-            let model = source.model(options, questions::unnamed_model(&question))?;
-            if !options.mapping.is_empty() {
-                model.mapping_problems().iter().for_each(warn);
-            }
-            questions::answer(&model, question, printer)
-        }
-        Action::Export { items } => export(source, &items, options, printer),
+        Action::Ask(asked) => questions::run(source, asked, options, printer),
+        Action::Export { items } => export::run(source, &items, options, printer),
         Action::Diff {
             new,
             old_model,
@@ -268,75 +271,4 @@ fn backed_up(destination: &Path) -> Done {
         format!("Backed up to {destination}."),
         [("backup", destination.into())],
     )
-}
-
-fn export(
-    source: &mut Source,
-    items: &[String],
-    options: &Options,
-    printer: &mut Printer,
-) -> Result<()> {
-    let model = source.model(options, Unnamed::Only)?;
-    let items = questions::find_all(&model, items)?;
-    let left_out = match items.is_empty() {
-        true => Vec::new(),
-        false => model.omissions(&items)?.left_out,
-    };
-    if !left_out.is_empty() {
-        let counts = left_out
-            .iter()
-            .map(|it| format!("{} {}", it.instances.len(), it.type_name));
-        let counts = counts.collect::<Vec<_>>().join(", ");
-        warn(format!(
-            "the export leaves out what also belongs to other products: {counts}; `omissions` lists them"
-        ));
-    }
-    let Some(file) = options
-        .output
-        .as_ref()
-        .filter(|file| !is_standard_stream(file))
-    else {
-        let mut out = Watched(io::stdout().lock(), None);
-        let written = model.export(&mut out, &items);
-        return match out.1 {
-            Some(kind) => Err(io::Error::from(kind).into()),
-            None => Ok(written.map(drop)?),
-        };
-    };
-    let instances = model.export_file(file, &items)?;
-    let file = file.display().to_string();
-    let sentence = format!(
-        "Wrote {} to {file}.",
-        counted(instances as usize, "instance")
-    );
-    printer.leave_file_alone();
-    printer.print(
-        &Done::new(
-            sentence,
-            [
-                ("file", file.into()),
-                ("instances", instances.into()),
-                ("left_out", serde_json::json!(left_out)),
-            ],
-        ),
-        None,
-    )
-}
-
-/// Remembers how a write failed, which the library's error only says in words.
-struct Watched<W>(W, Option<io::ErrorKind>);
-
-impl<W: io::Write> io::Write for Watched<W> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0
-            .write_all(bytes)
-            .inspect_err(|error| self.1 = Some(error.kind()))?;
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.0
-            .flush()
-            .inspect_err(|error| self.1 = Some(error.kind()))
-    }
 }

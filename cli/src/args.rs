@@ -15,9 +15,11 @@ Examples:
   stepgraph tree wing.stp
   stepgraph import plane.db wing.stp && stepgraph repl plane.db
   stepgraph query plane.db 'product <- product_definition_formation.of_product'
+  stepgraph import vault.db cad/ --keep-going && stepgraph find vault.db screw
+  stepgraph parts vault.db --all-models -o parts.xlsx
   stepgraph nets plane.db -o nets.html
 
-Exit status: 0 done; 1 validate, check or diff found something; 2 error.";
+Exit status: 0 done; 1 a check found something, or some files or models failed; 2 error.";
 
 /// The id of the argument that [`grammar`] puts first in every [`Action`].
 pub const SOURCE: &str = "source";
@@ -87,6 +89,12 @@ pub struct Options {
     /// The model to read, or the name for the one imported
     #[arg(long, global = true, value_name = "NAME")]
     pub model: Option<String>,
+    /// Ask every model; tables gain a column `model`
+    #[arg(long, global = true)]
+    pub all_models: bool,
+    /// Start CSV with the byte order mark by which Excel knows UTF-8
+    #[arg(long, global = true, visible_alias = "bom")]
+    pub byte_order_mark: bool,
     /// Read the database as the commit with this number left it
     #[arg(long, global = true, value_name = "NUMBER")]
     pub at: Option<u64>,
@@ -125,6 +133,8 @@ pub enum Format {
     Table,
     Json,
     Csv,
+    Xlsx,
+    Parquet,
     #[value(alias = "gv")]
     Dot,
     Svg,
@@ -141,17 +151,8 @@ impl Format {
 // A command that works on a source.
 #[derive(Subcommand)]
 pub enum Action {
-    /// Read Part 21 files into a database, all or none of them
-    Import {
-        /// Plain, gzip or zip; - for standard input
-        #[arg(required = true, value_name = "FILE")]
-        files: Vec<PathBuf>,
-        /// Overwrite a model of the same name
-        #[arg(long)]
-        replace: bool,
-        #[command(flatten)]
-        message: Message,
-    },
+    /// Read files or whole folders into a database, all or none of them
+    Import(Import),
     /// List the models
     Info {
         /// Count the instances of each entity
@@ -160,7 +161,7 @@ pub enum Action {
     },
     #[command(flatten)]
     Ask(Asked),
-    /// Write Part 21 to the file of -o: the whole model, or what the items need
+    /// Write Part 21 to the file of -o: the whole model, or what the items need. With --format parquet, write all models to a folder
     Export {
         /// The instances or products to export [default: all]
         #[arg(value_name = "ITEM")]
@@ -214,7 +215,25 @@ pub enum Action {
     Compact,
 }
 
-#[derive(Args)]
+#[derive(Args, Default)]
+pub struct Import {
+    /// Plain, gzip or zip; a folder for the product data under it; - for standard input
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Overwrite a model of the same name
+    #[arg(long)]
+    pub replace: bool,
+    /// Take only the files that are new or have changed, and replace their models
+    #[arg(long, conflicts_with = "replace")]
+    pub update: bool,
+    /// Import the good files even if others fail
+    #[arg(long)]
+    pub keep_going: bool,
+    #[command(flatten)]
+    pub message: Message,
+}
+
+#[derive(Args, Default)]
 pub struct Message {
     /// A message for the history
     #[arg(short, long, value_name = "TEXT")]
@@ -222,11 +241,22 @@ pub struct Message {
 }
 
 impl Action {
+    pub fn can_read_all_models(&self) -> bool {
+        matches!(
+            self,
+            Self::Ask(_)
+                | Self::Info { .. }
+                | Self::Export { .. }
+                | Self::Check
+                | Self::History { .. }
+        )
+    }
+
     /// Whether it works on the last commit only, so that --at makes no sense.
     pub fn needs_the_present(&self) -> bool {
         matches!(
             self,
-            Self::Import { .. }
+            Self::Import(_)
                 | Self::Drop(_)
                 | Self::History { .. }
                 | Self::Undo

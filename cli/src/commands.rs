@@ -4,6 +4,8 @@ use clap::error::{Error, ErrorKind};
 use clap::{Arg, ArgAction, ArgMatches, Command, FromArgMatches, Subcommand, arg, value_parser};
 use stepgraph::ask::{Argument, Parameter, ParameterKind, Question, Request, questions};
 
+use crate::args::Options;
+
 /// A question as the user put it.
 pub struct Asked {
     pub question: &'static Question,
@@ -16,6 +18,7 @@ pub struct Asked {
 pub fn command_name(question: &Question) -> String {
     match question.name {
         "definition_connections" => "connections".to_owned(),
+        "search" => "find".to_owned(),
         name => name.replace('_', "-"),
     }
 }
@@ -75,6 +78,10 @@ fn option(parameter: &Parameter) -> Arg {
         (ParameterKind::Count, option) => option.value_name("N").value_parser(value_parser!(usize)),
         (ParameterKind::Items, option) => repeated(option).value_name("ITEM"),
         (ParameterKind::Rules, option) => repeated(option).value_name("RULE").value_delimiter(','),
+        (ParameterKind::Columns, option) if parameter.name == "select" => {
+            repeated(option).value_name("NAME=PATH").num_args(1..)
+        }
+        (ParameterKind::Columns, option) => repeated(option).value_name("COLUMN"),
         (_, option) => option.value_name("ITEM"),
     }
 }
@@ -131,6 +138,10 @@ impl FromArgMatches for Asked {
 }
 
 impl Asked {
+    pub fn is_for_all_models(&self, options: &Options) -> bool {
+        options.all_models || self.question.name == "search" && options.model.is_none()
+    }
+
     pub fn only_checks_syntax(&self) -> bool {
         self.question.name == "query" && self.arguments.get_flag("syntax-only")
     }

@@ -6,6 +6,7 @@ use stepgraph::ask::{AnyAnswer, Request};
 use stepgraph::{Database, ImportOptions};
 
 use crate::args::{Format, Options};
+use crate::endings::ensure_it_is_truthful;
 use crate::failure::{Failure, Result};
 use crate::output::{Answer, Printer, Table};
 use crate::present::Done;
@@ -22,6 +23,7 @@ struct Demo {
 
 pub fn run(options: &Options, printer: &mut Printer) -> Result<()> {
     if let (Some(file), Format::Table) = (&options.output, printer.format) {
+        ensure_it_is_truthful(file, true)?;
         printer.write_text(AIRCRAFT)?;
         if !printer.leave_file_alone() {
             return Ok(());

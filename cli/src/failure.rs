@@ -108,6 +108,9 @@ pub fn with_flag(sentence: impl Display, remedy: Option<Remedy>) -> String {
         Some(Remedy::Limit) => "--limit N",
         Some(Remedy::MergeIds) => "--merge-ids",
         Some(Remedy::Breakdown) => "--breakdown ITEM",
+        Some(Remedy::KeepGoing) => "--keep-going",
+        Some(Remedy::Update) => "--replace, --update",
+        Some(Remedy::Everything) => "--everything",
         _ => return sentence.to_string(),
     };
     format!("{sentence} ({flag})")

@@ -7,6 +7,8 @@ mod args;
 mod commands;
 mod demo;
 mod draw;
+mod endings;
+mod export;
 mod failure;
 mod import;
 mod output;
@@ -51,6 +53,7 @@ fn main() -> ExitCode {
 }
 
 fn run(matches: &ArgMatches, options: Options, printer: &mut Printer) -> Result<()> {
+    printer.command = matches.subcommand_name().unwrap_or_default().to_owned();
     if let Some((name, arguments)) = matches.subcommand()
         && Action::has_subcommand(name)
         && let Some(source) = arguments.get_one::<PathBuf>(args::SOURCE)

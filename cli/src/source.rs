@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use stepgraph::arm::Mappings;
 use stepgraph::{Database, Model, Schema, Snapshot, Transaction};
 
-use crate::args::{Options, is_standard_stream};
+use crate::args::{Import, Options, is_standard_stream};
 use crate::failure::{Failure, Result, warn};
 use crate::import::Importer;
 use crate::process::INTERRUPT;
@@ -38,13 +38,16 @@ impl Source {
             return Ok(Self::of(Database::open_source(path)?, Some(path)));
         }
         let mut source = Self::in_memory()?;
-        let files = [path.to_owned()];
+        let import = Import {
+            files: vec![path.to_owned()],
+            ..Import::default()
+        };
         // With several models to come, --model chooses among them.
         let options = Options {
             model: options.model.clone().filter(|_| !options.follow),
             ..options.clone()
         };
-        let imported = Importer::new(&files, false, &options)?.import_into(&mut source)?;
+        let imported = Importer::new(&import, &options)?.import_into(&mut source)?;
         source.file = (imported.models.into_iter().next()).map(|root| (path.into(), root.name));
         Ok(source)
     }
@@ -90,18 +93,12 @@ impl Source {
         let snapshot = self.snapshot_for(options)?;
         let file_model = self.file.as_ref().map(|(_, model)| model);
         let file_model = file_model.filter(|name| snapshot.model_names().contains(&name.as_str()));
-        let mut model = match (options.model.as_ref().or(file_model), unnamed) {
+        let model = match (options.model.as_ref().or(file_model), unnamed) {
             (Some(name), _) => snapshot.model(name)?,
             (None, Unnamed::Only) => snapshot.only_model()?,
             (None, Unnamed::Root) => snapshot.root_model()?,
         };
-        if let Some(file) = &options.schema {
-            model = model.with_schema(&Schema::from_file(file)?);
-        }
-        if !options.mapping.is_empty() {
-            model = model.with_mappings(&mappings(options)?);
-        }
-        Ok(model.with_cancel(&INTERRUPT))
+        Ok(preparation(options)?(model))
     }
 
     pub fn write(&mut self) -> Result<Transaction> {
@@ -144,6 +141,20 @@ impl Source {
             None => Ok(()),
         }
     }
+}
+
+/// Makes a model be read as the options say.
+pub fn preparation(options: &Options) -> Result<impl Fn(Model) -> Model + Sync + use<>> {
+    let schema = options.schema.as_ref().map(Schema::from_file).transpose()?;
+    let has_mappings = !options.mapping.is_empty();
+    let mappings = has_mappings.then(|| mappings(options)).transpose()?;
+    Ok(move |model: Model| {
+        let model = schema.iter().fold(model, |model, it| model.with_schema(it));
+        let model = mappings
+            .iter()
+            .fold(model, |model, it| model.with_mappings(it));
+        model.with_cancel(&INTERRUPT)
+    })
 }
 
 pub fn mappings(options: &Options) -> Result<Mappings> {

@@ -67,6 +67,12 @@ pub enum Remedy {
     Breakdown,
     /// Add up the products that have one id.
     MergeIds,
+    /// Import the good files, and list the others.
+    KeepGoing,
+    /// Import only the files that are new or have changed.
+    Update,
+    /// Search all instances, and not only the items.
+    Everything,
 }
 
 /// A failure: its kind, a message that names the cause and, for text input, the place.

@@ -22,6 +22,7 @@ mod follow;
 mod locate;
 mod questions;
 
+pub use crate::ask::search::{Match, Matches, SearchOptions};
 pub use crate::export::{Omissions, Omitted};
 pub use follow::{Followed, SkipReason, SkippedFile};
 pub use stepgraph_query::answers::{

@@ -2,6 +2,7 @@ use std::sync::Arc;
 use stepgraph_model::BuildError;
 
 use serde::Serialize;
+use stepgraph_query::answers::Columns;
 use stepgraph_query::arm::notes::{hiding_note, near_miss_notes};
 use stepgraph_query::arm::{Arm, ArmType, Reading};
 use stepgraph_storage::Node;
@@ -9,6 +10,7 @@ use stepgraph_storage::Node;
 use super::Finding;
 use crate::answers::Note;
 use crate::details::as_map;
+use crate::path::{Selection, Selector};
 use crate::{Error, ErrorKind, InstanceId, Model, Result, Value};
 
 stepgraph_query::options! {
@@ -18,6 +20,10 @@ stepgraph_query::options! {
         literal(on: bool => on): bool = false,
         /// Give at most this many objects, and count them all.
         limit(most: usize => most): usize = usize::MAX,
+        /// Give a row for each object, with this column: NAME=PATH, or an attribute's name.
+        select(columns: impl IntoIterator<Item = impl Into<String>> => Columns::of(columns)): Columns = Columns::default(),
+        /// Sort by this column or path. With :desc after it, the greatest comes first.
+        order_by(keys: impl IntoIterator<Item = impl Into<String>> => Columns::of(keys)): Columns = Columns::default(),
     }
 }
 
@@ -25,7 +31,7 @@ stepgraph_query::options! {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Objects {
-    /// In id order.
+    /// In id order, unless the options give another.
     pub objects: Vec<Object>,
     /// How many there are, those past the limit included.
     pub count: u64,
@@ -33,6 +39,9 @@ pub struct Objects {
     pub near_misses: Vec<Finding>,
     /// Warnings: the near misses in words, and unknown entities that could be more objects.
     pub notes: Vec<Note>,
+    /// The rows, if columns were selected.
+    #[serde(flatten)]
+    pub selection: Option<Selection>,
 }
 
 /// One ARM object.
@@ -93,7 +102,15 @@ impl Model {
         };
         let ty = arm.type_named(arm_type)?;
         let nodes = arm.object_slice(ty)?;
-        let wanted = nodes.iter().take(options.limit);
+        let selector = Selector::new(&arm, Some(ty), &options.select.0, &options.order_by.0)?;
+        let looked_at = nodes.iter().take(selector.reach(options.limit));
+        let wanted = looked_at.map(|&node| arm.model().id(node).map(Value::Ref));
+        let mut wanted = wanted.collect::<Result<_>>()?;
+        let selection = selector.apply(&mut wanted, options.limit)?;
+        let wanted = wanted.into_iter().filter_map(|value| match value {
+            Value::Ref(id) => Some(id),
+            _ => None,
+        });
         let misses = if options.literal {
             Vec::new()
         } else {
@@ -102,9 +119,11 @@ impl Model {
         let near_misses: Vec<_> = misses.into_iter().map(|(_, finding)| finding).collect();
         let mut notes = near_miss_notes(&near_misses);
         notes.extend(hiding_note(&arm.entities_hiding_around(ty)?));
+        notes.extend(selector.notes);
         Ok(Objects {
+            selection,
             objects: wanted
-                .map(|&node| read(&arm, ty, node))
+                .map(|id| read(&arm, ty, arm.model().get_lazily(id)?.node()))
                 .collect::<Result<_>>()?,
             count: nodes.len() as u64,
             near_misses,

@@ -1,7 +1,7 @@
 //! The questions about instances, paths and ARM objects.
 
 use serde::Serialize;
-use stepgraph_query::answers::{Answer, ITEM, Noted, Options, RecordOf, Rows, WordsOf};
+use stepgraph_query::answers::{Answer, Columns, ITEM, Noted, Options, RecordOf, Rows, WordsOf};
 use stepgraph_query::table;
 
 use super::descriptions::Description;
@@ -46,6 +46,10 @@ stepgraph_query::options! {
         count: bool = false,
         /// Give the plan, and the count after each step.
         explain: bool = false,
+        /// Give a row for each result, with this column: NAME=PATH, or an attribute's name.
+        select: Columns = Columns::default(),
+        /// Sort by this column or path. With :desc after it, the greatest comes first.
+        order_by: Columns = Columns::default(),
     }
 }
 
@@ -70,18 +74,14 @@ impl<'m> Instances<'m> {
 
     fn query(&self, path: &str, given: &PathOptions) -> Result<QueryAnswer> {
         let limit = if given.count { 0 } else { given.limit };
-        let mut options = QueryOptions::new().limit(limit).explain(given.explain);
+        let options = QueryOptions::new().limit(limit).explain(given.explain);
+        let mut options = options.select(&given.select.0).order_by(&given.order_by.0);
         if let Some(items) = &given.start {
             let starts: Result<Vec<_>> = items.iter().map(|item| self.0.find(item)).collect();
             let starts = starts?;
             // A path with no steps stays where it starts.
             if path.trim().is_empty() {
-                return Ok(QueryAnswer {
-                    results: starts.iter().take(limit).map(|&id| id.into()).collect(),
-                    count: starts.len() as u64,
-                    plan: None,
-                    notes: Vec::new(),
-                });
+                return self.0.list(&starts, &options);
             }
             options = options.starting_at(starts);
         }
@@ -134,6 +134,8 @@ impl Answer for QueryAnswer {
             let count = table!(count in [self.count] => count: count);
             tables.push(Table::lines([self.count]));
             tables.push(count.only_for(Audience::Programs));
+        } else if let Some(selection) = &self.selection {
+            tables.push(selection.table().if_empty("No results."));
         } else {
             let results = table!(value in &self.results => result: value, record: RecordOf(value));
             tables.push(results.if_empty("No results."));
@@ -150,6 +152,9 @@ impl Noted for Objects {
 
 impl Answer for Objects {
     fn tables<'a>(&'a self, _: &'a Request) -> Vec<Table<'a>> {
+        if let Some(selection) = &self.selection {
+            return vec![selection.table().if_empty("No objects.")];
+        }
         let mut rows = Rows::new(self.objects.iter().map(|row| (0, row)))
             .column("instance", |object| object.instance)
             .column("arm_type", |object| object.types.first());

@@ -18,12 +18,15 @@
 //! # Ok::<(), stepgraph::Error>(())
 //! ```
 
+mod all;
 mod descriptions;
 mod instances;
+pub(crate) mod search;
 mod shown;
 
 use std::any::Any;
 
+pub use all::{AllAnswers, ModelAnswer};
 use stepgraph_query::answers::{Answer, Declared};
 pub use stepgraph_query::answers::{
     Argument, Audience, Cell, Column, ColumnKind, Parameter, ParameterKind, Question, Request, Row,
@@ -36,7 +39,13 @@ use crate::answers::Note;
 use crate::{Error, ErrorKind, Model, Result};
 
 fn on_instances() -> impl Iterator<Item = &'static Declared<Model>> {
-    instances::QUESTIONS.iter().chain(crate::export::QUESTIONS)
+    [
+        instances::QUESTIONS,
+        search::QUESTIONS,
+        crate::export::QUESTIONS,
+    ]
+    .into_iter()
+    .flatten()
 }
 
 fn on_objects() -> impl Iterator<Item = &'static Declared<dyn Source>> {
@@ -48,6 +57,16 @@ fn on_objects() -> impl Iterator<Item = &'static Declared<dyn Source>> {
 pub fn questions() -> impl Iterator<Item = &'static Question> {
     let on_instances = on_instances().map(|declared| &declared.question);
     on_instances.chain(on_objects().map(|declared| &declared.question))
+}
+
+fn question(name: &str) -> Result<&'static Question> {
+    (questions().find(|question| question.name == name)).ok_or_else(|| no_question(name))
+}
+
+fn no_question(name: &str) -> Error {
+    let names: Vec<_> = questions().map(|question| question.name).collect();
+    let message = format!("`{name}` is none of the questions: {}", names.join(", "));
+    Error::new(ErrorKind::NotFound, message)
 }
 
 /// The answer to any question. It serializes as the typed answer does.
@@ -94,9 +113,7 @@ impl Model {
         } else if let Some(found) = on_objects().find(|one| one.question.name == name) {
             found.ask(self, &request)?
         } else {
-            let names: Vec<_> = questions().map(|question| question.name).collect();
-            let message = format!("`{name}` is none of the questions: {}", names.join(", "));
-            return Err(Error::new(ErrorKind::NotFound, message));
+            return Err(no_question(name));
         };
         Ok(AnyAnswer { answer, request })
     }

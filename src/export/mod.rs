@@ -5,14 +5,12 @@ mod strangers;
 mod subset;
 mod text;
 
-use std::fs;
 use std::io::{BufWriter, Write};
 use std::path::Path;
 
-use stepgraph_model::BuildError;
 use stepgraph_model::part21::{write_end, write_head, write_section_start};
 
-use crate::{Error, InstanceId, Model, Result};
+use crate::{InstanceId, Model, Result};
 pub use omissions::{Omissions, Omitted, QUESTIONS};
 use subset::Subset;
 
@@ -28,38 +26,7 @@ impl Model {
 
     /// As [`export`](Self::export), to a file, which is replaced only once the new one is durable.
     pub fn export_file(&self, file: impl AsRef<Path>, items: &[InstanceId]) -> Result<u64> {
-        let file = file.as_ref();
-        let fail = |cause| Error::io(format_args!("cannot write {}", file.display()), &cause);
-        let existing = fs::metadata(file).ok();
-        // A rename would put a file in the place of a pipe or a device.
-        if existing
-            .as_ref()
-            .is_some_and(|existing| !existing.is_file())
-        {
-            return self.export(fs::File::create(file).map_err(fail)?, items);
-        }
-        let target = fs::canonicalize(file)
-            .or_else(|_| std::path::absolute(file))
-            .map_err(fail)?;
-        let folder = target.parent().unwrap_or(&target);
-        let create = |path: &Path| fs::File::create_new(path);
-        let partial = tempfile::Builder::new()
-            .prefix(".stepgraph-partial-")
-            .make_in(folder, create)
-            .map_err(fail)?;
-        if let Some(existing) = existing {
-            partial
-                .as_file()
-                .set_permissions(existing.permissions())
-                .map_err(fail)?;
-        }
-        let written = self.export(partial.as_file(), items)?;
-        partial.as_file().sync_all().map_err(fail)?;
-        partial
-            .persist(&target)
-            .map_err(|refused| fail(refused.error))?;
-        stepgraph_storage::sync_directory(folder).map_err(fail)?;
-        Ok(written)
+        stepgraph_storage::replace_file(file.as_ref(), |file| self.export(file, items))
     }
 
     fn write_part21(&self, out: &mut dyn Write, items: &[InstanceId]) -> Result<u64> {

@@ -4,20 +4,28 @@
 //! Storing: this thread merges the batches into pages, and a second one hands them to sled.
 //! The file is read once, and memory follows the number of references, not the file's size.
 
+mod fingerprint;
+mod listing;
+mod many;
 mod options;
+mod plan;
 mod read;
 mod runs;
 mod spill;
 mod survey;
 
+use std::borrow::Cow;
 use std::io::Read;
 use std::path::Path;
 
 use stepgraph_model::BuildError;
 use stepgraph_model::part21::{Charset, Entry, Parsed, Source};
 use stepgraph_model::schema::Schema;
-use stepgraph_storage::{NewModel, TapeSource};
+use stepgraph_storage::{Built, Fingerprint, Loader, NewModel, TapeSource};
 
+use fingerprint::Fingerprinter;
+pub use listing::{DataFile, Listing};
+pub use many::{FailedFile, FilesImported};
 pub use options::{ImportOptions, ImportReport, Phase, Progress};
 use runs::{Pieces, Runs};
 use survey::Survey;
@@ -35,7 +43,13 @@ impl Transaction {
         options: &ImportOptions,
     ) -> Result<ImportReport> {
         let file = file.as_ref();
-        self.import(&file.to_string_lossy(), Source::file(file)?, options)
+        let fingerprint = Fingerprinter::new(options).of(file, None);
+        self.import(
+            &file.to_string_lossy(),
+            Source::file(file)?,
+            fingerprint,
+            options,
+        )
     }
 
     /// As [`import_file`](Self::import_file), for a stream. `name` stands for its file name.
@@ -45,41 +59,86 @@ impl Transaction {
         reader: impl Read,
         options: &ImportOptions,
     ) -> Result<ImportReport> {
-        self.import(name, Source::stream(reader), options)
+        self.import(name, Source::stream(reader), None, options)
     }
 
     fn import(
         &mut self,
         file: &str,
         source: Source<'_>,
+        fingerprint: Option<Fingerprint>,
         options: &ImportOptions,
     ) -> Result<ImportReport> {
         let name = options.model.clone().unwrap_or_else(|| model_name(file));
-        let _span = tracing::info_span!("import", file, model = name).entered();
-        self.stored().ensure_name_is_free(&name, options.replace)?;
+        let stored = self.stored();
+        stored.ensure_name_is_free(&name, options.replace)?;
+        let directory = stored.directory().map(Path::to_owned);
+        let job = Job {
+            file: file.into(),
+            name,
+            fingerprint,
+            directory: directory.as_deref(),
+            options,
+        };
+        let (report, built) = job.run(source, |model, feed| stored.build(model, feed))?;
+        self.enter(vec![built], options).map(|()| report)
+    }
+
+    fn enter(&mut self, models: Vec<Built>, options: &ImportOptions) -> Result<()> {
+        if let Some(Err(error)) = options.message.as_ref().map(|it| self.set_message(it)) {
+            self.stored().discard(models);
+            return Err(error);
+        }
+        let long_form = options.schema.as_ref().map(|schema| &*schema.text);
+        self.stored().enter(models, long_form)
+    }
+}
+
+/// Pushes the instances of a model.
+type Feed<'f> = Box<dyn FnOnce(&mut Loader<'_>) -> Result<()> + 'f>;
+
+/// One file on its way to being a model.
+struct Job<'a> {
+    file: Cow<'a, str>,
+    name: String,
+    fingerprint: Option<Fingerprint>,
+    /// That of the database, unless it is in memory.
+    directory: Option<&'a Path>,
+    options: &'a ImportOptions,
+}
+
+impl Job<'_> {
+    /// `build` makes the pages, in memory or in the database.
+    fn run<T>(
+        &self,
+        source: Source<'_>,
+        build: impl FnOnce(NewModel<'_>, Feed<'_>) -> Result<T>,
+    ) -> Result<(ImportReport, T)> {
+        let (file, options) = (&*self.file, self.options);
+        let _span = tracing::info_span!("import", file, model = self.name).entered();
         let charset = options
             .encoding
             .as_deref()
             .map(Charset::named)
             .transpose()?;
-        let mut runs = Runs::new(self.stored().directory());
+        let mut runs = Runs::new(self.directory);
         let read = read::read(source, charset, &mut runs, options);
-        let stored = read.and_then(|parsed| self.store(name, parsed, runs, options));
-        let report = stored.map_err(|error| error.in_file(file))?;
+        let stored = read.and_then(|parsed| self.store(parsed, runs, build));
+        let (report, built) = stored.map_err(|error| error.in_file(file))?;
         report
             .warnings
             .iter()
             .for_each(|warning| tracing::debug!(%warning));
-        Ok(report)
+        Ok((report, built))
     }
 
-    fn store(
-        &mut self,
-        name: String,
+    fn store<T>(
+        &self,
         parsed: Parsed,
         mut runs: Runs,
-        options: &ImportOptions,
-    ) -> Result<ImportReport> {
+        build: impl FnOnce(NewModel<'_>, Feed<'_>) -> Result<T>,
+    ) -> Result<(ImportReport, T)> {
+        let (name, options) = (self.name.clone(), self.options);
         let _span = tracing::debug_span!("store").entered();
         let ids = runs.take_ids();
         let instances = ids.len() as u64;
@@ -91,13 +150,14 @@ impl Transaction {
         );
         let model = NewModel {
             name: &name,
-            replace: options.replace,
+            replace: options.replace || options.update,
             names: &parsed.names,
             preamble: &parsed.preamble,
             long_form: options.schema.as_ref().map(|schema| &*schema.text),
             ids,
         };
-        self.stored().load(model, |loader| {
+        let feed: Feed<'_> = Box::new(|loader| {
+            loader.set_fingerprint(self.fingerprint);
             let mut done = 0;
             runs.merge(|(entry, tape), first, pieces| {
                 if let Some((first, first_tape)) = first {
@@ -118,16 +178,18 @@ impl Transaction {
                 Ok(())
             })?;
             options.report(Phase::Storing, instances, Some(instances))
-        })?;
+        });
+        let built = build(model, feed)?;
         let schema = match &options.schema {
             Some(schema) => schema.compiled.clone(),
             None => Schema::builtin_for(&parsed.preamble.schemas()),
         };
-        Ok(ImportReport {
+        let report = ImportReport {
             name,
             instances,
             warnings: survey.conclude(&schema, options.schema.is_some()),
-        })
+        };
+        Ok((report, built))
     }
 }
 

@@ -9,10 +9,13 @@ use crate::{CancelToken, Result, Schema, Warning};
 pub struct ImportOptions {
     pub(crate) model: Option<String>,
     pub(crate) replace: bool,
+    pub(super) update: bool,
+    pub(super) keep_going: bool,
+    pub(super) message: Option<String>,
     pub(crate) schema: Option<Schema>,
     pub(crate) encoding: Option<String>,
     progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
-    cancel: CancelToken,
+    pub(super) cancel: CancelToken,
 }
 
 impl ImportOptions {
@@ -30,6 +33,25 @@ impl ImportOptions {
     /// Whether to overwrite a model of the same name, which is otherwise an error.
     pub fn replace(mut self, replace: bool) -> Self {
         self.replace = replace;
+        self
+    }
+
+    /// Has [`import_all`](crate::Transaction::import_all) pass over the files that are as they were
+    /// when their models were imported, and replace the models of the others.
+    pub fn update(mut self, update: bool) -> Self {
+        self.update = update;
+        self
+    }
+
+    /// Has [`import_all`](crate::Transaction::import_all) keep the good files, and list the others.
+    pub fn keep_going(mut self, keep_going: bool) -> Self {
+        self.keep_going = keep_going;
+        self
+    }
+
+    /// Gives the commit a message for the history.
+    pub fn message(mut self, message: impl Into<String>) -> Self {
+        self.message = Some(message.into());
         self
     }
 
@@ -58,10 +80,22 @@ impl ImportOptions {
     }
 
     pub(super) fn report(&self, phase: Phase, done: u64, total: Option<u64>) -> Result<()> {
+        self.tell(phase, done, total);
+        self.cancel.check()
+    }
+
+    pub(super) fn tell(&self, phase: Phase, done: u64, total: Option<u64>) {
         if let Some(callback) = &self.progress {
             callback(Progress { phase, done, total });
         }
-        self.cancel.check()
+    }
+
+    /// For other threads than the importing one.
+    pub(super) fn without_progress(&self) -> Self {
+        Self {
+            progress: None,
+            ..self.clone()
+        }
     }
 }
 
@@ -70,6 +104,8 @@ impl fmt::Debug for ImportOptions {
         f.debug_struct("ImportOptions")
             .field("model", &self.model)
             .field("replace", &self.replace)
+            .field("update", &self.update)
+            .field("keep_going", &self.keep_going)
             .field("schema", &self.schema)
             .field("encoding", &self.encoding)
             .finish_non_exhaustive()
@@ -84,6 +120,8 @@ pub enum Phase {
     Reading,
     /// Counted in instances.
     Storing,
+    /// In an import of several, counted in files. A large one also reports the other two.
+    Files,
 }
 
 /// How far an import is.

@@ -13,7 +13,13 @@
 //! # Ok::<(), stepgraph::Error>(())
 //! ```
 
+mod select;
+
+pub use select::Selection;
+pub(crate) use select::Selector;
 use serde::Serialize;
+use stepgraph_query::answers::Columns;
+use stepgraph_query::arm::Arm;
 use stepgraph_query::arm::notes::{assumption_note, hiding_note};
 pub use stepgraph_query::path::ExplainedStep;
 use stepgraph_query::path::{self as engine, Plan};
@@ -34,6 +40,8 @@ pub struct QueryOptions {
     from: Option<Vec<InstanceId>>,
     limit: Option<usize>,
     explain: bool,
+    select: Columns,
+    order_by: Columns,
 }
 
 impl QueryOptions {
@@ -54,10 +62,29 @@ impl QueryOptions {
         self
     }
 
+    /// Also give a row for each result, with these columns. Each is `NAME=PATH`, where the path
+    /// starts at the result. The path may be just the name of an attribute, or `instance` for the
+    /// result itself. Without `NAME=` it is its own name.
+    pub fn select(mut self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.select = Columns::of(columns);
+        self
+    }
+
+    /// Sort the results, before the limit cuts them. Each key is a selected column's name or a
+    /// path, with `:desc` after it to have the greatest first. What has no value comes last.
+    pub fn order_by(mut self, keys: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.order_by = Columns::of(keys);
+        self
+    }
+
     /// Also give the count after each step.
     pub fn explain(mut self, explain: bool) -> Self {
         self.explain = explain;
         self
+    }
+
+    fn most(&self) -> usize {
+        self.limit.unwrap_or(usize::MAX)
     }
 }
 
@@ -66,6 +93,7 @@ impl QueryOptions {
 #[non_exhaustive]
 pub struct QueryAnswer {
     /// Instances in id order, each once; then simple values, one for each place they stand in.
+    /// The options may give another order.
     pub results: Vec<Value>,
     /// How many results there are, those past the limit included.
     pub count: u64,
@@ -74,6 +102,9 @@ pub struct QueryAnswer {
     pub plan: Option<Vec<ExplainedStep>>,
     /// Warnings about names that the schema lacks, and entities that could hide results.
     pub notes: Vec<Note>,
+    /// The rows, if columns were selected.
+    #[serde(flatten)]
+    pub selection: Option<Selection>,
 }
 
 impl QueryAnswer {
@@ -120,9 +151,11 @@ impl Model {
             .map(|ids| self.nodes_of(ids))
             .transpose()?;
         let from = from.as_deref();
-        let (results, count) = match options.limit.unwrap_or(usize::MAX) {
+        let selector = Selector::new(&arm, None, &options.select.0, &options.order_by.0)?;
+        let (mut results, count) = match options.most() {
             0 => (Vec::new(), plan.count(stored, from)?),
             limit => {
+                let limit = selector.reach(limit);
                 let mut found = plan.run(stored, from)?;
                 let count = found.len() as u64;
                 found.nodes.truncate(limit);
@@ -131,9 +164,11 @@ impl Model {
             }
         };
         tracing::debug!(count, "path run");
-        let mut notes: Vec<_> = plan.notes().iter().map(|it| assumption_note(it)).collect();
-        notes.extend(hiding_note(&arm.entities_hiding_from(&path)?));
+        let selection = selector.apply(&mut results, options.most())?;
+        let mut notes = selector.notes;
+        add_notes(&mut notes, &arm, &path, &plan)?;
         Ok(QueryAnswer {
+            selection,
             results,
             count,
             plan: options
@@ -141,6 +176,21 @@ impl Model {
                 .then(|| arm.explain(&path, from))
                 .transpose()?,
             notes,
+        })
+    }
+
+    /// The answer of a path with no steps.
+    pub(crate) fn list(&self, ids: &[InstanceId], options: &QueryOptions) -> Result<QueryAnswer> {
+        let arm = self.arm()?;
+        let selector = Selector::new(&arm, None, &options.select.0, &options.order_by.0)?;
+        let looked_at = ids.iter().take(selector.reach(options.most()));
+        let mut results = looked_at.map(|&id| id.into()).collect();
+        Ok(QueryAnswer {
+            selection: selector.apply(&mut results, options.most())?,
+            results,
+            count: ids.len() as u64,
+            plan: None,
+            notes: selector.notes,
         })
     }
 
@@ -157,4 +207,14 @@ impl Model {
             .map(|&id| Ok(self.stored().get_lazily(id)?.node()))
             .collect()
     }
+}
+
+fn add_notes(notes: &mut Vec<Note>, arm: &Arm, path: &engine::Path, plan: &Plan) -> Result<()> {
+    let assumptions = plan.notes().iter().map(|it| assumption_note(it));
+    for note in assumptions.chain(hiding_note(&arm.entities_hiding_from(path)?)) {
+        if !notes.contains(&note) {
+            notes.push(note);
+        }
+    }
+    Ok(())
 }

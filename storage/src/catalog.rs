@@ -52,6 +52,20 @@ pub struct ModelRoot {
     pub links: BTreeMap<String, String>,
     /// Since format version 2.
     pub texts: TextIndex,
+    /// Since format version 2. Edits leave it as it is.
+    pub fingerprint: Option<Fingerprint>,
+}
+
+/// Digests that tell the file which a model was imported from.
+#[derive(Encode, Decode, Clone, Copy)]
+pub struct Fingerprint {
+    /// Of the path of the folder that was imported, if one was.
+    pub folder: Option<u64>,
+    /// Of the schema and the code page, if either was given.
+    pub settings: Option<u64>,
+    /// Of its size and times, unless it was too new for those to show a change.
+    pub stamp: Option<u64>,
+    pub content: u64,
 }
 
 #[derive(Encode, Decode, Clone, Copy)]
@@ -119,12 +133,13 @@ impl ModelRoot {
             extents: None,
             links: BTreeMap::new(),
             texts: TextIndex::Kept(None),
+            fingerprint: None,
         }
     }
 
-    /// One of format version 1 ends before its last field, and a zero reads as its absence.
+    /// One of format version 1 ends before its last two fields, and a zero reads as their absence.
     pub fn decode(bytes: &[u8]) -> Result<Self> {
-        decode(&[bytes, &[0]].concat())
+        decode(&[bytes, &[0, 0]].concat())
     }
 
     pub fn instances(&self) -> u64 {

@@ -13,6 +13,7 @@ mod page;
 mod pager;
 mod per_process;
 mod read;
+mod replace;
 mod snapshot;
 mod store;
 #[cfg(test)]
@@ -22,15 +23,17 @@ mod upkeep;
 mod write;
 
 pub use backend::sync_directory;
+pub use catalog::Fingerprint;
 pub use history::{Commit, History, HistoryLimit};
 pub use read::{
     Edge, Instance, LazyInstance, List, Model, Node, Shape, ShapeId, ShapePart, Slots, TypeSet,
     Typed, ValueRef,
 };
+pub use replace::replace_file;
 pub use snapshot::{ModelSummary, Snapshot};
 pub use store::Store;
 pub use upkeep::{Problem, Salvage, salvage};
-pub use write::{Loader, NewModel, TapeSource, Transaction};
+pub use write::{Builder, Built, Loader, NewModel, TapeSource, Transaction, Unwritten};
 
 use stepgraph_model::{BuildError, Error, ErrorKind};
 

@@ -1,6 +1,7 @@
 //! The two ends of a page's life: written through a [`Sink`], read through a [`Pager`].
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rkyv::util::AlignedVec;
 use rustc_hash::FxHashMap;
@@ -76,17 +77,18 @@ impl Pager {
     }
 }
 
-/// Hands out the fresh keys of one transaction.
+/// Hands out the fresh keys of one transaction. No two clones give the same one.
+#[derive(Clone)]
 pub struct Stamper {
     pub stamp: u64,
-    next_serial: u32,
+    next_serial: Arc<AtomicU64>,
 }
 
 impl Stamper {
     pub fn new(stamp: u64) -> Self {
         Self {
             stamp,
-            next_serial: 0,
+            next_serial: Arc::default(),
         }
     }
 }
@@ -108,13 +110,13 @@ pub trait Sink {
         let page = PageRef {
             stamp: stamper.stamp,
             first,
-            serial: stamper.next_serial,
+            serial: (stamper.next_serial.fetch_add(1, Relaxed).try_into())
+                .map_err(|_| too_large())?,
             number,
             length: bytes.len().try_into().map_err(|_| too_large())?,
             checksum: crc32fast::hash(&bytes),
             kind,
         };
-        stamper.next_serial = page.serial.checked_add(1).ok_or_else(too_large)?;
         self.accept(page, Arc::new(bytes))?;
         Ok(page)
     }

@@ -8,6 +8,7 @@ mod naive;
 mod notation;
 mod parser_fuzz;
 mod planned;
+mod selecting;
 
 use stepgraph::path::QueryOptions;
 use stepgraph::{Model, Value};

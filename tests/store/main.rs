@@ -9,6 +9,7 @@ mod diff;
 mod directories;
 mod edits;
 mod export;
+mod folders;
 mod formats;
 mod history;
 mod importing;

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use stepgraph::Value;
+use stepgraph_tables::MODEL;
 
 use super::{Audience, Cell, Labels, Table};
 use crate::failure::Result;
@@ -15,6 +16,9 @@ pub fn write(out: &mut dyn Write, mut tables: Vec<Table<'_>>, labels: Labels<'_>
     let has_sections = tables.len() > 1;
     let has_depth = tables.iter().any(|table| table.is_tree);
     let mut header: Vec<&str> = Vec::new();
+    let first_column = tables.first().and_then(|table| table.columns.first());
+    header.extend(first_column.map(|it| it.name).filter(|name| *name == MODEL));
+    let section = header.len();
     header.extend(has_sections.then_some("section"));
     header.extend(has_depth.then_some("depth"));
     let mut place_of = |name| {
@@ -43,12 +47,12 @@ pub fn write(out: &mut dyn Write, mut tables: Vec<Table<'_>>, labels: Labels<'_>
     for (table, places) in tables.into_iter().zip(places) {
         let mut record = vec![String::new(); header.len()];
         if has_sections {
-            record[0] = table.title.to_lowercase();
+            record[section] = table.title.to_lowercase();
         }
         for row in table.rows {
             INTERRUPT.check()?;
             if has_depth {
-                record[usize::from(has_sections)] = row.depth.to_string();
+                record[section + usize::from(has_sections)] = row.depth.to_string();
             }
             for (cell, &place) in row.cells.iter().zip(&places) {
                 record[place] = field(cell, labels)?;

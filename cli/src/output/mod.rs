@@ -2,23 +2,23 @@
 
 mod csv;
 mod json;
-mod labels;
 mod terminal;
 
-use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::PathBuf;
 
 use anstream::AutoStream;
 use serde::Serialize;
-use stepgraph::{InstanceId, Model, Value};
+use stepgraph::{InstanceId, Model, Problem, Value};
+use stepgraph_tables::{Sheets, replace_file};
 
-pub use labels::Labels;
 pub use stepgraph::ask::{Audience, Cell, Table, Tone};
+pub use stepgraph_tables::Labels;
 
 use crate::args::{Format, Options, is_standard_stream};
 use crate::failure::{Failure, Result, warn};
 use crate::picture::Picture;
+use crate::process::{INTERRUPT, SecondInterrupt, catch_interrupts};
 use crate::text::counted;
 
 const BUFFER: usize = 64 << 10;
@@ -35,6 +35,11 @@ pub(crate) use cells;
 /// What the library gave, as the formats other than JSON need it.
 pub trait Answer {
     fn tables(&self) -> Vec<Table<'_>>;
+
+    /// For an answer that has to be put together, for people or else for programs.
+    fn tables_for(&self, _is_for_people: bool) -> Result<Vec<Table<'_>>> {
+        Ok(self.tables())
+    }
 
     /// Goes to standard error, whatever the format.
     fn warnings(&self) -> Vec<String> {
@@ -63,6 +68,9 @@ pub struct Printer {
     file: Option<PathBuf>,
     pub max_rows: Option<usize>,
     pub default_rows: usize,
+    /// Names the sheet of a table that has no title.
+    pub command: String,
+    byte_order_mark: bool,
     /// Heads a picture.
     pub title: String,
     pub has_findings: bool,
@@ -81,6 +89,8 @@ impl Printer {
                 .filter(|file| !is_standard_stream(file)),
             max_rows: options.max_rows.map(all_if_zero),
             default_rows: TABLE_ROWS,
+            command: "result".to_owned(),
+            byte_order_mark: options.byte_order_mark,
             title: String::new(),
             has_findings: false,
             subjects: None,
@@ -91,6 +101,19 @@ impl Printer {
         let is_indented = self.is_terminal() && answer.depth() <= DEEPEST_INDENTED_JSON;
         let as_json = |out: &mut dyn Write| json::write(out, answer, is_indented);
         self.print_any(answer, &as_json, Labels(of))
+    }
+
+    /// Tells of the models that gave no answer, which is enough for exit status 1.
+    pub fn report_failures(&mut self, failed: &[Problem]) {
+        (failed.iter()).for_each(|problem| Failure::new(problem.to_string()).print());
+        self.has_findings |= !failed.is_empty();
+    }
+
+    pub fn ensure_it_can_be_shown(&self) -> Result<()> {
+        if matches!(self.format, Format::Xlsx | Format::Parquet) && self.is_terminal() {
+            return Err(Failure::new("a terminal cannot show this format").help("add -o FILE"));
+        }
+        Ok(())
     }
 
     /// Sends the result to standard output, as the command has put something else in the file
@@ -116,8 +139,21 @@ impl Printer {
         }
         match self.format {
             Format::Json => self.write(|out| Ok(as_json(out)?)),
-            Format::Csv => self.write(|out| csv::write(out, answer.tables(), labels)),
-            Format::Table => self.write_tables(answer.tables(), labels),
+            Format::Csv => self.write(|out| {
+                let tables = answer.tables_for(false)?;
+                out.write_all(if self.byte_order_mark { "\u{feff}" } else { "" }.as_bytes())?;
+                csv::write(out, tables, labels)
+            }),
+            Format::Xlsx | Format::Parquet => {
+                let sheets =
+                    Sheets::new(&self.command, answer.tables_for(false)?, labels, &INTERRUPT)?;
+                let bytes = match self.format {
+                    Format::Xlsx => sheets.to_xlsx()?,
+                    _ => sheets.to_parquet()?,
+                };
+                self.write(|out| Ok(out.write_all(&bytes)?))
+            }
+            Format::Table => self.write_tables(answer.tables_for(true)?, labels),
             Format::Dot | Format::Svg | Format::Html => {
                 let mut picture = Picture::new(&self.title, labels, self.format, self.max_rows);
                 answer.draw(&mut picture)?;
@@ -154,15 +190,20 @@ impl Printer {
     }
 
     fn write(&self, content: impl FnOnce(&mut (dyn Write + 'static)) -> Result<()>) -> Result<()> {
-        let out: Box<dyn Write> = match &self.file {
-            None => Box::new(io::stdout().lock()),
-            Some(file) => Box::new(File::create(file).map_err(|error| {
-                Failure::new(format!("cannot write {}: {error}", file.display()))
-            })?),
+        let fill = |out: Box<dyn Write>| {
+            let mut out = BufWriter::with_capacity(BUFFER, out);
+            content(&mut out)?;
+            Ok(out.flush()?)
         };
-        let mut out = BufWriter::with_capacity(BUFFER, out);
-        content(&mut out)?;
-        Ok(out.flush()?)
+        let Some(path) = &self.file else {
+            return fill(Box::new(io::stdout().lock()));
+        };
+        // Ctrl-C must not leave half a file beside the old one.
+        catch_interrupts(SecondInterrupt::Exits);
+        replace_file(path, |file| {
+            fill(Box::new(file.try_clone()?))?;
+            Ok(INTERRUPT.check()?)
+        })
     }
 
     fn is_terminal(&self) -> bool {

@@ -3,12 +3,14 @@
 use std::io::{self, Write};
 
 use anstyle::{AnsiColor, Style};
+use stepgraph::ask::{Column, ColumnKind};
 use stepgraph::{InstanceId, Value};
+use stepgraph_tables::MODEL;
 
 use super::{Audience, Cell, Labels, Table, Tone};
 use crate::failure::Result;
 use crate::process::INTERRUPT;
-use crate::text::{both, clipped, counted, joined, printable, width, wrapped};
+use crate::text::{clipped, counted, joined, printable, width, wrapped};
 
 const GAP: usize = 2;
 /// A column is not squeezed below this, even if the table then does not fit.
@@ -103,8 +105,9 @@ impl Page<'_> {
         if table.is_tree {
             let deepest = self.width.map_or(DEEPEST_INDENT, |columns| columns / 10);
             let guides = guides(&depths, deepest.clamp(1, DEEPEST_INDENT));
+            let column = usize::from(table.columns[0].name == MODEL);
             for (row, guides) in rows.iter_mut().zip(guides) {
-                row[0].guides = guides;
+                row[column].guides = guides;
             }
         }
         Ok(rows)
@@ -112,7 +115,7 @@ impl Page<'_> {
 
     fn field(&self, cell: &Cell<'_>) -> Result<Field> {
         let plain = Style::new();
-        let named = |id: InstanceId| Ok(both(&id.to_string(), &self.labels.words(id)?));
+        let named = |id| Ok(self.labels.named(id)?);
         let (text, style) = match cell {
             Cell::Text(text) => (text.to_string(), plain),
             Cell::Verdict(word, tone) => (word.to_string(), colour(*tone).on_default()),
@@ -139,7 +142,8 @@ impl Page<'_> {
     fn grid(&mut self, table: &Table<'_>, rows: &[Vec<Field>]) -> io::Result<()> {
         // Exporters often give a part one text as both id and name.
         let says_something = |&column: &usize| {
-            let is_name = column > 0 && table.columns[column].name == "name";
+            let Column { name, kind, .. } = table.columns[column];
+            let is_name = column > 0 && name == "name" && kind == ColumnKind::Text;
             rows.iter().any(|row| {
                 row[column].width() > 0 && !(is_name && row[column].text == row[column - 1].text)
             })

@@ -5,23 +5,73 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 use serde_json::{Map, Value as Json};
 use stepgraph::answers::{Header, Text};
-use stepgraph::{CheckReport, ImportReport, ModelInfo, SalvageReport, Snapshot};
+use stepgraph::{
+    CheckReport, FailedFile, FilesImported, ImportReport, ModelInfo, SalvageReport, Snapshot,
+};
 
+use crate::args::Import;
 use crate::failure::Result;
 use crate::output::{Answer, Audience, Cell, Table, Tone, cells};
+use crate::text::counted;
 
 #[derive(Serialize)]
 pub struct Imported {
     pub models: Vec<ImportReport>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    failed: Option<Vec<FailedFile>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    unchanged: Option<Vec<String>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    missing: Option<Vec<String>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    ignored: Vec<String>,
+}
+
+impl Imported {
+    pub fn new(done: FilesImported, import: &Import) -> Self {
+        Self {
+            models: done.models,
+            failed: import.keep_going.then_some(done.failed),
+            unchanged: import.update.then_some(done.unchanged),
+            missing: import.update.then_some(done.missing),
+            ignored: done.ignored,
+        }
+    }
 }
 
 impl Answer for Imported {
-    fn tables(&self) -> Vec<Table<'_>> {
+    fn tables<'a>(&'a self) -> Vec<Table<'a>> {
         let rows = self
             .models
             .iter()
             .map(|model| cells![&model.name, model.instances]);
-        vec![Table::new(&["name", "instances"], rows)]
+        let mut tables = vec![Table::new(&["name", "instances"], rows)];
+        let mut counts = vec![format!("{} imported", counted(self.models.len(), "file"))];
+        let mut add = |title: &'static str, table: Table<'a>| {
+            counts.push(format!("{} {title}", table.rows.size_hint().0));
+            tables.push(table.titled(title).only_for(Audience::Programs));
+        };
+        if let Some(failed) = &self.failed {
+            let rows = failed.iter().map(|it| cells![&it.file, &it.message]);
+            add("failed", Table::new(&["file", "message"], rows));
+        }
+        for (title, names) in [("unchanged", &self.unchanged), ("missing", &self.missing)] {
+            if let Some(names) = names {
+                add(
+                    title,
+                    Table::new(&["name"], names.iter().map(|it| cells![it])),
+                );
+            }
+        }
+        if counts.len() > 1 {
+            tables[0].title = "Imported".into();
+            tables.push(Table::lines([counts.join(", ") + "."]));
+        }
+        tables
+    }
+
+    fn has_findings(&self) -> bool {
+        self.failed.iter().flatten().next().is_some()
     }
 }
 
@@ -38,10 +88,18 @@ struct Described {
     length_units: Vec<Text>,
     #[serde(skip_serializing_if = "Option::is_none")]
     types: Option<BTreeMap<String, u64>>,
+    /// Its name again, as every answer of all models has it.
+    #[serde(rename = "model", skip_serializing_if = "Option::is_none")]
+    among_all: Option<String>,
 }
 
 impl Info {
-    pub fn of(snapshot: &Snapshot, only: Option<&str>, counts_types: bool) -> Result<Self> {
+    pub fn of(
+        snapshot: &Snapshot,
+        only: Option<&str>,
+        counts_types: bool,
+        all_models: bool,
+    ) -> Result<Self> {
         let mut models = snapshot.models()?;
         if let Some(name) = only {
             let chosen = snapshot.model(name)?;
@@ -51,6 +109,7 @@ impl Info {
             let opened = snapshot.model(&model.name)?;
             let facts = opened.file_facts()?;
             Ok(Described {
+                among_all: all_models.then(|| model.name.clone()),
                 model,
                 header: facts.header,
                 length_units: facts.length_units,
@@ -81,8 +140,9 @@ impl Answer for Info {
                 ]
             },
         );
+        let is_of_all = self.models.iter().any(|it| it.among_all.is_some());
         let columns = [
-            "name",
+            if is_of_all { "model" } else { "name" },
             "instances",
             "schemas",
             "length_units",

@@ -36,6 +36,7 @@ const EXAMPLES: &str = "\
 import wing.stp --replace
 info --types
 query product.name --from WING
+query product --select id --select name --order-by id
 describe product_definition
 tree WING --depth 1
 tree -o tree.html

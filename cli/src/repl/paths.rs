@@ -35,6 +35,16 @@ impl Session {
         if asked.only_checks_syntax() {
             return Ok(stepgraph::path::check_syntax(&text)?);
         }
+        if options.all_models {
+            if origin.is_some_and(|name| name != LAST || !asked.arguments.contains_id("start")) {
+                return Err(Failure::new(
+                    "a result belongs to one model, so --all-models cannot start from it",
+                ));
+            }
+            let mut printer = self.printer(&options);
+            return questions::run(&mut self.source, asked, &options, &mut printer)
+                .map_err(|failure| in_place(failure, &text, statement));
+        }
         let model = self.model(&options)?;
         let given = asked.arguments.get_many::<String>("start");
         // An operator goes on from the last result only when nothing else says where to start.

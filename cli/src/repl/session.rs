@@ -134,10 +134,10 @@ impl Session {
         options.schema = options.schema.or_else(|| defaults.schema.clone());
         options.mapping.extend(defaults.mapping.iter().cloned());
         // To these, --model is not a choice of what to read.
-        if !matches!(
-            matches.subcommand_name(),
-            Some("import" | "drop" | "info" | "open")
-        ) {
+        let name = matches.subcommand_name();
+        if !options.all_models
+            && !matches!(name, Some("import" | "drop" | "info" | "open" | "find"))
+        {
             options.model = options.model.or_else(|| defaults.model.clone());
         }
         Ok((matches, options))
@@ -206,17 +206,18 @@ impl Session {
     fn act(&mut self, name: &str, action: Action, options: &Options) -> Result<()> {
         actions::ensure_it_can_run(name, &action, options)?;
         let is_about_instances = match &action {
-            Action::Import { files, .. } => files
+            Action::Import(import) => (import.files)
                 .iter()
                 .try_for_each(|it| ensure_is_no_stream(it))
                 .map(|()| false)?,
             Action::Diff {
                 new: Some(path), ..
             } => ensure_is_no_stream(path).map(|()| false)?,
-            Action::Ask(_) => name != "describe",
+            Action::Ask(asked) => name != "describe" && !asked.is_for_all_models(options),
             _ => false,
         };
         let mut printer = self.printer(options);
+        printer.command = name.to_owned();
         actions::run(&mut self.source, action, options, &mut printer)?;
         if is_about_instances {
             let model = self.model_name(options)?;

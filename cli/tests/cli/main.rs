@@ -16,3 +16,4 @@ mod tables;
 #[cfg(unix)]
 mod terminal;
 mod upkeep;
+mod vault;

@@ -160,11 +160,17 @@ fn questions() {
 }
 
 #[test]
-fn cad_data() {
+fn pages_on_the_examples() {
+    for page in ["cad.md", "paths.md", "tables.md", "vault.md"] {
+        check_page(page, with_examples());
+    }
+}
+
+fn with_examples() -> Folder {
     let (folder, examples) = (Folder::empty(), docs().join("../examples"));
     let copying = format!("cp -r '{}' .", examples.display());
     assert_eq!(shell(&folder, &copying, ""), "");
-    check_page("cad.md", folder);
+    folder
 }
 
 #[test]

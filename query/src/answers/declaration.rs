@@ -100,15 +100,22 @@ macro_rules! questions {
 }
 
 impl<Model: ?Sized> Declared<Model> {
-    /// A subject or an option that the question does not take is refused, never ignored.
     pub fn ask(&self, model: &Model, request: &Request) -> Result<Box<dyn Answer>> {
-        use ParameterKind::{Count, Flag, Item, Items, Rules};
+        self.question.check(request)?;
+        (self.answer)(model, request)
+    }
+}
+
+impl Question {
+    /// Refuses a subject or an option that the question does not take, which is never ignored.
+    pub fn check(&self, request: &Request) -> Result<()> {
+        use ParameterKind::{Columns, Count, Flag, Item, Items, Rules};
         let Question {
             name,
             subject,
             parameters,
             ..
-        } = self.question;
+        } = *self;
         let refusal = |why: &str| Error::new(ErrorKind::Invalid, format!("`{name}` {why}"));
         match (subject, &request.subject) {
             (None, Some(_)) => return Err(refusal("takes no subject")),
@@ -119,7 +126,8 @@ impl<Model: ?Sized> Declared<Model> {
             let parameter = parameters.iter().find(|known| known.name == option);
             match (parameter.map(|known| known.kind), argument) {
                 (Some(Flag), Argument::Flag(_)) | (Some(Count), Argument::Count(_)) => {}
-                (Some(Item), Argument::Text(_)) | (Some(Items | Rules), Argument::List(_)) => {}
+                (Some(Item), Argument::Text(_))
+                | (Some(Items | Rules | Columns), Argument::List(_)) => {}
                 (Some(_), _) => {
                     return Err(refusal(&format!("cannot take {argument:?} as `{option}`")));
                 }
@@ -130,7 +138,7 @@ impl<Model: ?Sized> Declared<Model> {
                 }
             }
         }
-        (self.answer)(model, request)
+        Ok(())
     }
 }
 

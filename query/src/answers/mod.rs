@@ -10,8 +10,8 @@ mod table;
 
 pub use declaration::{Answer, BLANK, Declared, ITEM, Noted, Question, Subject};
 pub use forest::{Branch, Forest};
-pub use note::{Note, NoteKind, Notes, listed};
-pub use options::{Argument, Options, Parameter, ParameterKind, Request, Setting};
+pub use note::{Note, NoteKind, Notes, listed, note};
+pub use options::{Argument, Columns, Options, Parameter, ParameterKind, Request, Setting};
 pub use plain::{InstanceIds, Item, Measure, Text, words};
 pub use quantity::Quantity;
 pub use table::{

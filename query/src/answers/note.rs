@@ -87,6 +87,11 @@ impl Note {
     }
 }
 
+/// One that is about no instance.
+pub fn note(kind: NoteKind, message: String) -> Note {
+    Note::new(kind, message, Vec::new())
+}
+
 /// The first few, with a count of the others.
 pub fn listed(all: &[impl ToString]) -> String {
     stepgraph_model::listed(all, MOST_LISTED)

@@ -30,7 +30,7 @@ pub enum Argument {
     Count(usize),
     /// An item.
     Text(String),
-    /// Items or patterns.
+    /// Items, patterns or columns.
     List(Vec<String>),
 }
 
@@ -60,6 +60,17 @@ pub enum ParameterKind {
     Items,
     /// An [`Argument::List`] of patterns for the names of rules.
     Rules,
+    /// An [`Argument::List`] of columns, each a path with or without a name.
+    Columns,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Columns(pub Vec<String>);
+
+impl Columns {
+    pub fn of(columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self(columns.into_iter().map(Into::into).collect())
+    }
 }
 
 /// A struct that [`options!`](crate::options) made.
@@ -106,6 +117,7 @@ settings! {
     Option<String>, Item, Text(item) => Some(item);
     Option<Vec<String>>, Items, List(items) => Some(items);
     Vec<String>, Rules, List(patterns) => patterns;
+    Columns, Columns, List(columns) => Columns(columns);
 }
 
 /// Declares a struct of options. Each is `name: Held = default`, under the comment that is its

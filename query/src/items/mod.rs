@@ -9,6 +9,7 @@ mod labels;
 mod memo;
 mod notes;
 mod scales;
+mod search;
 mod source;
 mod terms;
 mod units;

@@ -119,10 +119,6 @@ impl Fragment {
             after.is_some_and(|after| after.eq_ignore_ascii_case(rest))
         })
     }
-
-    pub fn is_all_of(&self, text: &str) -> bool {
-        folded(text) == self.0
-    }
 }
 
 /// By way of the capitals, so that `ß` meets `SS`, and a final `ς` meets `σ`.

@@ -306,6 +306,11 @@ impl RecordsView {
         self.text((word >> 32) as usize..word as u32 as usize)
     }
 
+    /// All its strings, and the names of items and types, run together.
+    pub fn all_text(&self) -> &str {
+        &self.page.text
+    }
+
     #[inline(always)]
     pub fn text(&self, range: std::ops::Range<usize>) -> &str {
         if !self.is_ascii {

@@ -2,9 +2,9 @@
 
 use stepgraph_model::Result;
 
-use super::{Model, Node, TypeSet};
+use super::{LazyInstance, Model, Node, TypeSet};
 use crate::catalog::TextIndex;
-use crate::page::{Cell, PAGE_NODES, TextKey, shape_bits, split_text_entry};
+use crate::page::{Cell, PAGE_NODES, RecordsPage, TextKey, shape_bits, split_text_entry};
 use crate::tree;
 
 impl Model {
@@ -45,6 +45,30 @@ impl Model {
             }
         }
         Ok(Some(nodes))
+    }
+
+    /// Visits at least the instances that have a string of which `is_in` holds, outside large lists.
+    /// It is tried on each page's strings run together, which needs no schema.
+    pub fn scan_where_text(
+        &self,
+        is_in: impl Fn(&str) -> bool,
+        mut visit: impl FnMut(LazyInstance<'_>) -> Result<()>,
+    ) -> Result<()> {
+        for number in 0..self.node_bound().div_ceil(PAGE_NODES) {
+            self.checkpoint()?;
+            let page = tree::leaf(self.pager(), self.root().records, number as u32)?;
+            // Past the cache, which a search of many models would only flush.
+            let page = RecordsPage::validate(page.kind, self.pager().bytes(&page)?)?.view();
+            let has_large_text = page.large().iter().any(|it| it.stored.members.is_none());
+            if !has_large_text && !is_in(page.all_text()) {
+                continue;
+            }
+            let model = self.unpinned();
+            for index in number * PAGE_NODES..self.node_bound().min((number + 1) * PAGE_NODES) {
+                (model.live_lazily(Node::from_index(index))?).map_or(Ok(()), &mut visit)?;
+            }
+        }
+        Ok(())
     }
 
     /// What the index has to hold, worked out from the records.

@@ -1,15 +1,14 @@
-//! Building a whole model at once. Pages stream to the backend on a second thread.
+//! Building a whole model at once.
 
-use crossbeam::channel::{self, Sender};
+use crossbeam::channel::Sender;
 use stepgraph_model::limits::{self, INSTANCES};
 use stepgraph_model::part21::{Names, Preamble, Reference};
-use stepgraph_model::{BuildError, Error, ErrorKind, Remedy, Result, VisitRefs};
+use stepgraph_model::{Error, ErrorKind, Result, VisitRefs};
 
-use super::Transaction;
 use super::cells::Resolver;
 use super::id_index::IdIndex;
 use super::records::RecordsBuilder;
-use crate::catalog::{CatalogEntry, ModelRoot, TextIndex};
+use crate::catalog::{Fingerprint, ModelRoot, TextIndex};
 use crate::page::{
     Bytes, Inverse, Kind, PAGE_NODES, PageRef, RecordsPage, edge, extent_entry, role,
 };
@@ -29,118 +28,28 @@ pub struct NewModel<'a> {
     pub ids: Vec<u64>,
 }
 
-impl Transaction {
-    /// Fails if no model can be given this name.
-    pub fn ensure_name_is_free(&self, name: &str, replace: bool) -> Result<()> {
-        if name.is_empty() {
-            return Err(Error::new(
-                ErrorKind::Invalid,
-                "a model's name cannot be empty",
-            ));
-        }
-        if !replace && self.catalog.models.contains_key(name) {
-            let message = format!("the database already has a model `{name}`");
-            let help = "replace it, or choose another name".to_owned();
-            return Err(Error::new(ErrorKind::AlreadyExists, message)
-                .with_help(help)
-                .with_remedy(Remedy::Replace));
-        }
-        Ok(())
+/// Sends the pages in batches, lists them in `pages`, and gives the root.
+pub(super) fn build(
+    stamper: &mut Stamper,
+    sender: Sender<Vec<(PageRef, Bytes)>>,
+    model: NewModel<'_>,
+    feed: impl FnOnce(&mut Loader<'_>) -> Result<()>,
+    pages: &mut Vec<PageRef>,
+) -> Result<PageRef> {
+    if model.ids.len() > INSTANCES {
+        return Err(limits::exceeded(INSTANCES, "instances in one model"));
     }
-
-    /// Adds a model whose instances `feed` pushes in id order.
-    pub fn load(
-        &mut self,
-        model: NewModel<'_>,
-        feed: impl FnOnce(&mut Loader<'_>) -> Result<()>,
-    ) -> Result<()> {
-        self.ensure_whole()?;
-        self.ensure_name_is_free(model.name, model.replace)?;
-        if model.ids.len() > INSTANCES {
-            return Err(limits::exceeded(INSTANCES, "instances in one model"));
-        }
-        let (name, long_form) = (model.name, model.long_form);
-        let mut pages = Vec::new();
-        let built = self.build(model, feed, &mut pages);
-        if built.is_err() && self.turn.attempt(|writer| writer.remove(&pages)).is_err() {
-            tracing::warn!("the pages of the failed import stay until the database is reopened");
-        }
-        let root = built?;
-        self.written.append(&mut pages);
-        self.enter(name, root, long_form)
-            .inspect_err(|error| self.poison(error))
-    }
-
-    fn enter(&mut self, name: &str, root: PageRef, long_form: Option<&str>) -> Result<()> {
-        if self.catalog.models.contains_key(name) {
-            self.drop_model(name)?;
-        }
-        let schema = long_form
-            .map(|text| self.store_schema(text.as_bytes()))
-            .transpose()?;
-        self.catalog
-            .models
-            .insert(name.to_owned(), CatalogEntry { root, schema });
-        self.note(name);
-        self.is_changed = true;
-        Ok(())
-    }
-
-    fn store_schema(&mut self, text: &[u8]) -> Result<PageRef> {
-        let checksum = crc32fast::hash(text);
-        let is_same = |page: &PageRef| {
-            page.checksum == checksum
-                && self
-                    .stage
-                    .pager
-                    .bytes(page)
-                    .is_ok_and(|bytes| bytes[..] == *text)
-        };
-        match self
-            .catalog
-            .models
-            .values()
-            .filter_map(|entry| entry.schema)
-            .find(is_same)
-        {
-            Some(page) => Ok(page),
-            None => self.stage.write_blob(text),
-        }
-    }
-
-    fn build(
-        &mut self,
-        model: NewModel<'_>,
-        feed: impl FnOnce(&mut Loader<'_>) -> Result<()>,
-        pages: &mut Vec<PageRef>,
-    ) -> Result<PageRef> {
-        let (sender, batches) = channel::bounded::<Vec<(PageRef, Bytes)>>(2);
-        let (turn, stamper) = (&mut self.turn, &mut self.stage.stamper);
-        let outcome = crossbeam::scope(|scope| {
-            let writer = scope.spawn(move |_| {
-                batches
-                    .iter()
-                    .try_for_each(|batch| turn.attempt(|writer| writer.put(&batch)))
-            });
-            let sink = Stream {
-                stamper,
-                sender,
-                batch: Vec::new(),
-                batch_bytes: 0,
-                pages,
-                texts: Vec::new(),
-            };
-            let root = Loader::new(sink, model).and_then(|mut loader| {
-                feed(&mut loader)?;
-                loader.finish()
-            });
-            // The writer's error is the cause; the loader only sees it hang up.
-            writer.join().map(|written| written.and(root))
-        });
-        outcome
-            .flatten()
-            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    }
+    let sink = Stream {
+        stamper,
+        sender,
+        batch: Vec::new(),
+        batch_bytes: 0,
+        pages,
+        texts: Vec::new(),
+    };
+    let mut loader = Loader::new(sink, model)?;
+    feed(&mut loader)?;
+    loader.finish()
 }
 
 struct Stream<'t> {
@@ -274,6 +183,10 @@ impl<'t> Loader<'t> {
             dangling: Vec::new(),
             root,
         })
+    }
+
+    pub fn set_fingerprint(&mut self, fingerprint: Option<Fingerprint>) {
+        self.root.fingerprint = fingerprint;
     }
 
     /// Adds the next instance, and gives the ids in it that no instance has.

@@ -5,6 +5,7 @@ mod commit;
 mod delete;
 mod draft;
 mod encode;
+mod enter;
 mod id_index;
 mod large;
 mod load;
@@ -16,6 +17,7 @@ mod strict;
 mod summary;
 mod transaction;
 
+pub use enter::{Builder, Built, Unwritten};
 pub use load::{Loader, NewModel, TapeSource};
 pub use seat::WriterSeat;
 pub use stage::Stage;

@@ -182,7 +182,7 @@ impl Transaction {
             .get_or_insert_with(|| (cause.kind(), cause.message().to_owned()));
     }
 
-    pub(super) fn ensure_whole(&self) -> Result<()> {
+    pub fn ensure_whole(&self) -> Result<()> {
         match &self.broken {
             Some((kind, cause)) => Err(Error::new(
                 *kind,

@@ -29,6 +29,14 @@ class Questions(ABC):
         """Explain an entity or an ARM type."""
         return self.ask("describe", name)
 
+    def search(self, text: Item, *, exact: bool = False, everything: bool = False) -> Answer:
+        """Find the products and other items with a text in their id or name.
+
+        `exact`: Match only an id or a name that is this very text. The text index answers that.
+        `everything`: Match every instance that has the text in any attribute, such as a body or a wall.
+        """
+        return self.ask("search", text, exact=exact, everything=everything)
+
     def omissions(self, item: Item) -> Answer:
         """List what refers to an item's export and is left out of it."""
         return self.ask("omissions", item)

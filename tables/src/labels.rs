@@ -1,10 +1,8 @@
 //! Words for the bare instance ids of an answer.
 
 use stepgraph::answers::Item;
-use stepgraph::{ErrorKind, InstanceId, Model, Reference};
-
-use crate::failure::Result;
-use crate::text::{both, joined};
+use stepgraph::{ErrorKind, InstanceId, Model, Reference, Result};
+use stepgraph_query::answers::words as both;
 
 /// Looks instances up in the model that gave the answer, if one did.
 #[derive(Clone, Copy)]
@@ -15,13 +13,14 @@ impl<'m> Labels<'m> {
     fn reference(&self, id: InstanceId) -> Result<Option<Reference<'m>>> {
         match self.0.map(|model| model.reference(id)).transpose() {
             Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
-            found => Ok(found?),
+            found => found,
         }
     }
 
+    /// `None` where there is no model, or no such instance.
     pub fn item(&self, id: InstanceId) -> Result<Option<Item>> {
         let model = self.reference(id)?.and(self.0);
-        Ok(model.map(|model| model.item(id)).transpose()?)
+        model.map(|model| model.item(id)).transpose()
     }
 
     /// Its id and name, such as `WING-LH Left wing panel`.
@@ -30,6 +29,12 @@ impl<'m> Labels<'m> {
         Ok(words.unwrap_or_default())
     }
 
+    /// The instance with its id and name, such as `#108 WING Wing`.
+    pub fn named(&self, id: InstanceId) -> Result<String> {
+        Ok(both(&id.to_string(), &self.words(id)?))
+    }
+
+    /// Its entity, or those of a complex instance.
     pub fn type_name(&self, id: InstanceId) -> Result<String> {
         let name = self.reference(id)?.map(|found| found.type_name());
         Ok(name.transpose()?.unwrap_or_default())
@@ -58,7 +63,7 @@ impl<'m> Labels<'m> {
     pub fn whole_record(&self, id: InstanceId) -> Result<String> {
         let records = self.reference(id)?.map(|found| found.get()?.records());
         let records = records.transpose()?.unwrap_or_default();
-        let text = joined(records.iter().map(|record| format!("{record:#}")), " ");
+        let text = Vec::from_iter(records.iter().map(|record| format!("{record:#}"))).join(" ");
         Ok(match records.len() {
             0 | 1 => text,
             _ => format!("({text})"),
