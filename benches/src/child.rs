@@ -10,6 +10,7 @@ use stepgraph::{Database, ImportOptions};
 
 use crate::contestants::sqlite::{self, Sqlite};
 use crate::contestants::{ARRAYS, Arrays, Contestant, OURS, Ours, Task};
+use crate::workloads::VaultStep;
 use crate::{Result, Tally};
 
 /// The name of the model that is measured.
@@ -34,6 +35,13 @@ pub enum Job {
     /// Works on a database, and prints as an import does.
     #[command(hide = true)]
     Errand { errand: Errand, database: PathBuf },
+    /// The same, for a folder of files.
+    #[command(hide = true)]
+    VaultStep {
+        step: VaultStep,
+        folder: PathBuf,
+        database: PathBuf,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
@@ -87,6 +95,11 @@ impl Job {
         };
         match self {
             Self::Errand { errand, database } => done(errand.run(database)?),
+            Self::VaultStep {
+                step,
+                folder,
+                database,
+            } => done(step.run(folder, database)?),
             Self::Import {
                 contestant,
                 file,
@@ -164,7 +177,7 @@ pub fn peer_import(python: &Path, peer: &str, file: &Path) -> Result<Imported> {
     )
 }
 
-fn report_of(command: &mut Command) -> Result<Imported> {
+pub fn report_of(command: &mut Command) -> Result<Imported> {
     let program = command.get_program().to_string_lossy().into_owned();
     let output = command
         .stderr(Stdio::inherit())

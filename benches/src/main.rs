@@ -29,6 +29,9 @@ struct Arguments {
     /// Also times the first answer from a database of this many models
     #[arg(long, value_name = "COUNT")]
     models: Option<usize>,
+    /// Also imports, updates and searches a folder of this many small files
+    #[arg(long, value_name = "COUNT", value_parser = amount)]
+    vault: Option<u64>,
     /// Assemblies of tessellated parts, such as 100x100k,1x10M
     #[arg(long, value_name = "PARTSxPOINTS", value_delimiter = ',', value_parser = meshes)]
     meshes: Vec<(u64, u64)>,
@@ -83,7 +86,11 @@ fn run(arguments: Arguments) -> Result<()> {
         .chain(arguments.copies)
         .chain(arguments.files.into_iter().map(Source::File))
         .collect();
-    if sources.is_empty() && arguments.models.is_none() && arguments.meshes.is_empty() {
+    if sources.is_empty()
+        && arguments.models.is_none()
+        && arguments.vault.is_none()
+        && arguments.meshes.is_empty()
+    {
         sources.push(generated(false)(100_000));
     }
     let settings = Settings {
@@ -107,15 +114,20 @@ fn run(arguments: Arguments) -> Result<()> {
         .models
         .into_iter()
         .map(|count| workloads::many_models(count, &settings));
+    let vault = (arguments.vault).map(|count| workloads::vault(count as usize, &settings));
     let meshes = (arguments.meshes.into_iter())
         .map(|(parts, points)| workloads::meshes(parts, points, &settings));
     // A failure on one file should not cost the figures of the others.
     let mut failures = Vec::new();
-    let done = sections.chain(meshes).chain(many).filter_map(|section| {
-        section
-            .map_err(|error| failures.push(error.to_string()))
-            .ok()
-    });
+    let done = sections
+        .chain(meshes)
+        .chain(many)
+        .chain(vault)
+        .filter_map(|section| {
+            section
+                .map_err(|error| failures.push(error.to_string()))
+                .ok()
+        });
     let report = Report::new(done.collect());
     print!("{report}");
     if let Some(file) = arguments.json {

@@ -51,6 +51,9 @@ pub enum Kind {
     /// A question about all parts of a CAD file, in a new process.
     CadAnswer,
     ManyModels,
+    FolderOnOneCore,
+    /// Work on all models of a folder, which has to be much quicker than their import.
+    VaultAnswer,
     Primitive,
     OneItem,
     WholeModel,

@@ -77,13 +77,15 @@ pub fn judge(sections: &[Section]) -> Vec<Target> {
         |section: &Section, bytes: f64| (0.5..2.0).contains(&(section.bytes as f64 / bytes));
     let grown: Ratio<'_> = &|section, row| growth(sections, section, row);
     let against_sqlite: Ratio<'_> = &|_, row| ratio(row, SQLITE, OURS);
+    let against_first_row: Ratio<'_> =
+        &|section, row| Some(row.values[OURS] / section.rows[0].values[OURS]);
     let megabytes: Ratio<'_> = &|_, row| Some(row.values[OURS] / 1e6);
     let against_peer_open: Ratio<'_> = &|section, row| {
         Some(section.rows[0].values.get(IFCOPENSHELL)? / row.values[OURS])
             .filter(|_| is_about(section, 1e8))
     };
     #[rustfmt::skip]
-    let measures: [(&str, Bound, &[Kind], Ratio<'_>); 22] = [
+    let measures: [(&str, Bound, &[Kind], Ratio<'_>); 24] = [
         ("import of 100 MB, times faster than IfcOpenShell", AtLeast(5.0), &[Import], against_peer_open),
         ("import of 100 MB, times faster than OpenCASCADE", AtLeast(8.0), &[Import],
             &|section, row| ratio(row, OPENCASCADE, OURS).filter(|_| is_about(section, 1e8))),
@@ -100,6 +102,8 @@ pub fn judge(sections: &[Section]) -> Vec<Target> {
         ("rename beside meshes, MB added to the disk", AtMost(1.0), &[MeshGrowth], megabytes),
         ("first answer, many models against one", AtMost(2.0), &[ManyModels],
             &|section, row| (!std::ptr::eq(row, &section.rows[0])).then(|| row.values[OURS] / section.rows[0].values[OURS])),
+        ("import of a folder, two cores against one", AtLeast(1.5), &[FolderOnOneCore], against_first_row),
+        ("update and search of a folder, against the time of its import", AtMost(0.05), &[VaultAnswer], against_first_row),
         ("lookups and closures, times faster than SQLite", AtLeast(10.0), &[Primitive], against_sqlite),
         ("lookups and closures, times slower than arrays", AtMost(2.0), &[Primitive], &|_, row| ratio(row, OURS, ARRAYS)),
         ("warm questions, times faster than SQLite", AtLeast(10.0), &[OneItem, WholeModel], against_sqlite),

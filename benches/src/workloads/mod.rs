@@ -4,6 +4,7 @@ mod concurrent;
 mod editing;
 mod meshes;
 mod opening;
+mod vault;
 
 use std::path::{Path, PathBuf};
 
@@ -17,6 +18,7 @@ use crate::report::{Kind, Row, Section};
 use crate::{Result, Tally, Timer};
 pub use meshes::meshes;
 pub use opening::many_models;
+pub use vault::{VaultStep, vault};
 
 pub struct Settings {
     pub timer: Timer,
