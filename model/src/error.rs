@@ -12,9 +12,9 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub enum ErrorKind {
     /// The operating system refused a read or a write, as on a full disk.
     Io,
-    /// A Part 21 file, a schema, a mapping or a path is malformed.
+    /// A data file, a schema, a mapping or a path is malformed.
     Syntax,
-    /// The input is some other format, such as STEP XML or IGES.
+    /// The input is some other format, such as IGES or ifcXML.
     NotPart21,
     /// No such file, model, instance, entity or attribute.
     NotFound,
@@ -40,7 +40,7 @@ pub enum ErrorKind {
     ReadOnly,
     /// Stored bytes are not what was written.
     Damaged,
-    /// The operation does not exist on this system.
+    /// The operation does not exist on this system, or for a model that was read from XML.
     Unsupported,
 }
 

@@ -1,4 +1,4 @@
-//! Values, ids, Part 21 and EXPRESS. This crate knows no database.
+//! Values, ids, Part 21, XML and EXPRESS. This crate knows no database.
 //!
 //! It is internal to `stepgraph` and has no stable API of its own.
 
@@ -14,6 +14,7 @@ pub mod schema;
 mod suggest;
 mod value;
 pub mod warning;
+pub mod xml;
 
 pub use cancel::CancelToken;
 pub use error::{BuildError, BuildLocation, Error, ErrorKind, Location, Remedy, Result};

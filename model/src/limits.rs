@@ -2,6 +2,8 @@
 
 /// Lists and typed values inside one another.
 pub const NESTING: usize = 64;
+/// XML elements inside one another.
+pub const XML_DEPTH: usize = 256;
 /// The text of one instance or header entry, and so of any string in it, but for long lists.
 pub const RECORD_BYTES: usize = 128 << 20;
 /// The lines that it is spread over.

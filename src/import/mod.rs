@@ -13,6 +13,7 @@ mod read;
 mod runs;
 mod spill;
 mod survey;
+mod xml;
 
 use std::borrow::Cow;
 use std::io::Read;
@@ -35,7 +36,7 @@ use crate::{Result, Transaction};
 const INSTANCES_BETWEEN_REPORTS: u64 = 1 << 14;
 
 impl Transaction {
-    /// Adds a Part 21 file as a model, named after the file without its ending.
+    /// Adds a Part 21, STEP XML or KBL file as a model, named after the file without its ending.
     /// The file may be packed with gzip or zip.
     pub fn import_file(
         &mut self,
@@ -148,12 +149,19 @@ impl Job<'_> {
             &parsed.text,
             parsed.warnings,
         );
+        // XML brings its own schema, so one that is given is for the other files of an import.
+        let own = parsed
+            .schema
+            .as_deref()
+            .map(crate::Schema::from_text)
+            .transpose()?;
+        let long_form = own.as_ref().or(options.schema.as_ref());
         let model = NewModel {
             name: &name,
             replace: options.replace || options.update,
             names: &parsed.names,
             preamble: &parsed.preamble,
-            long_form: options.schema.as_ref().map(|schema| &*schema.text),
+            long_form: long_form.map(|schema| &*schema.text),
             ids,
         };
         let feed: Feed<'_> = Box::new(|loader| {
@@ -180,14 +188,14 @@ impl Job<'_> {
             options.report(Phase::Storing, instances, Some(instances))
         });
         let built = build(model, feed)?;
-        let schema = match &options.schema {
+        let schema = match long_form {
             Some(schema) => schema.compiled.clone(),
             None => Schema::builtin_for(&parsed.preamble.schemas()),
         };
         let report = ImportReport {
             name,
             instances,
-            warnings: survey.conclude(&schema, options.schema.is_some()),
+            warnings: survey.conclude(&schema, long_form.is_some()),
         };
         Ok((report, built))
     }

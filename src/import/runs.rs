@@ -67,8 +67,17 @@ impl Pieces<'_> {
 
 impl Runs {
     pub fn new(database: Option<&Path>) -> Self {
+        Self::spilling_to(Spill::new(database))
+    }
+
+    /// Empty ones that spill to the same folder.
+    pub fn beside(&self) -> Self {
+        Self::spilling_to(self.spill.beside())
+    }
+
+    fn spilling_to(spill: Spill) -> Self {
         Self {
-            spill: Spill::new(database),
+            spill,
             runs: Vec::new(),
             pieces: Vec::new(),
             ids: Vec::new(),

@@ -35,6 +35,11 @@ impl Spill {
         }
     }
 
+    /// An empty one in the same folder.
+    pub fn beside(&self) -> Self {
+        Self::new(Some(&self.folder))
+    }
+
     /// Takes the buffer itself only while there is room in memory. All is kept before any is read.
     pub fn keep(&mut self, bytes: &mut Vec<u8>) -> Result<Kept> {
         let (start, mut memory) = (self.spilled, Vec::new());

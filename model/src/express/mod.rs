@@ -15,4 +15,5 @@ mod source;
 mod types;
 
 pub use parser::NESTING;
+pub(crate) use parser::is_reserved;
 pub use source::{Source, Span, decode};

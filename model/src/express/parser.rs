@@ -191,3 +191,8 @@ fn is_structural(word: &str) -> bool {
         "case" | "entity" | "function" | "if" | "local" | "repeat" | "schema"
     )
 }
+
+/// Whether a word in lower case cannot name an entity or an attribute.
+pub fn is_reserved(word: &str) -> bool {
+    is_structural(word) || matches!(word, "unique" | "self")
+}

@@ -14,6 +14,14 @@ use crate::{BuildError, Error, ErrorKind, Result};
 pub struct Charset(&'static Encoding);
 
 impl Charset {
+    pub fn utf8() -> Self {
+        Self(UTF_8)
+    }
+
+    pub(crate) fn encoding(self) -> &'static Encoding {
+        self.0
+    }
+
     pub fn named(name: &str) -> Result<Self> {
         let lower = name.trim().to_ascii_lowercase();
         let number = lower.trim_start_matches(|c: char| !c.is_ascii_digit());
@@ -187,6 +195,13 @@ fn strictly<'b>(encoding: &'static Encoding, raw: &'b [u8]) -> Option<Cow<'b, st
 pub struct TextDecoder {
     encoding: &'static Encoding,
     chosen: bool,
+}
+
+impl Default for TextDecoder {
+    fn default() -> Self {
+        let (encoding, chosen) = (UTF_8, false);
+        Self { encoding, chosen }
+    }
 }
 
 impl TextDecoder {

@@ -35,15 +35,11 @@ pub fn identify(head: &[u8], first_line: &[u8]) -> Error {
             "a git-annex pointer",
             "run `git annex get` to get the content",
         )
-    } else if starts(b"<") && (has("<html") || has("<!doctype html")) {
+    } else if is_html(head) {
         (
             "an HTML page",
             "download the raw file, not the page that shows it",
         )
-    } else if starts(b"<") && (has("10303") || has("<uos") || has(":uos") || has("ifcxml")) {
-        ("STEP XML (ISO 10303-28, AP242 XML or ifcXML)", export)
-    } else if starts(b"<") {
-        ("XML, perhaps STEP XML", export)
     } else if is_iges(first_line) {
         ("IGES", export)
     } else if starts(b"schema ") || (starts(b"(*") && has("schema")) {
@@ -66,6 +62,15 @@ pub fn identify(head: &[u8], first_line: &[u8]) -> Error {
     )
     .with_help(help.to_owned())
     .with_remedy((what == SCHEMA).then_some(Remedy::Schema))
+}
+
+/// Whether a file that starts with `head` is a web page. XML may hold HTML, as in a description.
+pub fn is_html(head: &[u8]) -> bool {
+    let lower = head[..head.len().min(4096)].to_ascii_lowercase();
+    let first = |words: &[&str]| (words.iter().filter_map(|it| find(&lower, it.as_bytes()))).min();
+    let root = first(&["uos ", "uos\n", "uos\r", "uos\t", "kbl_container"]).unwrap_or(usize::MAX);
+    lower.trim_ascii_start().starts_with(b"<")
+        && first(&["<html", "<!doctype html"]).is_some_and(|html| html < root)
 }
 
 /// IGES lines have the section letter in column 73 and a sequence number after it.

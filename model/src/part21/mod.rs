@@ -22,10 +22,12 @@ mod window;
 mod writer;
 
 pub use charset::{Charset, TextDecoder};
+pub(crate) use foreign::is_html;
 pub use lines::Lines;
 pub use long_lists::{Piece, rejoin};
 pub use names::{Layout, Names, Part};
 pub use preamble::{Anchor, Preamble, Reference};
 pub use reader::{Batch, Entry, Parsed, Reader};
-pub use source::Source;
+pub(crate) use source::read_error;
+pub use source::{Source, read_head};
 pub use writer::{InstanceText, write_end, write_head, write_section_start};

@@ -23,6 +23,14 @@ pub struct Batch {
     pub pieces: Vec<Piece>,
 }
 
+impl Batch {
+    /// About how much memory its instances take.
+    #[inline]
+    pub fn bytes(&self) -> usize {
+        self.tape.len() + self.entries.len() * size_of::<Entry>()
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Entry {
     pub id: u64,
@@ -52,6 +60,8 @@ pub struct Parsed {
     pub preamble: Preamble,
     pub text: TextDecoder,
     pub warnings: Warnings,
+    /// The EXPRESS text that was written for an XML file, and names its values.
+    pub schema: Option<String>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -119,7 +129,7 @@ impl<'r> Reader<'r> {
     /// Adds instances until `batch` holds about `bytes`. False means the file has ended.
     pub fn fill(&mut self, batch: &mut Batch, bytes: usize) -> Result<bool> {
         let mut set_aside = 0;
-        while set_aside + batch.tape.len() + batch.entries.len() * size_of::<Entry>() < bytes {
+        while set_aside + batch.bytes() < bytes {
             let tape_start = batch.tape.len();
             let mut attempt = Attempt {
                 start: self.at,
@@ -198,6 +208,7 @@ impl<'r> Reader<'r> {
             names: self.names,
             preamble,
             text,
+            schema: None,
             warnings: self.warnings,
         }
     }

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use encoding_rs::{Decoder, DecoderResult, UTF_16BE, UTF_16LE};
+use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_16BE, UTF_16LE};
 
 use crate::limits::{DECOMPRESSION_GRACE, DECOMPRESSION_RATIO};
 use crate::{BuildError, Error, ErrorKind, Result};
@@ -16,7 +16,7 @@ const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
 
 type Stream<'r> = Box<dyn Read + 'r>;
 
-/// The bytes of one Part 21 file, however they are wrapped.
+/// The bytes of one file, however they are wrapped.
 pub struct Source<'r> {
     raw: Raw<'r>,
     size: Option<u64>,
@@ -67,6 +67,18 @@ impl<'r> Source<'r> {
 
     /// Runs `read` on the unwrapped bytes.
     pub fn unwrap_with<T>(self, read: impl FnOnce(&mut dyn Read) -> Result<T>) -> Result<T> {
+        self.unwrap_marked(|input, _| read(input))
+    }
+
+    /// Also tells `read` whether a byte order mark or wide characters showed them to be Unicode.
+    pub fn unwrap_marked<T>(
+        self,
+        read: impl FnOnce(&mut dyn Read, bool) -> Result<T>,
+    ) -> Result<T> {
+        let read = |stream: Stream<'_>| {
+            let (mut narrowed, is_unicode) = narrow(stream)?;
+            read(&mut narrowed, is_unicode)
+        };
         let (consumed, size) = (self.consumed, self.size.unwrap_or(0));
         let (magic, raw) = match self.raw {
             Raw::File(mut file) => {
@@ -84,17 +96,15 @@ impl<'r> Source<'r> {
             let mut archive = zip::ZipArchive::new(BufReader::new(counted)).map_err(zip_error)?;
             let member = pick_member(archive.file_names())?;
             let member = archive.by_name(&member).map_err(zip_error)?;
-            return read(&mut narrow(Box::new(Unpacked::new(
-                member, consumed, size,
-            )))?);
+            return read(Box::new(Unpacked::new(member, consumed, size)));
         }
         let counted = Counted(raw.into_stream(), consumed.clone());
         if magic.starts_with(GZIP_MAGIC) {
             let unpacked =
                 Unpacked::new(flate2::read::MultiGzDecoder::new(counted), consumed, size);
-            return read(&mut narrow(Box::new(unpacked))?);
+            return read(Box::new(unpacked));
         }
-        read(&mut narrow(Box::new(counted))?)
+        read(Box::new(counted))
     }
 }
 
@@ -120,10 +130,17 @@ impl<'r> Raw<'r> {
 }
 
 /// Recovers the error that one of the adapters below sent through `io::Error`.
-pub(super) fn read_error(cause: io::Error) -> Error {
+pub(crate) fn read_error(cause: io::Error) -> Error {
     cause
         .downcast::<Error>()
         .unwrap_or_else(|cause| Error::io("cannot read", &cause))
+}
+
+/// Takes enough from the start of `input` to tell what kind of file it is.
+pub fn read_head(input: &mut dyn Read) -> Result<Vec<u8>> {
+    let mut head = Vec::new();
+    let read = input.take(4096).read_to_end(&mut head);
+    read.map(|_| head).map_err(read_error)
 }
 
 fn zip_error(cause: zip::result::ZipError) -> Error {
@@ -140,55 +157,60 @@ fn peek(mut stream: Stream<'_>) -> Result<(Vec<u8>, Stream<'_>)> {
 
 fn pick_member<'a>(names: impl Iterator<Item = &'a str>) -> Result<String> {
     const ROOT_NAME: &str = "ISO-10303.p21";
-    const ENDINGS: [&str; 6] = [".stp", ".step", ".p21", ".ifc", ".210", ".stpnc"];
+    const ENDINGS: &[&str] = &[
+        ".stp", ".step", ".p21", ".ifc", ".210", ".stpnc", ".stpx", ".kbl",
+    ];
     let files: Vec<_> = names
         .filter(|name| !name.ends_with('/') && !name.starts_with("__MACOSX/"))
         .collect();
-    let has_ending = |name: &&str| ENDINGS.iter().any(|end| name.to_lowercase().ends_with(end));
-    let likely: Vec<_> = files.iter().copied().filter(has_ending).collect();
+    let ending_in = |endings: &[&str]| -> Vec<_> {
+        let has_ending = |name: &&str| endings.iter().any(|end| name.to_lowercase().ends_with(end));
+        files.iter().copied().filter(has_ending).collect()
+    };
+    let likely = match ending_in(ENDINGS) {
+        none if none.is_empty() => ending_in(&[".xml"]),
+        likely => likely,
+    };
     let list = |names: &[&str]| names[..names.len().min(10)].join(", ");
     match (&files[..], &likely[..]) {
         _ if files.contains(&ROOT_NAME) => Ok(ROOT_NAME.to_owned()),
         ([only], _) | (_, [only]) => Ok((*only).to_owned()),
         (_, []) => {
             let message = format!(
-                "the zip archive has no Part 21 file among: {}",
+                "the zip archive has no Part 21 file and no XML among: {}",
                 list(&files)
             );
             Err(Error::new(ErrorKind::NotPart21, message))
         }
         _ => {
-            let message = format!(
-                "the zip archive has several Part 21 files: {}",
-                list(&likely)
-            );
+            let message = format!("the zip archive has several data files: {}", list(&likely));
             let help = "unpack it and import the ones you want".to_owned();
             Err(Error::new(ErrorKind::Ambiguous, message).with_help(help))
         }
     }
 }
 
-/// Drops a byte order mark and turns UTF-16, marked or not, into UTF-8.
-fn narrow(stream: Stream<'_>) -> Result<Stream<'_>> {
+/// Drops a byte order mark and turns UTF-16 and UTF-32, marked or not, into UTF-8.
+fn narrow(stream: Stream<'_>) -> Result<(Stream<'_>, bool)> {
     let (head, mut stream) = peek(stream)?;
+    let utf16 = |order: &'static Encoding| Wide::Utf16(order.new_decoder_with_bom_removal());
     let encoding = match head[..] {
-        [0xff, 0xfe, 0, 0] | [0, 0, 0xfe, 0xff] => {
-            let help = "save it as UTF-8 or UTF-16".to_owned();
-            return Err(Error::new(ErrorKind::NotPart21, "the file is UTF-32").with_help(help));
-        }
-        [0xff, 0xfe, ..] | [1..=0x7f, 0, 1..=0x7f, 0] => UTF_16LE,
-        [0xfe, 0xff, ..] | [0, 1..=0x7f, 0, 1..=0x7f] => UTF_16BE,
+        [0xff, 0xfe, 0, 0] | [1..=0x7f, 0, 0, 0] => Wide::Utf32(u32::from_le_bytes, true),
+        [0, 0, 0xfe, 0xff] | [0, 0, 0, 1..=0x7f] => Wide::Utf32(u32::from_be_bytes, true),
+        [0xff, 0xfe, ..] | [1..=0x7f, 0, 1..=0x7f, 0] => utf16(UTF_16LE),
+        [0xfe, 0xff, ..] | [0, 1..=0x7f, 0, 1..=0x7f] => utf16(UTF_16BE),
         [0xef, 0xbb, 0xbf, ..] => {
             stream.read_exact(&mut [0; 3]).map_err(read_error)?;
-            return Ok(stream);
+            return Ok((stream, true));
         }
-        _ => return Ok(stream),
+        _ => return Ok((stream, false)),
     };
-    Ok(Box::new(Utf16 {
+    let narrowed = Narrowed {
         stream,
-        decoder: Some(encoding.new_decoder_with_bom_removal()),
+        encoding: Some(encoding),
         decoded: Cursor::default(),
-    }))
+    };
+    Ok((Box::new(narrowed), true))
 }
 
 struct Counted<R>(R, Arc<AtomicU64>);
@@ -248,35 +270,60 @@ impl<R: Read> Read for Unpacked<R> {
     }
 }
 
-struct Utf16<'r> {
+enum Wide {
+    Utf16(Decoder),
+    /// How to read a character, and whether the first is still to come.
+    Utf32(fn([u8; 4]) -> u32, bool),
+}
+
+impl Wide {
+    /// No bytes means the end. All but the last bytes are a multiple of four.
+    fn decode(&mut self, wide: &[u8]) -> Result<String> {
+        let mut text = String::with_capacity(2 * wide.len() + 8);
+        let (name, is_sound) = match self {
+            Self::Utf16(decoder) => {
+                let (outcome, _) =
+                    decoder.decode_to_string_without_replacement(wide, &mut text, wide.is_empty());
+                ("UTF-16", outcome == DecoderResult::InputEmpty)
+            }
+            Self::Utf32(number, is_at_start) => {
+                let (units, rest) = wide.as_chunks();
+                text.extend(units.iter().map_while(|&unit| char::from_u32(number(unit))));
+                let is_sound = rest.is_empty() && text.chars().count() == units.len();
+                if std::mem::take(is_at_start) && text.starts_with('\u{feff}') {
+                    text.remove(0);
+                }
+                ("UTF-32", is_sound)
+            }
+        };
+        is_sound.then_some(text).ok_or_else(|| {
+            let message =
+                format!("the file is {name} but is truncated or has a malformed character");
+            Error::new(ErrorKind::Syntax, message)
+        })
+    }
+}
+
+struct Narrowed<'r> {
     stream: Stream<'r>,
     /// `None` once the stream has ended.
-    decoder: Option<Decoder>,
+    encoding: Option<Wide>,
     decoded: Cursor<Vec<u8>>,
 }
 
-impl Read for Utf16<'_> {
+impl Read for Narrowed<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
             let read = self.decoded.read(buffer)?;
-            let Some(decoder) = self.decoder.as_mut().filter(|_| read == 0) else {
+            let Some(encoding) = self.encoding.as_mut().filter(|_| read == 0) else {
                 return Ok(read);
             };
-            let mut wide = [0; 1 << 14];
-            let length = self.stream.read(&mut wide)?;
-            let mut text = String::with_capacity(2 * wide.len());
-            let (outcome, _) = decoder.decode_to_string_without_replacement(
-                &wide[..length],
-                &mut text,
-                length == 0,
-            );
-            if outcome != DecoderResult::InputEmpty {
-                let message = "the file is UTF-16 but is truncated or has a malformed character";
-                return Err(io::Error::other(Error::new(ErrorKind::Syntax, message)));
-            }
+            let mut wide = Vec::new();
+            self.stream.by_ref().take(1 << 14).read_to_end(&mut wide)?;
+            let text = encoding.decode(&wide).map_err(io::Error::other)?;
             self.decoded = Cursor::new(text.into_bytes());
-            if length == 0 {
-                self.decoder = None;
+            if wide.is_empty() {
+                self.encoding = None;
             }
         }
     }

@@ -87,7 +87,7 @@ pub fn push(tape: &mut Vec<u8>, item: Item<'_>) {
 
 /// Sets the length of the list that was pushed when the tape was `at` bytes long.
 #[inline]
-pub(super) fn close_list(tape: &mut [u8], at: usize, length: u32) {
+pub(crate) fn close_list(tape: &mut [u8], at: usize, length: u32) {
     tape[at + 1..at + 5].copy_from_slice(&length.to_le_bytes());
 }
 

@@ -81,6 +81,11 @@ impl Schema {
         builtin::names_an_arm(&self.name)
     }
 
+    /// The format of the XML file that this was written for, if it was.
+    pub fn xml_format(&self) -> Option<crate::xml::Format> {
+        crate::xml::Format::of_schema(&self.name)
+    }
+
     /// Whether this is one of ours, which state only part of what files may hold.
     pub fn is_builtin(&self) -> bool {
         self.builtin
