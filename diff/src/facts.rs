@@ -223,6 +223,9 @@ impl<'a> Facts<'a> {
     }
 
     fn words_for_place(&self, node: Node) -> Result<String> {
+        if !self.is_a("Product_view_definition", node)? && self.is_a("Product_occurrence", node)? {
+            return self.text("Product_occurrence.id", node).map(str::to_owned);
+        }
         if self.is_a("Product_view_definition", node)?
             || !self.is_a("View_definition_relationship", node)?
         {

@@ -10,6 +10,9 @@ pub struct Graph<'m> {
     pub model: &'m Model,
     /// By shape: a digest of its entities, and which slots hold a set or a bag.
     shapes: Vec<(u64, Vec<bool>)>,
+    /// By shape and slot, for XML: a digest of the attribute's name, or `None` for the uid.
+    /// There an entity has the slots that its file uses, and a uid is only a kind of number.
+    named: Vec<Vec<Option<u64>>>,
     external: HashMap<InstanceId, String>,
     /// By node. `None` for a deleted one.
     pub own: Vec<Option<Own>>,
@@ -91,6 +94,10 @@ fn kind_digest(shape: &Shape) -> u64 {
     })
 }
 
+fn is_xml(model: &Model) -> bool {
+    model.schema().xml_format().is_some()
+}
+
 pub fn label<'m>(instance: Instance<'m>) -> &'m str {
     let mut texts = instance.values().filter_map(ValueRef::as_text);
     texts
@@ -122,15 +129,23 @@ impl<'m> Graph<'m> {
 
     fn new(model: &'m Model, unordered: &HashSet<(u64, usize)>) -> Result<Self> {
         let describe = |shape: &Shape| {
-            let kind = kind_digest(shape);
+            let kind = match is_xml(model) {
+                true => text_digest(0, &shape.name()),
+                false => kind_digest(shape),
+            };
             let slots = 0..shape.attributes().len();
             let are_unordered = slots.map(|slot| unordered.contains(&(kind, slot)));
             (kind, are_unordered.collect())
+        };
+        let named = |shape: &Shape| {
+            let names = model.slot_names(shape).into_iter();
+            Vec::from_iter(names.map(|name| (name != "uid").then(|| text_digest(0, &name))))
         };
         let references = model.preamble()?.references.into_iter();
         let mut graph = Self {
             model,
             shapes: model.shapes().iter().map(describe).collect(),
+            named: (model.shapes().iter().filter(|_| is_xml(model)).map(named)).collect(),
             external: references
                 .filter_map(|external| Some((external.instance()?, external.uri)))
                 .collect(),
@@ -163,20 +178,36 @@ impl<'m> Graph<'m> {
             .values()
             .enumerate()
             .fold(kind, |digest, (slot, value)| {
+                let Some(key) = self.slot_key(shape, slot, value) else {
+                    return digest;
+                };
                 let mut link = |node, place| {
                     links.push(Link {
                         node,
                         place: mix(kind, place),
-                        slot: slot as u16,
+                        slot: key as u16,
                     });
                     0
                 };
-                mix(digest, self.slot_digest(shape, slot, value, &mut link))
+                let own = self.slot_digest(shape, slot, value, &mut link);
+                match self.named.is_empty() {
+                    true => mix(digest, own),
+                    false => digest.wrapping_add(mix(key, own)),
+                }
             });
         Own {
             kind,
             identity: (!label.is_empty()).then(|| text_digest(kind, label)),
             values,
+        }
+    }
+
+    /// What stands for a slot in both models. `None` if its value does not count.
+    #[inline]
+    pub fn slot_key(&self, shape: ShapeId, slot: usize, value: ValueRef<'_>) -> Option<u64> {
+        match self.named.get(shape.index()) {
+            None => Some(slot as u64),
+            Some(keys) => keys[slot].filter(|_| !matches!(value, ValueRef::Null)),
         }
     }
 
@@ -188,11 +219,12 @@ impl<'m> Graph<'m> {
         value: ValueRef<'_>,
         name: &mut dyn FnMut(Node, u64) -> u64,
     ) -> u64 {
+        let key = self.slot_key(shape, slot, value).unwrap_or_default();
         match value {
             ValueRef::List(members) if self.shapes[shape.index()].1[slot] => members
-                .map(|member| self.digest(member, slot as u64, name))
+                .map(|member| self.digest(member, key, name))
                 .fold(0, u64::wrapping_add),
-            _ => self.digest(value, slot as u64, name),
+            _ => self.digest(value, key, name),
         }
     }
 

@@ -14,7 +14,7 @@ use std::fmt;
 
 use serde::Serialize;
 use stepgraph_model::{InstanceId, Result, Value};
-use stepgraph_storage::{Instance, Model, Node};
+use stepgraph_storage::{Instance, Model, Node, ValueRef};
 
 pub use facts::{Change, ProductChange, Topic};
 use graph::Graph;
@@ -131,6 +131,9 @@ fn entry(instance: Instance<'_>) -> DiffEntry {
     }
 }
 
+/// A slot with its value, if an instance has it.
+type Held<'m> = Option<(usize, ValueRef<'m>)>;
+
 fn changes(
     graphs: &[Graph<'_>; 2],
     matching: &Matching<'_>,
@@ -139,17 +142,39 @@ fn changes(
     let old = graphs[0].model.instance(nodes[0])?;
     let new = graphs[1].model.instance(nodes[1])?;
     let mut attributes = Vec::new();
-    for (slot, (before, after)) in old.values().zip(new.values()).enumerate() {
-        let digest = |side: usize, instance: Instance<'_>, value| {
-            graphs[side].slot_digest(instance.shape_id(), slot, value, &mut |target, _| {
-                matching.shared_name(side, target)
-            })
-        };
-        if digest(0, old, before) != digest(1, new, after) {
+    // Each slot that counts, on either side, by its key.
+    let mut slots: Vec<(u64, [Held<'_>; 2])> = Vec::new();
+    for (side, instance) in [old, new].into_iter().enumerate() {
+        for (slot, value) in instance.values().enumerate() {
+            let Some(key) = graphs[side].slot_key(instance.shape_id(), slot, value) else {
+                continue;
+            };
+            let same_slot = Some(slot).filter(|&at| slots.get(at).is_some_and(|it| it.0 == key));
+            let found = same_slot.or_else(|| slots.iter().position(|it| it.0 == key));
+            let at = found.unwrap_or_else(|| {
+                slots.push((key, [None; 2]));
+                slots.len() - 1
+            });
+            slots[at].1[side] = Some((slot, value));
+        }
+    }
+    for (_, held) in slots {
+        let [before, after] = [(0, old), (1, new)].map(|(side, instance)| {
+            let (slot, value) = held[side]?;
+            let name = &mut |target, _| matching.shared_name(side, target);
+            Some(graphs[side].slot_digest(instance.shape_id(), slot, value, name))
+        });
+        let named = [(new, held[1]), (old, held[0])].into_iter();
+        let mut named = named.filter_map(|(instance, held)| Some((instance, held?.0)));
+        if let Some((instance, slot)) = named.next().filter(|_| before != after) {
+            let value = |side: usize| held[side].map_or(ValueRef::Null, |(_, value)| value);
             attributes.push(ChangedAttribute {
-                name: new.model().slot_names(new.shape()).swap_remove(slot),
-                old: old.model().to_value(before)?,
-                new: new.model().to_value(after)?,
+                name: instance
+                    .model()
+                    .slot_names(instance.shape())
+                    .swap_remove(slot),
+                old: old.model().to_value(value(0))?,
+                new: new.model().to_value(value(1))?,
             });
         }
     }

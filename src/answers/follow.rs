@@ -8,7 +8,7 @@ use serde::Serialize;
 use stepgraph_query::occurrences::{USED_BY, external_files};
 
 use super::locate::Folder;
-use crate::{ImportOptions, ImportReport, Model, Result, Snapshot, Transaction};
+use crate::{ErrorKind, ImportOptions, ImportReport, Model, Result, Snapshot, Transaction};
 
 /// What [`Transaction::import_following`] did.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -43,6 +43,18 @@ pub enum SkipReason {
     Outside,
     /// It is an address on a network.
     Remote,
+    /// It is XML of a kind that is not read.
+    OtherFormat,
+}
+
+impl Followed {
+    fn skip(&mut self, reference: String, model: &str, reason: SkipReason) {
+        self.skipped.push(SkippedFile {
+            reference,
+            model: model.to_owned(),
+            reason,
+        });
+    }
 }
 
 impl fmt::Display for SkippedFile {
@@ -51,6 +63,7 @@ impl fmt::Display for SkippedFile {
             SkipReason::Missing => "is missing",
             SkipReason::Outside => "is outside the root file's folder and was not followed",
             SkipReason::Remote => "is not a local file and was not followed",
+            SkipReason::OtherFormat => "is XML of a kind that is not read",
         };
         write!(
             f,
@@ -92,25 +105,26 @@ impl Transaction {
             skipped: Vec::new(),
         };
         while let Some((directory, model)) = pending.pop() {
-            let files = external_files(&self.stored().view(&model)?)?.into_iter();
+            let files = external_files(&*self.model(&model)?.arm()?)?.into_iter();
             let references: BTreeSet<_> = files.map(|file| (file.reference, file.is_uri)).collect();
             for (reference, is_uri) in references {
                 let path = match folder.locate(&directory, &reference, is_uri) {
                     Ok(path) => path,
                     Err(reason) => {
-                        followed.skipped.push(SkippedFile {
-                            reference,
-                            model: model.clone(),
-                            reason,
-                        });
+                        followed.skip(reference, &model, reason);
                         continue;
                     }
                 };
                 if !names.contains_key(&path) {
                     let name = free_name(&folder, &path, &names);
-                    followed
-                        .models
-                        .push(self.import_file(&path, &options.clone().model(&name))?);
+                    match self.import_file(&path, &options.clone().model(&name)) {
+                        // Any kind of document may end in `.xml`.
+                        Err(error) if error.kind() == ErrorKind::NotPart21 && is_xml(&path) => {
+                            followed.skip(reference, &model, SkipReason::OtherFormat);
+                            continue;
+                        }
+                        report => followed.models.push(report?),
+                    }
                     pending.push((path.parent().unwrap_or(&directory).to_owned(), name.clone()));
                     names.insert(path.clone(), name);
                 }
@@ -124,6 +138,10 @@ impl Transaction {
         }
         Ok(followed)
     }
+}
+
+fn is_xml(path: &Path) -> bool {
+    (path.extension()).is_some_and(|ending| ending.eq_ignore_ascii_case("xml"))
 }
 
 /// The path from the folder, without its ending unless that tells two files apart.

@@ -35,6 +35,12 @@ impl Model {
         self.cached(|| Ok(self.new_arm(Reading::Resolved)))
     }
 
+    /// Refuses what a model that was read from XML cannot do, such as "be exported".
+    pub(crate) fn ensure_part21(&self, what: &str) -> Result<()> {
+        let format = self.stored().schema().xml_format();
+        format.map_or(Ok(()), |format| Err(format.refusal(self.name(), what)))
+    }
+
     fn new_arm(&self, reading: Reading) -> Arm {
         let mappings = self.setting::<Mappings>().cloned().unwrap_or_default();
         Arm::with(self.stored(), mappings.0, reading)

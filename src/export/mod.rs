@@ -33,6 +33,7 @@ impl Model {
         let _span = tracing::info_span!("export", model = self.name()).entered();
         let fail = text::write_error;
         let model = self.stored();
+        self.ensure_part21("be exported as Part 21")?;
         let subset = (!items.is_empty())
             .then(|| Subset::around(self, items))
             .transpose()?;

@@ -35,6 +35,7 @@ impl Model {
     /// What refers to the parts, shapes and tolerances in the [export](Self::export) of `items`,
     /// and is left out of it.
     pub fn omissions(&self, items: &[InstanceId]) -> Result<Omissions> {
+        self.ensure_part21("be exported as Part 21")?;
         let (model, mut by_type) = (self.stored().unpinned(), BTreeMap::<_, Vec<_>>::new());
         for node in Subset::around(self, items)?.left_out() {
             let instance = model.instance_lazily(node)?;

@@ -17,6 +17,7 @@ const SHAPE: &str = "property_definition_representation.used_representation";
 const ITEMS: &str = "representation.items";
 
 pub fn removal(model: &Model, product: InstanceId) -> Result<(Cascade<'_>, Vec<Dependent>)> {
+    model.ensure_part21("have a part removed")?;
     let stored = model.stored();
     let instance = stored.get_lazily(product)?;
     if !stored.types("product").contains(instance.shape_id()) {

@@ -17,9 +17,6 @@ pub struct Dialect {
     pub is_text_kind: fn(&str) -> bool,
     /// Whether an element with no uid may be a mere list of its children.
     pub has_wrappers: bool,
-    /// Abstract entities with their attributes. Whatever has one of those is a subtype, so a
-    /// path can read an id or a part number without naming every entity that has one.
-    pub traits: &'static [(&'static str, &'static str)],
     /// Entities with their direct subtypes, where a tag and its `xsi:type` do not tell.
     pub subtypes: &'static [(&'static str, &'static str)],
 }
@@ -34,12 +31,6 @@ pub static DOMAIN_MODEL: Dialect = Dialect {
               Coordinates DimensionCount LowerLimit UpperLimit SignificantDigits ModelExtent",
     is_text_kind: |name| name.ends_with("String") || name.ends_with("Enum"),
     has_wrappers: true,
-    traits: &[
-        ("Identified", "id"),
-        ("Named", "name"),
-        ("Described", "description"),
-        ("Measured", "valuecomponent unit"),
-    ],
     subtypes: &[
         ("PartView", "AssemblyDefinition CollectionDefinition"),
         (
@@ -127,18 +118,6 @@ pub static KBL: Dialect = Dialect {
               Maximum Start_vector End_vector Start_location End_location Location Orientation",
     is_text_kind: |_| false,
     has_wrappers: false,
-    traits: &[
-        (
-            "Part",
-            "part_number version mass_information material_information",
-        ),
-        ("Identified", "id"),
-        ("Described", "description"),
-        ("Occurrence", "part"),
-        ("Placed", "placement"),
-        ("Specified", "related_assembly related_occurrence"),
-        ("Measured", "value_component unit_component"),
-    ],
     subtypes: &[
         (
             "General_wire_occurrence",

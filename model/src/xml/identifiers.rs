@@ -28,7 +28,10 @@ pub struct Identifiers {
 impl Identifiers {
     pub fn add(&mut self, uid: &str, object: Object, warnings: &mut Warnings) {
         let first = match self.first.entry(uid.as_bytes().into()) {
-            Entry::Vacant(free) => return drop(free.insert(object)),
+            Entry::Vacant(free) => {
+                free.insert(object);
+                return;
+            }
             Entry::Occupied(taken) => *taken.get(),
         };
         let is_copy = first.digest == object.digest;

@@ -14,8 +14,10 @@ use crate::limits::{self, NAMES, TOKEN_BYTES};
 const TEXT_TYPE: &str = "plain_text";
 /// The type of a reference that leads to no object.
 pub const UNRESOLVED: &str = "unresolved_reference";
-/// The entity that has the `uid`.
-const ELEMENT: &str = "xml_element";
+/// The supertype of all entities. In a path, its attributes are those of any of them.
+pub const ELEMENT: &str = "element";
+/// The attributes that come first, as they say most about an instance.
+const LEADING: [&str; 4] = ["id", "part_number", "name", "description"];
 /// Kinds of text that say nothing about it.
 const PLAIN_KINDS: [&str; 2] = ["CharacterString", "LocalizedString"];
 const MOST_SUPERTYPES: usize = 8;
@@ -183,16 +185,11 @@ impl Vocabulary {
         }
     }
 
-    fn traits(&self) -> impl Iterator<Item = (&'static str, &'static str)> + use<> {
-        let traits = self.dialect.traits.iter().copied();
-        traits.chain([(ELEMENT, "uid")])
-    }
-
     /// The name of a word as an entity or a type, where the schema's own names are taken.
     pub fn declared_name(&self, word: Word) -> String {
         let name = self.name(word);
         let stem = name.trim_end_matches('_');
-        let mut own = self.traits().map(|it| it.0).chain([TEXT_TYPE, UNRESOLVED]);
+        let mut own = [ELEMENT, TEXT_TYPE, UNRESOLVED].iter();
         match own.any(|it| it.eq_ignore_ascii_case(stem)) {
             true => format!("{name}_"),
             false => name.to_owned(),
@@ -224,9 +221,7 @@ impl Vocabulary {
         for (name, base) in own.into_iter().chain(kinds) {
             let _ = writeln!(text, "TYPE {name} = {base}; END_TYPE;");
         }
-        for (name, attributes) in self.traits() {
-            write_entity(&mut text, name, &[], attributes.split_whitespace());
-        }
+        let _ = writeln!(text, "ENTITY {ELEMENT}; END_ENTITY;");
         for entity in self.entities() {
             self.write_entity(&mut text, entity);
         }
@@ -241,38 +236,18 @@ impl Vocabulary {
         };
         let mut own = known.attributes.clone();
         own.retain(|&attribute| !is_inherited(attribute));
-        let mut supertypes = Vec::from_iter(known.supertype.map(|it| self.declared_name(it)));
-        for (name, attributes) in self.traits() {
-            let words: Vec<_> =
-                (attributes.split_whitespace().flat_map(|it| self.find(it))).collect();
-            if own.iter().any(|it| words.contains(it)) {
-                own.retain(|it| !words.contains(it));
-                supertypes.push(name.to_owned());
-            }
+        own.sort_by_cached_key(|&attribute| {
+            let is = |name: &str| name.eq_ignore_ascii_case(self.name(attribute));
+            (LEADING.into_iter().position(is)).unwrap_or(LEADING.len() + usize::from(is("uid")))
+        });
+        let supertype = (known.supertype).map_or(ELEMENT.to_owned(), |it| self.declared_name(it));
+        let name = self.declared_name(entity);
+        let _ = writeln!(text, "ENTITY {name} SUBTYPE OF ({supertype});");
+        for attribute in own {
+            let _ = writeln!(text, "  {} : OPTIONAL GENERIC;", self.name(attribute));
         }
-        let attributes = own.iter().map(|&attribute| self.name(attribute));
-        write_entity(text, &self.declared_name(entity), &supertypes, attributes);
+        text.push_str("END_ENTITY;\n");
     }
-}
-
-fn write_entity<'a>(
-    text: &mut String,
-    name: &str,
-    supertypes: &[String],
-    attributes: impl Iterator<Item = &'a str>,
-) {
-    let _ = match supertypes {
-        [] => writeln!(text, "ENTITY {name};"),
-        _ => writeln!(
-            text,
-            "ENTITY {name} SUBTYPE OF ({});",
-            supertypes.join(", ")
-        ),
-    };
-    for attribute in attributes {
-        let _ = writeln!(text, "  {attribute} : OPTIONAL GENERIC;");
-    }
-    text.push_str("END_ENTITY;\n");
 }
 
 fn express_name(local: &str) -> String {

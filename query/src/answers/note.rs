@@ -50,6 +50,8 @@ pub enum NoteKind {
     Versions,
     /// Several lines of a bill of materials have one id.
     RepeatedIds,
+    /// The answer joins the modules of an assembly, which may be alternatives.
+    Modules,
 }
 
 const MOST_NOTES: usize = 200;

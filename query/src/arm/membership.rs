@@ -7,7 +7,7 @@ use stepgraph_model::{Error, ErrorKind, Result};
 use stepgraph_storage::Node;
 
 use super::{Arm, ArmType, Clause, MappingProblem, Purpose, Reading};
-use crate::path::ast::{Step, Template, TemplateKind};
+use crate::path::ast::{Index, Step, Template, TemplateKind};
 use crate::path::{Compiler, MAX_DEPTH, Op, Plan, Scope, Test};
 
 /// Resolves templates, and remembers which are being compiled so that a circle ends.
@@ -27,6 +27,23 @@ impl Scope for ArmScope<'_> {
             TemplateKind::Supertype => self.own(ty),
             _ => self.whole(ty),
         })
+    }
+
+    /// The mappings of XML say a long path once, as an attribute of a type that is no entity.
+    fn arm_attribute(&self, ty: &str, name: &str, _: &[Index]) -> Option<Result<Vec<Op>>> {
+        let (arm, schema) = (self.arm, self.arm.model.schema());
+        schema
+            .xml_format()
+            .filter(|_| schema.entity_id(ty).is_none())?;
+        let attribute = arm.attribute(arm.declared_type(ty)?, name).ok()?.definition;
+        let mark = arm.types.len() + attribute;
+        if self.open.borrow().contains(&mark) || self.open.borrow().len() >= MAX_DEPTH {
+            return None;
+        }
+        self.open.borrow_mut().push(mark);
+        let ops = self.accepted_ops(attribute, false);
+        self.open.borrow_mut().pop();
+        Some(Ok(ops))
     }
 }
 

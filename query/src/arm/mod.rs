@@ -41,6 +41,7 @@ pub struct Arm {
 
 impl Arm {
     pub fn with(model: &Model, mappings: Arc<Mappings>, reading: Reading) -> Self {
+        let mappings = mappings.for_format(model.schema().xml_format());
         Self {
             model: model.clone(),
             types: mappings
@@ -74,6 +75,11 @@ impl Arm {
     /// `name` may be in any letter case.
     pub fn type_named(&self, name: &str) -> Result<ArmType> {
         self.mappings.type_named(name).map(ArmType)
+    }
+
+    /// A type that only some mappings have.
+    pub fn declared_type(&self, name: &str) -> Option<ArmType> {
+        self.mappings.find_type(name).map(ArmType)
     }
 
     /// A renamed attribute answers to its former names too.

@@ -166,7 +166,7 @@ impl Arm {
     #[inline]
     pub fn rival_texts(&self, attribute: ArmAttribute, object: Node) -> Result<Vec<&str>> {
         let reader = self.reader(attribute);
-        if reader.assigned.is_none() {
+        if reader.assigned.is_none() && self.mappings.format.is_none() {
             return Ok(Vec::new());
         }
         let values = self.settle(reader, object)?.values;

@@ -56,7 +56,13 @@ impl Items {
     fn words(&self, node: Node) -> Result<(Text, Text)> {
         let t = &self.terms;
         if self.is(t.view, node)? {
-            return self.product_words(self.product_of_view(node)?);
+            return match self.product_of_view(node)? {
+                // A terminal is part of its owner's view, and no product.
+                None if self.is(t.connector, node)? => {
+                    Ok((self.text(t.view_id, node)?, self.text(t.view_name, node)?))
+                }
+                product => self.product_words(product),
+            };
         }
         if self.is(t.product_occurrence, node)?
             && let Some(view) = self.arm.reference(t.derived_from, node)?

@@ -4,6 +4,7 @@ use stepgraph_model::Result;
 use stepgraph_storage::{Model, Node, TypeSet, ValueRef};
 
 use super::PerNode;
+use super::named_units::NamedUnits;
 use crate::answers::Text;
 
 /// Real units are converted in a step or two. This ends a cycle.
@@ -78,6 +79,7 @@ pub struct Scales {
     fields: Fields,
     lengths: TypeSet,
     known: PerNode<Option<Scale>>,
+    named: Option<NamedUnits>,
 }
 
 impl super::PerModel for Scales {
@@ -87,6 +89,7 @@ impl super::PerModel for Scales {
             fields: Fields::new(&model),
             lengths: model.types("length_unit"),
             known: PerNode::default(),
+            named: NamedUnits::of(&source.arm()?),
             model,
         })
     }
@@ -100,7 +103,10 @@ impl Scales {
 
     /// That of the unit of a `measure_with_unit`.
     pub fn of_measure(&self, measure: Node) -> Result<Option<Scale>> {
-        let unit = self.fields.unit.node(&self.model, measure)?;
+        let unit = match &self.named {
+            Some(named) => named.unit_of(measure)?,
+            None => self.fields.unit.node(&self.model, measure)?,
+        };
         unit.map_or(Ok(None), |unit| self.of_unit(unit))
     }
 
@@ -136,7 +142,9 @@ impl Scales {
         if *work > MOST_WORK {
             return Ok(None);
         }
-        let scale = if let Some(ValueRef::Enum(name)) = fields.si_name.value(model, unit)? {
+        let scale = if let Some(named) = &self.named {
+            named.text(unit)?.as_deref().and_then(spelt_scale)
+        } else if let Some(ValueRef::Enum(name)) = fields.si_name.value(model, unit)? {
             si_scale(fields.prefix.value(model, unit)?, name)
         } else if let Some(conversion) = fields.conversion.node(model, unit)? {
             self.converted(conversion, work)?
@@ -177,6 +185,27 @@ impl Scales {
             }
         }
         Ok((!elements.is_empty()).then_some(Scale { factor, powers }))
+    }
+}
+
+/// That of a unit in words, such as `millimetre`, `kg` or `inch`.
+fn spelt_scale(words: &str) -> Option<Scale> {
+    let length = LENGTHS
+        .iter()
+        .find(|(name, _)| name.eq_ignore_ascii_case(words));
+    if let Some(&(_, factor)) = length {
+        let powers = Scale::LENGTH;
+        return Some(Scale { factor, powers });
+    }
+    let upper = match words {
+        "g" => "GRAM".to_owned(),
+        "kg" => "KILOGRAM".to_owned(),
+        _ => words.to_ascii_uppercase().replace("METER", "METRE"),
+    };
+    let prefixed = |(prefix, _): &(&'static str, i32)| Some((*prefix, upper.strip_prefix(prefix)?));
+    match PREFIXES.iter().find_map(prefixed) {
+        Some((prefix, name)) => si_scale(Some(ValueRef::Enum(prefix)), name),
+        None => si_scale(None, &upper),
     }
 }
 

@@ -78,6 +78,7 @@ terms! {
         version_id: "Product_version.id",
         of_product: "Product_version.of_product",
         view_id: "Product_view_definition.id",
+        view_name: "Product_view_definition.name",
         defined_version: "Product_view_definition.defined_version",
         relationship_id: "View_definition_relationship.id",
         relation_type: "View_definition_relationship.relation_type",

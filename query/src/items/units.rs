@@ -4,6 +4,7 @@ use stepgraph_model::Result;
 use stepgraph_storage::{Model, Node, ValueRef};
 
 use super::Lazy;
+use super::named_units::NamedUnits;
 use crate::answers::{Measure, Text};
 
 #[rustfmt::skip]
@@ -40,6 +41,7 @@ crate::fields! {
 crate::per_model! {
     pub struct Units {
         fields: Lazy<Fields>,
+        named: Lazy<Option<NamedUnits>>,
     }
 }
 
@@ -110,6 +112,9 @@ pub fn is_counting(unit: &str) -> bool {
 impl Units {
     pub fn unit_text(&self, unit: Node) -> Result<Option<Text>> {
         let model = self.model();
+        if let Some(named) = self.named.get(|| Ok(NamedUnits::of(&self.arm)))? {
+            return Ok(named.text(unit)?.as_deref().map(Text::from));
+        }
         let fields = self.fields.get(|| Ok(Fields::new(model)))?;
         let text = match fields.named(model, unit)? {
             Some(name) => Some(name),

@@ -5,13 +5,15 @@ use std::collections::BTreeMap;
 use stepgraph_model::Result;
 use stepgraph_storage::{Model, Node, ValueRef};
 
+use super::stated_files::stated_files;
+use crate::arm::Arm;
 use crate::items::Field;
 
-const STEP_ENDINGS: [&str; 8] = [
-    ".stp", ".step", ".p21", ".stpz", ".210", ".stp.gz", ".step.gz", ".ste",
+const STEP_ENDINGS: [&str; 10] = [
+    ".stpx", ".stpxz", ".stp", ".step", ".p21", ".stpz", ".210", ".stp.gz", ".step.gz", ".ste",
 ];
 
-/// A reference to another Part 21 file.
+/// A reference to another Part 21 or XML file.
 pub struct ExternalFile {
     /// The file's path or URI as written, without an anchor. It is the key in the model's links.
     pub reference: String,
@@ -29,8 +31,17 @@ pub enum Holder {
     Other,
 }
 
-pub fn external_files(model: &Model) -> Result<Vec<ExternalFile>> {
+pub fn external_files(arm: &Arm) -> Result<Vec<ExternalFile>> {
+    let model = arm.model();
     let mut files = by_documents(model)?;
+    let is_data = |name: &str| is_step(name) || name.to_ascii_lowercase().ends_with(".xml");
+    for (reference, view) in stated_files(arm, is_data)? {
+        files.push(ExternalFile {
+            is_uri: reference.contains("://"),
+            reference,
+            holder: Holder::View(view),
+        });
+    }
     files.extend(by_reference_section(model)?);
     Ok(files)
 }

@@ -108,7 +108,7 @@ impl Frames {
 }
 
 /// Makes x perpendicular to z, and y to both. Only a given y can mirror.
-fn base([x, y, z]: [Option<DVec3>; 3]) -> Option<[DVec3; 3]> {
+pub fn base([x, y, z]: [Option<DVec3>; 3]) -> Option<[DVec3; 3]> {
     const PARALLEL: f64 = 1e-9;
     let z = z.unwrap_or(DVec3::Z).try_normalize()?;
     let across = |given: DVec3| {

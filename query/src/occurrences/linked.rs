@@ -74,9 +74,9 @@ impl PerModel for LinkedModels {
             cycles: Lazy::default(),
         };
         for member in 0..linked.members.len() as u32 {
-            let model = linked.members[member as usize].model().clone();
-            for file in external_files(&model)? {
-                let name = model.links().get(&file.reference);
+            let arm = linked.members[member as usize].arm.clone();
+            for file in external_files(&arm)? {
+                let name = arm.model().links().get(&file.reference);
                 let target = name.and_then(|name| numbers.get(name));
                 linked.join(member, &file, target.copied())?;
             }

@@ -6,10 +6,13 @@ mod frames;
 pub mod graph;
 mod linked;
 mod mapped;
+mod modules;
 mod place;
 mod placements;
 mod shapes;
 mod spellings;
+mod stated_files;
+mod stated_placements;
 mod structure;
 
 pub use ascent::Ascent;

@@ -7,6 +7,7 @@ use stepgraph_model::Result;
 use stepgraph_storage::Node;
 
 use super::frames::{Frame, Frames};
+use super::stated_placements::StatedPlacements;
 use super::structure::{Structure, Usage};
 use crate::answers::{Note, NoteKind};
 use crate::items::{PerModel, PerNode, Scales, Source};
@@ -31,6 +32,7 @@ pub struct Placements {
     structure: Arc<Structure>,
     scales: Arc<Scales>,
     frames: Frames,
+    stated: Option<StatedPlacements>,
     fields: Fields,
     of_views: PerNode<Box<[Placed]>>,
 }
@@ -62,6 +64,7 @@ impl PerModel for Placements {
         Ok(Self {
             scales: Scales::of(source)?.clone(),
             frames: Frames::new(structure.model()),
+            stated: StatedPlacements::look_up(&structure.arm),
             fields: Fields::new(structure.model()),
             of_views: PerNode::default(),
             structure,
@@ -86,7 +89,10 @@ impl Placements {
             Ok([]) => return Ok(Placed::default()),
             Ok([first, ..]) if !first.is_finite() => "its numbers are too large",
             Ok([first, others @ ..]) if others.iter().all(|it| it.abs_diff_eq(*first, 1e-9)) => {
-                let (matrix, fault) = (Some(*first), None);
+                let assumption =
+                    |stated: &StatedPlacements| stated.assumption(&self.structure, usage.node);
+                let fault = self.stated.as_ref().map_or(Ok(None), assumption)?;
+                let (matrix, fault) = (Some(*first), fault.map(Box::new));
                 return Ok(Placed { matrix, fault });
             }
             Ok(_) => "the file gives several that differ",
@@ -101,6 +107,9 @@ impl Placements {
     fn statements(&self, parent: Node, usage: &Usage) -> Result<Vec<Frame>> {
         let (structure, fields) = (&self.structure, &self.fields);
         let (model, shapes) = (structure.model(), &structure.shapes);
+        if let Some(stated) = &self.stated {
+            return stated.of_usage(structure, &self.scales, usage.node);
+        }
         let mapped_items = structure.mapped_items()?;
         if mapped_items.ends.contains_key(&usage.node) {
             return Ok(vec![self.by_mapped_item(usage.node, parent)?]);

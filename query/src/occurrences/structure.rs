@@ -8,6 +8,7 @@ use stepgraph_storage::Node;
 
 use super::graph::{Graph, Steps, survey};
 use super::mapped::MappedItems;
+use super::modules::Modules;
 use super::{Place, Shapes};
 use crate::answers::{Item, Note, NoteKind, Quantity, Text};
 use crate::arm::Nodes;
@@ -20,6 +21,7 @@ crate::per_model! {
         pub topic: Topic = Topic::new(&["Next_assembly_usage", "Product_view_definition"]),
         units: Arc<Units>,
         pub shapes: Arc<Shapes>,
+        pub modules: Option<Modules>,
         mapped_items: Lazy<MappedItems>,
         views: PerNode<View>,
         parents: PerNode<Box<[Step]>>,
@@ -74,7 +76,10 @@ impl Structure {
     pub fn view(&self, view: Node) -> Result<&View> {
         self.views.get(view, || {
             let mut notes = Vec::new();
-            let usages = self.arm.inverse(self.terms.parent, view)?.into_iter();
+            let usages = match &self.modules {
+                Some(modules) => modules.usages_in(self, view, &mut notes)?,
+                None => self.arm.inverse(self.terms.parent, view)?,
+            };
             let mut usages = mapped(usages, |usage| self.read_usage(usage, &mut notes))?;
             let mapped_items = self.mapped_items()?;
             for &step in mapped_items.components.get(&view).into_iter().flatten() {

@@ -1,12 +1,12 @@
 //! Binds `entity.attribute` to slots, carriers or expressions.
 
 use stepgraph_model::schema::{AttributeId, AttributeKind, Named, Schema, Type, Underlying};
-use stepgraph_model::{Error, ErrorKind, Result};
+use stepgraph_model::{Error, ErrorKind, Result, xml};
 use stepgraph_storage::TypeSet;
 
 use super::ast::{AttributeRef, Field, Index, Name, Step};
 use super::derived::{Derivation, derivation};
-use super::op::{Access, Op, Place};
+use super::op::{Access, Op, Place, slot_named};
 use super::{Compiler, names};
 
 impl<'a> Compiler<'a> {
@@ -16,6 +16,12 @@ impl<'a> Compiler<'a> {
             field,
             indices,
         } = attribute;
+        if let Field::Named(name) = field
+            && entity.text == xml::ELEMENT
+            && self.schema.xml_format().is_some()
+        {
+            return self.of_any_element(name, indices);
+        }
         let (schema, shapes) = (self.schema, self.model.types(&entity.text));
         let entity_id = schema.entity_id(&entity.text);
         if let Field::Named(name) = field
@@ -52,6 +58,18 @@ impl<'a> Compiler<'a> {
             },
         };
         Ok(vec![lacking])
+    }
+
+    fn of_any_element(&mut self, name: &Name, indices: &[Index]) -> Result<Vec<Op>> {
+        let model = self.model;
+        let shapes = model.types_where(|shape| slot_named(model, shape, &name.text).is_some());
+        if shapes.is_empty() {
+            let message = || format!("no element has an attribute `{}`", name.text);
+            let error = || Error::new(ErrorKind::NotFound, message());
+            return Ok(vec![self.unknown(&name.span, false, error)?]);
+        }
+        let place = Place::Named(name.text.clone());
+        Ok(vec![Op::Forward(Access::new(shapes, place, indices))])
     }
 
     fn position(

@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use stepgraph_model::schema::AttributeId;
 use stepgraph_model::{Result, Value};
-use stepgraph_storage::{Model, Node, Slots, TypeSet};
+use stepgraph_storage::{Model, Node, Shape, Slots, TypeSet};
 
 use super::ast::Index;
 use super::comparison::Comparison;
@@ -85,6 +85,8 @@ pub enum Place {
     Attribute(AttributeId),
     /// Counted from 0, in the part with this entity name.
     Position(String, usize),
+    /// Whichever attribute of a shape has this name.
+    Named(String),
 }
 
 /// One attribute of some shapes.
@@ -119,8 +121,17 @@ impl Access {
         self.slots.get_or_init(|| match &self.place {
             Place::Attribute(attribute) => model.slots(&self.shapes, *attribute),
             Place::Position(entity, position) => model.slots_at(&self.shapes, entity, *position),
+            Place::Named(name) => model.slots_by(&self.shapes, |it| slot_named(model, it, name)),
         })
     }
+}
+
+pub fn slot_named(model: &Model, shape: &Shape, name: &str) -> Option<usize> {
+    let is_it = |attribute| model.schema().attribute_name(attribute) == name;
+    shape
+        .attributes()
+        .iter()
+        .position(|it| it.is_some_and(is_it))
 }
 
 /// A condition on instances that several plans share, such as being an object of an ARM type.

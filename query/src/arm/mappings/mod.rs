@@ -5,15 +5,16 @@ mod definitions;
 mod file;
 mod link;
 
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, LazyLock, OnceLock};
 
 use rustc_hash::FxHashMap;
 use stepgraph_model::schema::Schema;
+use stepgraph_model::xml::Format;
 use stepgraph_model::{BuildError, Error, ErrorKind, Result, did_you_mean, limits};
 
 pub use clause::{Clause, Level, MappingProblem, Purpose, Reading};
 pub use definitions::{AttributeDef, Resolver, Side, TypeDef};
-use file::Statement;
+use file::{Kind, Statement};
 
 const MAX_LINES: usize = 50_000;
 
@@ -36,6 +37,17 @@ const BUILTIN_FILES: &[(&str, &str)] = &files![
     "cad.map"
 ];
 
+/// What takes the place of those files' paths for a model that was read from XML.
+fn xml_files(format: Format) -> &'static [(&'static str, &'static str)] {
+    const DOMAIN_MODELS: &[(&str, &str)] =
+        &files!["xml/types.map", "xml/ap242.map", "xml/ap239.map"];
+    match format {
+        Format::Ap242BusinessObjects | Format::Ap242 => &DOMAIN_MODELS[..2],
+        Format::Ap239 => DOMAIN_MODELS,
+        Format::Kbl => &files!["xml/types.map", "xml/kbl.map"],
+    }
+}
+
 /// ARM types with their attributes and clauses.
 #[derive(Default)]
 pub struct Mappings {
@@ -47,12 +59,16 @@ pub struct Mappings {
     pub(super) mim_selects: FxHashMap<String, Vec<String>>,
     user_files: Vec<(String, String)>,
     problems: Vec<MappingProblem>,
+    /// The XML that they are for, or else Part 21.
+    pub(super) format: Option<Format>,
+    /// The same for each of [`Format::ALL`], built when a model needs them.
+    for_xml: [OnceLock<Arc<Mappings>>; Format::ALL.len()],
 }
 
 impl Mappings {
     pub fn builtin() -> Arc<Self> {
         static BUILTIN: LazyLock<Arc<Mappings>> =
-            LazyLock::new(|| Arc::new(Mappings::build(Vec::new())));
+            LazyLock::new(|| Arc::new(Mappings::build(Vec::new(), None)));
         Arc::clone(&BUILTIN)
     }
 
@@ -73,10 +89,19 @@ impl Mappings {
         if !files.iter().any(|(_, loaded)| *loaded == text) {
             files.push((name.to_owned(), text));
         }
-        Ok(Self::build(files))
+        Ok(Self::build(files, None))
     }
 
-    fn build(user_files: Vec<(String, String)>) -> Self {
+    pub(super) fn for_format(self: Arc<Self>, format: Option<Format>) -> Arc<Self> {
+        let build = || Arc::new(Self::build(self.user_files.clone(), format));
+        match format {
+            _ if format == self.format => self,
+            Some(format) => Arc::clone(self.for_xml[format as usize].get_or_init(build)),
+            None => build(),
+        }
+    }
+
+    fn build(user_files: Vec<(String, String)>, format: Option<Format>) -> Self {
         let mut problems = Vec::new();
         let builtin = BUILTIN_FILES
             .iter()
@@ -84,18 +109,37 @@ impl Mappings {
         let users = user_files
             .iter()
             .map(|(name, text)| (name.as_str(), text.as_str(), true));
-        let statements: Vec<Statement> = (builtin.chain(users))
-            .flat_map(|(name, text, is_users)| {
-                file::statements(name, text, is_users, &mut problems)
-            })
-            .collect();
+        let mut read =
+            |(name, text, is_users)| file::statements(name, text, is_users, &mut problems);
+        let mut statements: Vec<Statement> = builtin.flat_map(&mut read).collect();
+        if let Some(format) = format {
+            statements.retain(|it| !matches!(it.kind, Kind::Path | Kind::Resolve(_)));
+            let own = xml_files(format)
+                .iter()
+                .map(|(name, text)| (*name, *text, false));
+            statements.extend(own.flat_map(&mut read));
+        }
+        statements.extend(users.flat_map(read));
         let mut mappings = Self {
             problems,
+            format,
             ..Self::default()
         };
         mappings.link(statements);
+        if format.is_some() {
+            mappings.excuse_absences();
+        }
         mappings.user_files = user_files;
         mappings
+    }
+
+    /// XML has no room for some of the ARM's attributes, and may leave out most texts.
+    fn excuse_absences(&mut self) {
+        for index in 0..self.attributes.len() {
+            let is_unmapped = self.lineage(index).all(|it| it.clauses.is_empty());
+            let attribute = &mut self.attributes[index];
+            attribute.optional |= is_unmapped || attribute.ty.eq_ignore_ascii_case("string");
+        }
     }
 
     /// The statements that were left out.

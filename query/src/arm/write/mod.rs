@@ -81,6 +81,9 @@ impl Writer<'_> {
 
     fn atomically<T>(&mut self, edit: impl FnOnce(&Arm, &mut Journal) -> Result<T>) -> Result<T> {
         let view = self.transaction.view(&self.model)?;
+        if let Some(format) = view.schema().xml_format() {
+            return Err(format.refusal(&self.model, "be edited in ARM terms"));
+        }
         let arm = Arm::with(&view, Arc::clone(&self.mappings), Reading::Resolved);
         let mut journal = Journal::new(self.transaction, &arm);
         edit(&arm, &mut journal).inspect_err(|_| journal.undo())

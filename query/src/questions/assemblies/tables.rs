@@ -65,7 +65,10 @@ fn connectors(all: &[Connector]) -> String {
 fn definitions(all: &[ConnectorDefinition]) -> String {
     let names = all.iter().map(|found| {
         let pins = pins(&found.connectors, &found.definitions);
-        format!("{}/{} {}{pins}", found.id, found.version, found.instance)
+        match found.version.is_empty() {
+            true => format!("{} {}{pins}", found.id, found.instance),
+            false => format!("{}/{} {}{pins}", found.id, found.version, found.instance),
+        }
     });
     names.collect::<Vec<_>>().join(", ")
 }

@@ -82,6 +82,15 @@ impl<'m> HeaderReader<'m> {
             }
             found.push((scale.map_or(f64::MAX, |scale| scale.factor), name));
         }
+        let arm = self.source.arm()?;
+        let stated = arm.declared_type("Shape_unit").map(|it| arm.objects(it));
+        for unit in stated.transpose()?.unwrap_or_default() {
+            let length = scales
+                .of_unit(unit)?
+                .filter(|it| it.powers == Scale::LENGTH);
+            let length = length.map(|scale| (scale.factor, scale.length_name()));
+            found.extend(length.filter(|length| !found.contains(length)));
+        }
         found.sort_by(|one, other| one.0.total_cmp(&other.0));
         Ok(found.into_iter().map(|(_, name)| name).collect())
     }

@@ -1,6 +1,6 @@
 use stepgraph_model::InstanceId;
 
-use crate::answers::{Item, Text};
+use crate::answers::{Item, Measure, Text};
 
 crate::answers! {
     /// The sets of ports that connections join.
@@ -37,12 +37,25 @@ crate::answers! {
 
     /// A connection at one place in a net.
     pub struct Wire {
-        /// The interface connection, or the network.
+        /// The interface connection, the conductor or the network.
         pub connection: InstanceId,
         /// The position of its `connecting` end among the net's ports.
         pub connecting: usize,
         /// The position of its `connected` end among the net's ports.
         pub connected: usize,
+        /// The wire or the core of a cable that it is, if the file names one.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub conductor: Option<Box<Conductor>>,
+    }
+
+    /// A piece of wire, or one core of a cable.
+    pub struct Conductor {
+        /// The wire or the core.
+        pub instance: InstanceId,
+        /// Its number or id.
+        pub id: Text,
+        /// Its length, in the file's unit.
+        pub length: Option<Measure>,
     }
 
     /// What a connector is connected to.
@@ -172,9 +185,11 @@ crate::answers! {
 }
 
 crate::options! {
-    /// How large the nets may be.
+    /// What joins ports, and how large the nets may be.
     pub struct NetOptions {
         /// Refuse nets whose wires have more ends than this. The default is 1,000,000, or eight for each end that the file states if that is more.
         limit(ends: usize => Some(ends)): Option<usize> = None,
+        /// Also join the ends of each conductor, and the terminals that a part joins inside, as a continuity test would.
+        through(on: bool => on): bool = false,
     }
 }

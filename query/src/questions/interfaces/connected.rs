@@ -34,6 +34,7 @@ impl Interfaces {
         search
             .notes
             .add_all(self.left_out(what, &general)?.as_slice());
+        search.notes.add_all(&self.module_notes()?);
         let mut ports = Vec::new();
         for start in starts {
             let reach = search.reach(start)?;

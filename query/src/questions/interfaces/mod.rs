@@ -6,6 +6,8 @@ mod carriers;
 mod connected;
 mod definitions;
 mod ends;
+mod joint_terms;
+mod joints;
 mod names;
 mod nets;
 mod networks;
@@ -23,10 +25,11 @@ use stepgraph_storage::Node;
 
 use crate::answers::{ITEM, Note, Notes, Text};
 use crate::arm::Nodes;
-use crate::items::{Lazy, PerModel, PerNode, Source, Step, Topic, filtered, sorted};
+use crate::items::{Lazy, PerModel, PerNode, Source, Step, Topic, Units, filtered, sorted};
 use crate::occurrences::{Place, Structure};
 use answer::NetOptions;
 use carried::{Carrier, Fitted};
+use joint_terms::JointTerms;
 
 const PORT: [&str; 2] = [
     "port",
@@ -53,6 +56,9 @@ crate::per_model! {
             Topic::new(&["Interface_connector_occurrence", "Interface_connection", "Generic_physical_network"]),
         carriers: PerNode<Carrier>,
         connections: PerNode<Nodes>,
+        conductors: PerNode<Nodes>,
+        joints: Option<JointTerms>,
+        units: Arc<Units>,
         wirings: PerNode<ends::Reading>,
         /// What usages and connectors are called in the name of a port.
         names: PerNode<Text>,
@@ -69,6 +75,12 @@ impl Interfaces {
         self.notes_on(&[&self.topic])
     }
 
+    /// Says which assemblies have modules that an answer about all their wires would join.
+    fn module_notes(&self) -> Result<Vec<Note>> {
+        let modules = self.structure.modules.as_ref();
+        modules.map_or(Ok(Vec::new()), |modules| modules.all_alternatives(self))
+    }
+
     /// The interface connections and networks that have `end` at any end.
     pub fn connections_at(&self, end: Node) -> Result<&[Node]> {
         Ok(self.connections.get(end, || {
@@ -76,6 +88,9 @@ impl Interfaces {
             connections.extend(self.arm.inverse(self.terms.connected, end)?);
             for kind in self.network_kinds() {
                 connections.extend(self.arm.inverse(kind.terminals, end)?);
+            }
+            if let Some(joints) = &self.joints {
+                connections.extend(self.arm.inverse(joints.ends, end)?);
             }
             Ok(sorted(connections))
         })?)

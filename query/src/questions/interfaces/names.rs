@@ -25,10 +25,17 @@ impl Interfaces {
                 .iter()
                 .any(|word| own.trim().eq_ignore_ascii_case(word));
             if is_telling && !is_filler {
-                Ok(own)
-            } else {
-                self.short_name(connector)
+                return Ok(own);
             }
+            let name = self.short_name(connector)?;
+            let group = self
+                .joints
+                .as_ref()
+                .map(|it| self.text(it.group_name, connector));
+            Ok(match group.transpose()?.and_then(unless_blank) {
+                Some(group) => format!("{group}.{name}").as_str().into(),
+                None => name,
+            })
         })?)
     }
 

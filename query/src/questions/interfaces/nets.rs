@@ -27,7 +27,7 @@ impl Interfaces {
             .limit
             .map_or(Size::at_least(Size::ANSWER), Size::exactly);
         let mut search = Search::new(self, self.notes()?, size);
-        search.notes_portless = true;
+        (search.notes_portless, search.through) = (true, options.through);
         let found = match item {
             None => search.all_nets(),
             Some(item) => search.nets_of(self.resolve_part(item)?),
@@ -36,6 +36,9 @@ impl Interfaces {
             ErrorKind::Limit => error.with_remedy(Remedy::Limit),
             _ => error,
         })?;
+        if search.only.is_none() {
+            search.notes.add_all(&self.module_notes()?);
+        }
         unjoined.sort_unstable();
         unjoined.dedup();
         Ok(Nets {
@@ -68,7 +71,10 @@ impl Search<'_> {
         let interfaces = self.interfaces;
         let mut connections = interfaces.arm.objects(interfaces.terms.connection)?;
         connections.extend(interfaces.all_networks(&mut self.notes)?);
-        let ports = self.ports_of_connections(&connections, None)?;
+        let mut ports = self.ports_of_connections(&connections, None)?;
+        if self.through {
+            ports.extend(self.ports_of_connections(&interfaces.all_conductors()?, None)?);
+        }
         let found = self.nets(ports)?;
         let mut shown: FxHashSet<InstanceId> = found.unjoined.iter().copied().collect();
         for (net, _) in &found.nets {
@@ -88,6 +94,16 @@ impl Search<'_> {
 
     fn nets_of(&mut self, node: Node) -> Result<Found> {
         let interfaces = self.interfaces;
+        if let Some(modules) = &interfaces.structure.modules
+            && interfaces.is(modules.module, node)?
+        {
+            let own = interfaces.arm.references(modules.connections, node)?;
+            let is_connection = |it| interfaces.is(interfaces.terms.connection, it);
+            let connections = filtered(own.iter().copied(), is_connection)?;
+            self.only = Some(own);
+            let ports = self.ports_of_connections(&connections, None)?;
+            return self.nets(ports);
+        }
         let assemblies = filtered(interfaces.views_of(node)?, |view| {
             let mut owns = !interfaces.structure.view(view)?.usages.is_empty();
             for kind in interfaces.network_kinds() {

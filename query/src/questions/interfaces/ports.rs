@@ -10,6 +10,7 @@ use super::answer::{Port, Wire};
 use super::ends::{End, Reading};
 use super::size::{Size, TOO_LARGE};
 use crate::answers::Notes;
+use crate::arm::Nodes;
 use crate::items::{Step, sorted};
 use crate::occurrences::graph::{Steps, unfold};
 
@@ -56,6 +57,10 @@ pub struct Search<'q> {
     pub size: Size,
     /// Whether to note the connections that are in no net because an end is a part.
     pub notes_portless: bool,
+    /// Whether conductors join their ends too.
+    pub through: bool,
+    /// The only connections and conductors that count, sorted: those of one module.
+    pub only: Option<Nodes>,
 }
 
 impl<'q> Search<'q> {
@@ -67,6 +72,8 @@ impl<'q> Search<'q> {
             numbers: FxHashMap::default(),
             size,
             notes_portless: false,
+            through: false,
+            only: None,
         }
     }
 
@@ -222,7 +229,15 @@ impl<'q> Search<'q> {
         while let Some(&port) = reach.ports.get(at) {
             self.size.spend(interfaces, 1, 1)?;
             for source in self.sources(port)? {
-                for &connection in interfaces.connections_at(source)? {
+                let conductors = match self.through {
+                    true => interfaces.conductors_at(source)?,
+                    false => &[],
+                };
+                for &connection in interfaces.connections_at(source)?.iter().chain(conductors) {
+                    if (self.only.as_ref()).is_some_and(|it| it.binary_search(&connection).is_err())
+                    {
+                        continue;
+                    }
                     let wiring = self.wiring(connection)?;
                     let linked = wiring
                         .links
@@ -265,9 +280,10 @@ impl<'q> Search<'q> {
             let Some(base) = self.base(port, &join[near]) else {
                 continue;
             };
-            if is_network {
+            // Many ends are joined as a star, from the first of them that is reached.
+            if is_network || join.len() > 2 {
                 touches = true;
-                reach.network.get_or_insert(connection);
+                reach.network = reach.network.or(is_network.then_some(connection));
                 if !reach.spanned.insert((connection, base)) {
                     continue;
                 }
@@ -292,11 +308,11 @@ impl<'q> Search<'q> {
                     (position, at)
                 };
                 if reach.wired.insert((connection, connecting, connected)) {
-                    let connection = self.interfaces.id(connection)?;
                     reach.wires.push(Wire {
-                        connection,
+                        connection: self.interfaces.id(connection)?,
                         connecting,
                         connected,
+                        conductor: self.interfaces.conductor_of(connection)?,
                     });
                 }
                 touches = true;

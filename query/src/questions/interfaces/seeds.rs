@@ -59,6 +59,9 @@ impl Search<'_> {
         }
         for end in self.sources_on(&carriers)?.into_iter().chain(carriers) {
             connections.extend_from_slice(interfaces.connections_at(end)?);
+            if self.through {
+                connections.extend_from_slice(interfaces.conductors_at(end)?);
+            }
         }
         self.ports_of_connections(&sorted(connections), Some(assemblies))
     }

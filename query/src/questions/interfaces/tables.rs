@@ -15,8 +15,20 @@ impl Answer for Nets {
             network: net.network.as_ref().map(|network| &network.id));
         let unjoined = table!(found in &self.unjoined => id, name, instance);
         let unjoined = unjoined.titled("Connections from a port to itself");
+        let nets = self.nets.iter().zip(1_usize..);
+        let wires = nets.flat_map(|(net, number)| {
+            let wires = net.wires.iter();
+            wires.filter_map(move |wire| Some((number, net, wire, wire.conductor.as_deref()?)))
+        });
+        let wires = table!((number, net, wire, conductor) in wires =>
+            net: number, wire: &conductor.id, from: &net.ports[wire.connecting].name,
+            to: &net.ports[wire.connected].name,
+            length: conductor.length.as_ref().map(|length| length.value),
+            unit: conductor.length.as_ref().and_then(|length| length.unit.as_ref()),
+            instance: conductor.instance);
         vec![
             rows.if_empty("No nets."),
+            wires.titled("Wires").only_for(Audience::People),
             unjoined.only_for(Audience::People),
         ]
     }

@@ -40,7 +40,10 @@ impl Interfaces {
         self.wirings
             .get(connection, || match self.network_terms(connection)? {
                 Some(terms) => self.read_network(connection, terms),
-                None => self.read_connection(connection),
+                None => match self.read_joint(connection)? {
+                    Some(reading) => Ok(reading),
+                    None => self.read_connection(connection),
+                },
             })
     }
 
@@ -196,6 +199,12 @@ impl Interfaces {
                 b.below(top_b, &above_b.path_from(top_b)?),
             ])
         }))
+    }
+
+    /// The end below `top`, if it has one place there.
+    pub fn seen_from(&self, top: Node, end: End) -> Result<Option<End>> {
+        let path = self.ancestry(end.place.top)?.path_from(top);
+        Ok(path.map(|path| end.below(top, &path)))
     }
 
     fn only_root(&self, ancestry: &Ancestry) -> Result<Option<Node>> {

@@ -2,6 +2,7 @@
 
 pub mod answer;
 mod reader;
+mod stated;
 mod tables;
 mod values;
 

@@ -6,10 +6,11 @@ use stepgraph_model::{InstanceId, Result};
 use stepgraph_storage::{Node, TypeSet};
 
 use super::answer::{Property, PropertyValue};
+use super::stated::StatedProperties;
 use super::values::Values;
 use crate::answers::{Notes, Text};
 use crate::arm::{ArmAttribute, Nodes};
-use crate::items::{Field, PerModel, Source, unless_blank};
+use crate::items::{Field, PerModel, Source, Units, unless_blank};
 use crate::occurrences::Structure;
 
 crate::fields! {
@@ -46,6 +47,7 @@ pub struct PropertyReader {
     fields: Fields,
     shapes: TypeSet,
     general_name: ArmAttribute,
+    stated: Option<(StatedProperties, Arc<Units>)>,
 }
 
 /// The properties of one part, as they are found.
@@ -63,6 +65,7 @@ impl PerModel for PropertyReader {
             fields: Fields::new(structure.model()),
             shapes: structure.model().types("product_definition_shape"),
             general_name: structure.arm.attribute_named("User_attribute.name")?,
+            stated: StatedProperties::look_up(&structure.arm).zip(Some(Units::of(source)?.clone())),
             structure,
         })
     }
@@ -125,6 +128,11 @@ impl PropertyReader {
 
     pub(super) fn all_with_values(&self) -> Result<Vec<InstanceId>> {
         let (model, mut all) = (self.structure.model(), Vec::new());
+        if let Some((stated, _)) = &self.stated {
+            return self
+                .structure
+                .ids(&self.structure.arm.objects(stated.property)?);
+        }
         let kinds = model
             .types("property_definition")
             .union(&model.types("assigned_property"));
@@ -140,6 +148,10 @@ impl PropertyReader {
     /// Those on `holder`, on its shape and on the aspects of that.
     fn on(&self, holder: Node, level: Level, all: &mut Gathering<'_>) -> Result<()> {
         let (model, fields) = (self.structure.model(), &self.fields);
+        if let Some((stated, units)) = &self.stated {
+            let found = stated.on(units, holder, &all.part)?.into_iter();
+            all.found.extend(found.map(|property| (level, property)));
+        }
         self.materials(holder, level, all)?;
         self.assigned(holder, holder, level, all)?;
         let below = match level {

@@ -33,6 +33,11 @@ impl Zoning {
                 }
             }
         }
+        if let Some(other) = self.arm.declared_type("Other_zone_relationship") {
+            let what =
+                "relationships of zones whose type does not say that one is inside the other";
+            found.extend(self.left_out(what, &self.arm.objects(other)?)?);
+        }
         let mut breakdowns = Vec::new();
         for version in self.arm.objects(t.zone_breakdown_version)? {
             let (id, name) = self.product_words(self.arm.reference(t.of_product, version)?)?;
