@@ -87,7 +87,9 @@ fn push_union(done: &mut Vec<Op>, sections: Vec<Vec<Op>>) {
     }
     others.retain(|ops| {
         let is_covered = || domain(ops).is_some_and(|shapes| shapes.is_subset(&kept));
-        !(ops.iter().all(Op::is_filter) && is_covered())
+        // A test of shapes covers no section that lets simple values pass.
+        let keeps_values = ops.iter().any(|op| matches!(op, Op::KeepValues { .. }));
+        keeps_values || !(ops.iter().all(Op::is_filter) && is_covered())
     });
     if !kept.is_empty() || others.is_empty() {
         others.push(vec![Op::Keep(kept)]);
