@@ -193,6 +193,7 @@ impl<'a> Oddities<'a, '_> {
         let used = self.value_if_any("View_definition_relationship", "related_view", place)?;
         let view = used.unwrap_or(place);
         let part = self.value_if_any("Assembly_component", "derived_from", view)?;
+        let part = part.or(self.value_if_any("Product_occurrence", "derived_from", view)?);
         let version = |view| self.value_if_any("Product_view_definition", "defined_version", view);
         let versions = [version(view)?, part.map_or(Ok(None), version)?];
         // A pin is on a plug, which is on a product: each of them has the pin.

@@ -6,6 +6,7 @@ crate::optional_terms! {
         attributes {
             ends: "Multipoint_connection.ends",
             assembly: "Multipoint_connection.assembly",
+            materials: "Multipoint_connection.materials",
             conductor_ends: "Conductor.ends",
             wire: "Wired_connection.wire",
             wire_id: "Wired_connection.wire_id",

@@ -25,6 +25,9 @@ impl Interfaces {
                     reading.notes.push(self.lacks_end(connection, &why)?);
                 }
                 let ends = self.ends_of_all(connection, &sources.nodes, &mut reading)?;
+                if ends.is_empty() && reading.notes.is_empty() {
+                    reading.portless = vec![self.in_no_net(connection, "it joins no ports")?];
+                }
                 let assembly = self.the_one(joints.assembly, connection, &mut reading.notes)?;
                 self.join_within(assembly, (connection, ends), &mut reading)?;
             }

@@ -91,6 +91,7 @@ impl Interfaces {
             }
             if let Some(joints) = &self.joints {
                 connections.extend(self.arm.inverse(joints.ends, end)?);
+                connections.extend(self.arm.inverse(joints.materials, end)?);
             }
             Ok(sorted(connections))
         })?)

@@ -6,7 +6,7 @@ use stepgraph_storage::Node;
 
 use super::Interfaces;
 use crate::answers::Text;
-use crate::items::unless_blank;
+use crate::items::{mapped, unless_blank};
 
 impl Interfaces {
     /// Its view's id where that tells it from its owner's other connectors, else its product's.
@@ -27,6 +27,9 @@ impl Interfaces {
             if is_telling && !is_filler {
                 return Ok(own);
             }
+            if let Some(name) = self.name_by_occurrences(connector)? {
+                return Ok(name);
+            }
             let name = self.short_name(connector)?;
             let group = self
                 .joints
@@ -37,6 +40,31 @@ impl Interfaces {
                 None => name,
             })
         })?)
+    }
+
+    /// In XML a connector's view often has no id. If its occurrences are `A.out` and `B.out`, it is `out`.
+    fn name_by_occurrences(&self, connector: Node) -> Result<Option<Text>> {
+        let t = &self.terms;
+        if self.joints.is_none() || self.product_of_view(connector)?.is_none() {
+            return Ok(None);
+        }
+        let ending = |connector| -> Result<Option<Text>> {
+            let occurrences = self.arm.inverse(t.occurrence_of, connector)?;
+            let ids = mapped(occurrences, |it| self.text(t.occurrence_id, it))?;
+            let mut endings = ids.iter().map(|id| Some(id.rsplit_once('.')?.1));
+            let first = endings.next().flatten();
+            Ok(first
+                .filter(|_| endings.all(|other| other == first))
+                .map(Text::from))
+        };
+        let own = ending(connector)?.and_then(unless_blank);
+        let owner = self.arm.references(t.connector_owner, connector)?;
+        for other in self.referring(t.connector_owner, &owner)? {
+            if own.is_none() || (other != connector && ending(other)? == own) {
+                return Ok(None);
+            }
+        }
+        Ok(own)
     }
 
     fn connector_ids(&self, owner: Node) -> Result<FxHashMap<Text, usize>> {

@@ -116,7 +116,13 @@ impl Search<'_> {
             self.ends(&sources)?
         };
         let ends: Vec<_> = ends.into_iter().map(|end| (end, 1)).collect();
-        self.places(&ends, None).map(Some)
+        let mut ports = self.places(&ends, None)?;
+        if let Some(joints) = &interfaces.joints {
+            let made = interfaces.referring(joints.materials, &interfaces.carriers_of(node)?)?;
+            let more = self.ports_of_connections(&made, None)?;
+            ports.extend(more);
+        }
+        Ok(Some(ports))
     }
 
     /// The ports of what is at the places of `node`, and only there.
