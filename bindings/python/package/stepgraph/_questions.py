@@ -110,12 +110,13 @@ class Questions(ABC):
         """
         return self.ask("zone", item, direct=direct, parts=parts, breakdown=self._text(breakdown))
 
-    def nets(self, item: Item | None = None, *, limit: int | None = None) -> Answer:
+    def nets(self, item: Item | None = None, *, limit: int | None = None, through: bool = False) -> Answer:
         """List the sets of ports that connections join, across assembly levels.
 
         `limit`: Refuse nets whose wires have more ends than this. The default is 1,000,000, or eight for each end that the file states if that is more.
+        `through`: Also join the ends of each conductor, and the terminals that a part joins inside, as a continuity test would.
         """
-        return self.ask("nets", item, limit=limit)
+        return self.ask("nets", item, limit=limit, through=through)
 
     def connected(self, port: Item) -> Answer:
         """List what a port or a part is connected to, and by which route."""
