@@ -90,8 +90,7 @@ impl Transaction {
             self.stored().discard(models);
             return Err(error);
         }
-        let long_form = options.schema.as_ref().map(|schema| &*schema.text);
-        self.stored().enter(models, long_form)
+        self.stored().enter(models)
     }
 }
 
@@ -161,7 +160,7 @@ impl Job<'_> {
             replace: options.replace || options.update,
             names: &parsed.names,
             preamble: &parsed.preamble,
-            long_form: long_form.map(|schema| &*schema.text),
+            long_form: long_form.map(|schema| schema.text.clone()),
             ids,
         };
         let feed: Feed<'_> = Box::new(|loader| {

@@ -51,6 +51,26 @@ fn a_diff_goes_by_names_and_ignores_uids() {
 }
 
 #[test]
+fn each_file_of_a_folder_keeps_its_own_attributes() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, content) in [
+        ("a.kbl", example("harness.kbl")),
+        ("b.stp", stepgraph::answers::AIRCRAFT.to_owned()),
+        ("c.xml", example("harness.stpx")),
+    ] {
+        std::fs::write(folder.path().join(name), content).unwrap();
+    }
+    let database = Database::in_memory().unwrap();
+    database
+        .import_all(&[folder.path()], &ImportOptions::new())
+        .unwrap();
+    let snapshot = database.read().unwrap();
+    for (name, part) in [("a", "PIN-1"), ("b", "RIB"), ("c", "LAMP")] {
+        assert!(crate::bill(&snapshot.model(name).unwrap(), None).contains_key(part));
+    }
+}
+
+#[test]
 fn export_and_edits_in_arm_terms_are_refused() {
     let database = Database::in_memory().unwrap();
     let file = example("harness.stpx");

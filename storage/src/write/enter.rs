@@ -1,5 +1,7 @@
 //! Putting built models into the catalog, many at a time.
 
+use std::sync::Arc;
+
 use crossbeam::channel;
 use stepgraph_model::{BuildError, Error, ErrorKind, Remedy, Result};
 
@@ -15,6 +17,7 @@ pub struct Built {
     name: String,
     root: PageRef,
     pages: Vec<PageRef>,
+    long_form: Option<Arc<str>>,
 }
 
 /// Builds models for one transaction in memory, on any thread.
@@ -31,8 +34,14 @@ impl Builder {
     ) -> Result<Unwritten> {
         let (sender, batches) = channel::unbounded();
         let (name, mut pages) = (model.name.to_owned(), Vec::new());
+        let long_form = model.long_form.clone();
         let root = build(&mut self.0.clone(), sender, model, feed, &mut pages)?;
-        let built = Built { name, root, pages };
+        let built = Built {
+            name,
+            root,
+            pages,
+            long_form,
+        };
         Ok(Unwritten(built, batches.iter().flatten().collect()))
     }
 }
@@ -68,9 +77,8 @@ impl Transaction {
         model: NewModel<'_>,
         feed: impl FnOnce(&mut Loader<'_>) -> Result<()>,
     ) -> Result<()> {
-        let long_form = model.long_form;
         let built = self.build(model, feed)?;
-        self.enter(vec![built], long_form)
+        self.enter(vec![built])
     }
 
     /// The pages stream to the backend on a second thread, so the model may be of any size.
@@ -82,6 +90,7 @@ impl Transaction {
         self.ensure_whole()?;
         self.ensure_name_is_free(model.name, model.replace)?;
         let (name, mut pages) = (model.name.to_owned(), Vec::new());
+        let long_form = model.long_form.clone();
         let (sender, batches) = channel::bounded::<Vec<(PageRef, Bytes)>>(2);
         let (turn, stamper) = (&mut self.turn, &mut self.stage.stamper);
         let outcome = crossbeam::scope(|scope| {
@@ -95,7 +104,12 @@ impl Transaction {
             writer.join().map(|written| written.and(root))
         });
         match (outcome.flatten()).unwrap_or_else(|panic| std::panic::resume_unwind(panic)) {
-            Ok(root) => Ok(Built { name, root, pages }),
+            Ok(root) => Ok(Built {
+                name,
+                root,
+                pages,
+                long_form,
+            }),
             Err(error) => {
                 self.remove_pages(&pages);
                 Err(error)
@@ -129,7 +143,7 @@ impl Transaction {
     }
 
     /// Each takes the place of any model of its name.
-    pub fn enter(&mut self, mut models: Vec<Built>, long_form: Option<&str>) -> Result<()> {
+    pub fn enter(&mut self, mut models: Vec<Built>) -> Result<()> {
         for model in &mut models {
             self.written.append(&mut model.pages);
         }
@@ -140,9 +154,20 @@ impl Transaction {
                     self.drop_model(&model.name)?;
                 }
             }
-            let long_form = long_form.filter(|_| !models.is_empty());
-            let schema = (long_form.map(|text| self.store_schema(text.as_bytes()))).transpose()?;
-            for Built { name, root, .. } in models {
+            // The files of one import share a long form, except that each XML file has its own.
+            let (mut latest, mut schema) = (None, None);
+            for Built {
+                name,
+                root,
+                long_form,
+                ..
+            } in models
+            {
+                if long_form.as_ref().map(Arc::as_ptr) != latest.as_ref().map(Arc::as_ptr) {
+                    let text = long_form.as_deref();
+                    schema = (text.map(|text| self.store_schema(text.as_bytes()))).transpose()?;
+                    latest = long_form;
+                }
                 (self.catalog.models).insert(name.clone(), CatalogEntry { root, schema });
                 self.note(&name);
                 self.is_changed = true;

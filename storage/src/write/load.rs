@@ -23,7 +23,7 @@ pub struct NewModel<'a> {
     pub replace: bool,
     pub names: &'a Names,
     pub preamble: &'a Preamble,
-    pub long_form: Option<&'a str>,
+    pub long_form: Option<std::sync::Arc<str>>,
     /// Of all the instances to come: sorted and distinct.
     pub ids: Vec<u64>,
 }
