@@ -1,8 +1,8 @@
-//! Nets, routes, and connections between definitions.
+//! Routes, and connections between definitions.
 
 use std::collections::HashMap;
 
-use stepgraph::answers::{Conformance, Connected, DefinitionConnections, Net, Nets, Port};
+use stepgraph::answers::{Conformance, Connected, DefinitionConnections, Port};
 
 use super::Draw;
 use crate::failure::Result;
@@ -10,36 +10,7 @@ use crate::output::Labels;
 use crate::picture::{Kind, Node, Picture};
 use crate::text::{both, joined};
 
-impl Draw for Nets {
-    fn draw(&self, _: &str, picture: &mut Picture<'_>) -> Result<()> {
-        for (index, net) in self.nets.iter().enumerate() {
-            let name = match &net.network {
-                Some(network) => network.id.to_string(),
-                None => format!("net {}", index + 1),
-            };
-            let mut ports = Vec::new();
-            for port in &net.ports {
-                ports.push(picture.add(|labels| {
-                    let mut node = port_node(port, Kind::PORT, labels)?;
-                    node.group = Some(name.clone());
-                    node.badge = name.clone();
-                    Ok(node.detail("net", Some(index + 1)))
-                })?);
-            }
-            draw_wires(net, &ports, picture);
-        }
-        Ok(())
-    }
-}
-
-fn draw_wires(net: &Net, ports: &[Option<usize>], picture: &mut Picture<'_>) {
-    for wire in &net.wires {
-        let label = wire.connection.to_string();
-        picture.line(ports[wire.connecting], ports[wire.connected], &label);
-    }
-}
-
-fn port_node(port: &Port, kind: Kind, labels: Labels<'_>) -> Result<Node> {
+pub fn port_node(port: &Port, kind: Kind, labels: Labels<'_>) -> Result<Node> {
     let connector = labels.item(port.connector)?.map(|item| item.name);
     let node = Node::new(kind, &port.name, connector.as_deref().unwrap_or(""));
     let path = (!port.path.is_empty()).then(|| joined(&port.path, " "));

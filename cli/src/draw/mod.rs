@@ -5,6 +5,7 @@ mod impact;
 mod interfaces;
 mod lifecycle;
 mod neighbourhood;
+mod nets;
 mod requirements;
 mod software;
 mod zones;

@@ -36,16 +36,39 @@ pub fn write(out: &mut dyn Write, picture: &Picture<'_>) -> io::Result<()> {
             "  n{index} [label=\"{label}\", tooltip=\"{tooltip}\", fillcolor=\"{fill}\", color=\"{outline}\"];"
         )?;
     }
+    write_blocks(out, picture)?;
     for edge in &picture.edges {
         let direction = if edge.is_arrow { "forward" } else { "none" };
         let label = escaped(&short(&edge.label));
+        let from = &picture.nodes[edge.from];
+        let as_wire = from.pin.as_ref().map(|_| {
+            let (colour, tooltip) = (from.kind.colours.1, escaped(&short(&edge.tooltip)));
+            format!(", color=\"{colour}\", penwidth=2, tooltip=\"{tooltip}\"")
+        });
+        let as_wire = as_wire.unwrap_or_default();
         writeln!(
             out,
-            "  n{} -> n{} [label=\"{label}\", dir={direction}];",
+            "  n{} -> n{} [label=\"{label}\", dir={direction}{as_wire}];",
             edge.from, edge.to
         )?;
     }
     writeln!(out, "}}")
+}
+
+/// Groups the ports of a wiring diagram by their parts.
+fn write_blocks(out: &mut dyn Write, picture: &Picture<'_>) -> io::Result<()> {
+    let mut members = vec![String::new(); picture.wiring.blocks.len()];
+    for (index, node) in picture.nodes.iter().enumerate() {
+        if let Some(pin) = &node.pin {
+            members[pin.block] += &format!(" n{index};");
+        }
+    }
+    for (index, (block, members)) in picture.wiring.blocks.iter().zip(members).enumerate() {
+        let [title, subtitle] = [&block.title, &block.subtitle].map(|text| escaped(&short(text)));
+        let label = format!("label=\"{title}\\n{subtitle}\"; fontsize=11; style=rounded;");
+        writeln!(out, "  subgraph cluster_{index} {{ {label}{members} }}")?;
+    }
+    Ok(())
 }
 
 /// Graphviz gives a meaning to backslashes and to HTML entities in a quoted string.

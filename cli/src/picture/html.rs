@@ -12,7 +12,7 @@ use crate::text::{is_active, markup};
 #[derive(Serialize)]
 struct Data<'a> {
     /// Name, fill and outline.
-    kinds: Vec<(&'a str, &'a str, &'a str)>,
+    kinds: Vec<(&'a str, String, String)>,
     nodes: Vec<NodeData<'a>>,
     /// From, to, label and whether it is an arrow.
     edges: Vec<(usize, usize, &'a str, bool)>,
@@ -102,7 +102,13 @@ fn data<'a>(picture: &'a Picture<'_>) -> Data<'a> {
         nodes: nodes.collect(),
         kinds: kinds
             .iter()
-            .map(|kind| (kind.name, kind.colours.0, kind.colours.1))
+            .map(|kind| {
+                (
+                    kind.name,
+                    kind.colours.0.to_string(),
+                    kind.colours.1.to_string(),
+                )
+            })
             .collect(),
         edges: edges
             .map(|edge| (edge.from, edge.to, &*edge.label, edge.is_arrow))

@@ -1,9 +1,12 @@
 //! Pictures: an answer adds boxes and arrows, which are then written as DOT, SVG or HTML.
 
+mod colour;
 mod dot;
+mod drawing;
 mod html;
 mod layout;
 mod svg;
+mod wiring;
 
 use std::collections::{HashMap, HashSet};
 use std::io::{self, Write};
@@ -14,6 +17,9 @@ use crate::args::Format;
 use crate::failure::Result;
 use crate::output::Labels;
 use crate::text::{both, clipped, counted, printable};
+use colour::Colour;
+use wiring::Wiring;
+pub use wiring::{Block, Pin};
 
 /// The most boxes that a drawing can have and still be read.
 const DRAWN_NODES: usize = 2_000;
@@ -22,7 +28,7 @@ const LABEL_COLUMNS: usize = 48;
 
 pub struct Picture<'m> {
     title: String,
-    labels: Labels<'m>,
+    pub labels: Labels<'m>,
     format: Format,
     limit: usize,
     nodes: Vec<Node>,
@@ -33,6 +39,7 @@ pub struct Picture<'m> {
     omitted: usize,
     /// Whether the boxes are in the order of a printed tree, each with an edge from its parent.
     is_tree: bool,
+    pub wiring: Wiring,
 }
 
 pub struct Node {
@@ -46,6 +53,8 @@ pub struct Node {
     pub details: Vec<(&'static str, String)>,
     /// The column that it belongs in, where columns have a meaning.
     pub stage: Option<usize>,
+    /// Set for a port of a wiring diagram.
+    pub pin: Option<Pin>,
     depth: usize,
 }
 
@@ -55,27 +64,30 @@ struct Edge {
     to: usize,
     label: String,
     is_arrow: bool,
+    tooltip: String,
 }
 
 /// What a box stands for: its name in the legend, and its colours.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Kind {
     pub name: &'static str,
-    colours: (&'static str, &'static str),
+    colours: (Colour, Colour),
 }
 
 /// Fill and outline.
 mod colours {
-    pub const BLUE: (&str, &str) = ("#dbeafe", "#2563eb");
-    pub const GREY: (&str, &str) = ("#f1f5f9", "#64748b");
-    pub const GREEN: (&str, &str) = ("#dcfce7", "#16a34a");
-    pub const AMBER: (&str, &str) = ("#fef3c7", "#d97706");
-    pub const VIOLET: (&str, &str) = ("#ede9fe", "#7c3aed");
-    pub const TEAL: (&str, &str) = ("#ccfbf1", "#0d9488");
-    pub const PINK: (&str, &str) = ("#fce7f3", "#db2777");
-    pub const RED: (&str, &str) = ("#fee2e2", "#dc2626");
-    pub const WHITE: (&str, &str) = ("#ffffff", "#94a3b8");
-    pub const YELLOW: (&str, &str) = ("#fef08a", "#0f172a");
+    use super::Colour;
+
+    pub const BLUE: (Colour, Colour) = (Colour(0xdbeafe), Colour(0x2563eb));
+    pub const GREY: (Colour, Colour) = (Colour(0xf1f5f9), Colour(0x64748b));
+    pub const GREEN: (Colour, Colour) = (Colour(0xdcfce7), Colour(0x16a34a));
+    pub const AMBER: (Colour, Colour) = (Colour(0xfef3c7), Colour(0xd97706));
+    pub const VIOLET: (Colour, Colour) = (Colour(0xede9fe), Colour(0x7c3aed));
+    pub const TEAL: (Colour, Colour) = (Colour(0xccfbf1), Colour(0x0d9488));
+    pub const PINK: (Colour, Colour) = (Colour(0xfce7f3), Colour(0xdb2777));
+    pub const RED: (Colour, Colour) = (Colour(0xfee2e2), Colour(0xdc2626));
+    pub const WHITE: (Colour, Colour) = (Colour(0xffffff), Colour(0x94a3b8));
+    pub const YELLOW: (Colour, Colour) = (Colour(0xfef08a), Colour(0x0f172a));
 }
 
 macro_rules! kinds {
@@ -131,6 +143,7 @@ impl Node {
             group: None,
             details: Vec::new(),
             stage: None,
+            pin: None,
             depth: 0,
         }
     }
@@ -180,6 +193,7 @@ impl<'m> Picture<'m> {
             known_edges: HashSet::new(),
             omitted: 0,
             is_tree: false,
+            wiring: Wiring::default(),
         }
     }
 
@@ -231,6 +245,7 @@ impl<'m> Picture<'m> {
             to,
             label: label.to_owned(),
             is_arrow,
+            tooltip: String::new(),
         };
         if self.known_edges.insert(edge.clone()) {
             self.edges.push(edge);
@@ -260,6 +275,7 @@ impl<'m> Picture<'m> {
                 to: self.nodes.len(),
                 label: String::new(),
                 is_arrow: false,
+                tooltip: String::new(),
             }));
             ancestors.push(self.nodes.len());
             self.nodes.push(Node {

@@ -1,28 +1,34 @@
 //! A picture as a self-contained SVG image.
 
+use std::fmt::Write as _;
 use std::io::{self, Write};
 
+use super::drawing::{Drawing, FAINT, tooltip};
 use super::layout::{Frame, Layout, PADDING, Point, text_width};
-use super::{Node, Picture, short};
-use crate::text::{both, clipped, markup};
+use super::{Node, Picture, short, wiring};
+use crate::text::{clipped, markup};
 
 const MARGIN: f64 = 16.0;
 const HEADER: f64 = 66.0;
 const INK: &str = "#0f172a";
-const FAINT: &str = "#475569";
 
 pub fn write(out: &mut dyn Write, picture: &Picture<'_>) -> io::Result<()> {
-    let layout = Layout::of(picture);
+    let drawing = wiring::draw(picture).unwrap_or_else(|| draw(picture));
+    let Drawing { legend, body, .. } = &drawing;
     let title = clipped(&picture.title, 120);
     let footer = match picture.nodes.is_empty() {
         true => Some("nothing to draw".to_owned()),
         false => picture.omission(),
     };
-    let (legend, legend_width) = legend(picture);
     let footer_width = footer.as_deref().map_or(0.0, |text| text_width(text, 12.0));
-    let widths = [legend_width, footer_width, text_width(&title, 16.0)];
-    let width = (widths.into_iter().fold(layout.width, f64::max) + 2.0 * MARGIN).ceil();
-    let height = (HEADER + layout.height + MARGIN + footer.as_ref().map_or(0.0, |_| 24.0)).ceil();
+    let widths = [
+        drawing.legend_size.0,
+        footer_width,
+        text_width(&title, 16.0),
+    ];
+    let width = (widths.into_iter().fold(drawing.size.0, f64::max) + 2.0 * MARGIN).ceil();
+    let top = HEADER + drawing.legend_size.1;
+    let height = (top + drawing.size.1 + MARGIN + footer.as_ref().map_or(0.0, |_| 24.0)).ceil();
     let title = markup(&title);
     writeln!(
         out,
@@ -32,9 +38,24 @@ pub fn write(out: &mut dyn Write, picture: &Picture<'_>) -> io::Result<()> {
 <rect width="100%" height="100%" fill="#fff"/>
 <text x="{MARGIN}" y="27" font-size="15" font-weight="bold">{title}</text>
 <g transform="translate({MARGIN} 38)" font-size="11">{legend}</g>
-<g transform="translate({MARGIN} {HEADER})">
-<g class="edges" fill="none" stroke="#94a3b8" stroke-width="1.2">"##
+<g transform="translate({MARGIN} {top})">"##
     )?;
+    out.write_all(body.as_bytes())?;
+    if let Some(footer) = footer {
+        let y = drawing.size.1 + 24.0;
+        writeln!(
+            out,
+            r#"<text y="{y:.1}" fill="{FAINT}">{}</text>"#,
+            markup(&footer)
+        )?;
+    }
+    writeln!(out, "</g>\n</svg>")
+}
+
+fn draw(picture: &Picture<'_>) -> Drawing {
+    let layout = Layout::of(picture);
+    let mut body =
+        r##"<g class="edges" fill="none" stroke="#94a3b8" stroke-width="1.2">"##.to_owned() + "\n";
     for (edge, route) in picture.edges.iter().zip(&layout.routes) {
         let head = if edge.is_arrow {
             r#" marker-end="url(#arrow)""#
@@ -46,34 +67,36 @@ pub fn write(out: &mut dyn Write, picture: &Picture<'_>) -> io::Result<()> {
         } else {
             curve(&route.points)
         };
-        writeln!(out, r#"<path d="{path}"{head}/>"#)?;
+        let _ = writeln!(body, r#"<path d="{path}"{head}/>"#);
     }
-    writeln!(
-        out,
+    let _ = writeln!(
+        body,
         r#"</g><g font-size="10" text-anchor="middle" fill="{FAINT}">"#
-    )?;
+    );
     for (edge, route) in picture.edges.iter().zip(&layout.routes) {
         if !edge.label.is_empty() {
             let (label, (x, y)) = (markup(&short(&edge.label)), route.label);
-            writeln!(out, r#"<text x="{x:.1}" y="{:.1}">{label}</text>"#, y - 4.0)?;
+            let _ = writeln!(
+                body,
+                r#"<text x="{x:.1}" y="{:.1}">{label}</text>"#,
+                y - 4.0
+            );
         }
     }
-    writeln!(out, "</g>")?;
+    body.push_str("</g>\n");
     for (index, (node, frame)) in picture.nodes.iter().zip(&layout.frames).enumerate() {
-        write_box(out, index, node, frame)?;
+        write_box(&mut body, index, node, frame);
     }
-    if let Some(footer) = footer {
-        let y = layout.height + 24.0;
-        writeln!(
-            out,
-            r#"<text y="{y:.1}" fill="{FAINT}">{}</text>"#,
-            markup(&footer)
-        )?;
+    let (legend, legend_width) = legend(picture);
+    Drawing {
+        legend,
+        legend_size: (legend_width, 0.0),
+        body,
+        size: (layout.width, layout.height),
     }
-    writeln!(out, "</g>\n</svg>")
 }
 
-fn write_box(out: &mut dyn Write, index: usize, node: &Node, frame: &Frame) -> io::Result<()> {
+fn write_box(out: &mut String, index: usize, node: &Node, frame: &Frame) {
     let Frame {
         x,
         y,
@@ -82,28 +105,25 @@ fn write_box(out: &mut dyn Write, index: usize, node: &Node, frame: &Frame) -> i
     } = frame;
     let (fill, outline) = node.kind.colours;
     let [title, badge, subtitle] = node.lines().map(|line| markup(&line));
-    let mut tooltip = markup(&clipped(&both(&node.title, &node.subtitle), 400));
-    for (name, value) in &node.details {
-        tooltip += &format!("&#10;{name}: {}", markup(&clipped(value, 400)));
-    }
-    write!(
+    let tooltip = tooltip(node);
+    let _ = write!(
         out,
         r#"<g class="node" data-node="{index}" transform="translate({x:.1} {y:.1})"><title>{tooltip}</title><rect width="{width}" height="{height}" rx="5" fill="{fill}" stroke="{outline}"/><text x="{PADDING}" y="16"><tspan font-weight="bold">{title}</tspan>"#
-    )?;
+    );
     if !badge.is_empty() {
-        write!(
+        let _ = write!(
             out,
             r#"<tspan dx="6" font-size="11" fill="{FAINT}">{badge}</tspan>"#
-        )?;
+        );
     }
-    write!(out, "</text>")?;
+    out.push_str("</text>");
     if !subtitle.is_empty() {
-        write!(
+        let _ = write!(
             out,
             r#"<text x="{PADDING}" y="30" font-size="11" fill="{FAINT}">{subtitle}</text>"#
-        )?;
+        );
     }
-    writeln!(out, "</g>")
+    out.push_str("</g>\n");
 }
 
 fn legend(picture: &Picture<'_>) -> (String, f64) {

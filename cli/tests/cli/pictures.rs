@@ -1,5 +1,7 @@
 //! DOT and SVG. The HTML page is tested in a browser.
 
+use std::collections::BTreeSet;
+
 use roxmltree::{Document, Node};
 
 use crate::folder::{AWKWARD, Folder, assembly, assert_has, numbered, part21};
@@ -85,6 +87,46 @@ fn a_net_has_a_box_for_each_port_and_a_line_for_each_wire() {
         ),
         (9, 8)
     );
+}
+
+#[test]
+fn a_wiring_diagram_has_parts_named_wires_and_a_colour_for_each_net() {
+    let folder = Folder::empty()
+        .with(
+            "cart.stpx",
+            include_str!("../../../tests/data/xml/harness.stpx"),
+        )
+        .with(
+            "horn.kbl",
+            include_str!("../../../tests/data/xml/harness.kbl"),
+        );
+    let svg = folder.ok("nets cart.stpx --format svg");
+    let image = Document::parse(&svg).unwrap();
+    let of_class = |class| {
+        image
+            .descendants()
+            .filter(move |it| it.attribute("class") == Some(class))
+    };
+    // Fourteen joints have two ends and four have three. Each loom has seven parts with ports.
+    assert_eq!((count_boxes(&svg), of_class("block").count()), (40, 17));
+    let wires = of_class("edges").flat_map(|it| it.descendants());
+    let colours: Vec<_> = wires.filter_map(|it| it.attribute("stroke")).collect();
+    assert_eq!(
+        (colours.len(), BTreeSet::from_iter(&colours).len()),
+        (22, 18)
+    );
+    assert_has(
+        &svg,
+        &[">LH/X1<", "PLUG-2 Plug, 2 ways", ">end a<", ">J13<"],
+    );
+    assert_eq!(
+        count_boxes(&folder.ok("nets cart.stpx --through --format svg --max-rows 20")),
+        20
+    );
+    for format in ["svg", "dot"] {
+        let picture = folder.ok(&format!("nets horn.kbl --format {format}"));
+        assert_has(&picture, &["N4 C1-red (800 mm)", "SPLICE Welded splice"]);
+    }
 }
 
 #[test]

@@ -33,6 +33,8 @@ crate::answers! {
         pub root: InstanceId,
         /// The usages' designators and the connector's name, as in `RA/R1.a`.
         pub name: String,
+        #[serde(skip)]
+        pub(crate) place_length: usize,
     }
 
     /// A connection at one place in a net.
@@ -181,6 +183,13 @@ crate::answers! {
         /// Its own connectors that have no occurrence on it.
         #[serde(skip_serializing_if = "Vec::is_empty")]
         pub definitions: Vec<ConnectorDefinition>,
+    }
+}
+
+impl Port {
+    /// The part of its name that says where its part is: `RA/R1` of `RA/R1.a`.
+    pub fn place(&self) -> &str {
+        self.name.get(..self.place_length).unwrap_or_default()
     }
 }
 

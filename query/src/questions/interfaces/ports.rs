@@ -339,6 +339,7 @@ impl<'q> Search<'q> {
         if usages.is_empty() {
             name.push_str(interfaces.root_name(link.view)?);
         }
+        let place_length = name.len();
         name.push('.');
         match interfaces.is(interfaces.terms.feature, port.connector)? {
             true => {
@@ -354,6 +355,7 @@ impl<'q> Search<'q> {
             connector: interfaces.id(port.connector)?,
             root: interfaces.id(link.view)?,
             name,
+            place_length,
         })
     }
 }
