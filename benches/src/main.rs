@@ -35,6 +35,9 @@ struct Arguments {
     /// Assemblies of tessellated parts, such as 100x100k,1x10M
     #[arg(long, value_name = "PARTSxPOINTS", value_delimiter = ',', value_parser = meshes)]
     meshes: Vec<(u64, u64)>,
+    /// Generated AP242 XML and KBL of this size, such as 100M
+    #[arg(long, value_name = "BYTES", value_parser = amount)]
+    xml: Option<u64>,
     /// A Python that has the packages ifcopenshell and cadquery-ocp
     #[arg(long, value_name = "PROGRAM")]
     python: Option<PathBuf>,
@@ -90,6 +93,7 @@ fn run(arguments: Arguments) -> Result<()> {
         && arguments.models.is_none()
         && arguments.vault.is_none()
         && arguments.meshes.is_empty()
+        && arguments.xml.is_none()
     {
         sources.push(generated(false)(100_000));
     }
@@ -117,10 +121,12 @@ fn run(arguments: Arguments) -> Result<()> {
     let vault = (arguments.vault).map(|count| workloads::vault(count as usize, &settings));
     let meshes = (arguments.meshes.into_iter())
         .map(|(parts, points)| workloads::meshes(parts, points, &settings));
+    let xml = (arguments.xml.into_iter()).flat_map(|bytes| workloads::xml(bytes, &settings));
     // A failure on one file should not cost the figures of the others.
     let mut failures = Vec::new();
     let done = sections
         .chain(meshes)
+        .chain(xml)
         .chain(many)
         .chain(vault)
         .filter_map(|section| {

@@ -47,6 +47,9 @@ pub enum Kind {
     /// Of work that needs no mesh, or streams them.
     MeshMemory,
     MeshGrowth,
+    /// The next row has the time for Part 21.
+    XmlImport,
+    XmlMemory,
     Open,
     /// A question about all parts of a CAD file, in a new process.
     CadAnswer,
@@ -99,6 +102,7 @@ impl Row {
         let scales: &[(f64, &str)] = match self.kind {
             Kind::Memory
             | Kind::Disk
+            | Kind::XmlMemory
             | Kind::MeshImportMemory
             | Kind::MeshMemory
             | Kind::MeshGrowth => &[(1e9, " GB"), (1e6, " MB")],

@@ -85,7 +85,7 @@ pub fn judge(sections: &[Section]) -> Vec<Target> {
             .filter(|_| is_about(section, 1e8))
     };
     #[rustfmt::skip]
-    let measures: [(&str, Bound, &[Kind], Ratio<'_>); 24] = [
+    let measures: [(&str, Bound, &[Kind], Ratio<'_>); 26] = [
         ("import of 100 MB, times faster than IfcOpenShell", AtLeast(5.0), &[Import], against_peer_open),
         ("import of 100 MB, times faster than OpenCASCADE", AtLeast(8.0), &[Import],
             &|section, row| ratio(row, OPENCASCADE, OURS).filter(|_| is_about(section, 1e8))),
@@ -100,6 +100,10 @@ pub fn judge(sections: &[Section]) -> Vec<Target> {
         ("import of meshes, peak memory in MB", AtMost(400.0), &[MeshImportMemory], megabytes),
         ("tree, rename and export of meshes, peak memory in MB", AtMost(64.0), &[MeshMemory], megabytes),
         ("rename beside meshes, MB added to the disk", AtMost(1.0), &[MeshGrowth], megabytes),
+        ("import of XML, share of the bytes per second of Part 21", AtLeast(0.34), &[XmlImport],
+            &|section, row| Some(section.rows[1].values[OURS] / row.values[OURS]).filter(|_| is_about(section, 1e8))),
+        ("import of XML, peak memory against the file's size", AtMost(3.0), &[XmlMemory],
+            &|section, row| Some(row.values[OURS] / section.bytes as f64).filter(|_| is_about(section, 1e8))),
         ("first answer, many models against one", AtMost(2.0), &[ManyModels],
             &|section, row| (!std::ptr::eq(row, &section.rows[0])).then(|| row.values[OURS] / section.rows[0].values[OURS])),
         ("import of a folder, two cores against one", AtLeast(1.5), &[FolderOnOneCore], against_first_row),

@@ -5,6 +5,7 @@ mod editing;
 mod meshes;
 mod opening;
 mod vault;
+mod xml;
 
 use std::path::{Path, PathBuf};
 
@@ -19,6 +20,7 @@ use crate::{Result, Tally, Timer};
 pub use meshes::meshes;
 pub use opening::many_models;
 pub use vault::{VaultStep, vault};
+pub use xml::xml;
 
 pub struct Settings {
     pub timer: Timer,
