@@ -7,7 +7,7 @@ use clap::{Arg, ArgAction, Args, Command, Subcommand, ValueEnum, ValueHint, valu
 use crate::commands::Asked;
 
 const EXAMPLES: &str = "\
-SRC is a database directory, a Part 21 file, or - for standard input.
+SRC is a database directory, a Part 21, STEP XML or KBL file, or - for standard input.
 ITEM is an instance such as '#12', or a product's id or name.
 
 Examples:
@@ -37,7 +37,7 @@ pub fn grammar() -> Command {
 }
 
 fn with_source(command: Command) -> Command {
-    let any = "A database directory, a Part 21 file, or - for standard input";
+    let any = "A database directory, a Part 21, STEP XML or KBL file, or - for standard input";
     let (name, help) = match command.get_name() {
         "import" => ("DB", "The database directory, which is made if need be"),
         "check" | "drop" | "backup" | "salvage" | "compact" | "history" | "undo" | "redo" => {
@@ -272,7 +272,7 @@ impl Action {
 pub enum Standalone {
     /// Explore and edit interactively, or run commands from a pipe
     Repl {
-        /// A database directory or a Part 21 file [default: an empty throwaway database]
+        /// A database directory or a data file [default: an empty throwaway database]
         #[arg(value_name = "SRC")]
         source: Option<PathBuf>,
         /// Has no effect, as other processes can always read the database

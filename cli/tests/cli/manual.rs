@@ -174,6 +174,16 @@ fn with_examples() -> Folder {
 }
 
 #[test]
+fn xml() {
+    let (folder, samples) = (Folder::empty(), docs().join("../tests/data/xml"));
+    let copying = format!("cp '{}'/* .", samples.display());
+    assert_eq!(shell(&folder, &copying, ""), "");
+    let diagram = folder.ok("nets harness.kbl HORN-LOOM-STD --format svg");
+    assert_is_current("horn.svg", &diagram);
+    check_page("xml.md", folder);
+}
+
+#[test]
 fn pictures() {
     let folder = Folder::new();
     assert_is_current(
