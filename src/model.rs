@@ -110,7 +110,11 @@ impl Model {
     }
 
     /// The same model read through `schema`, in place of the one it was imported with.
+    /// One that was read from XML keeps its own.
     pub fn with_schema(&self, schema: &Schema) -> Self {
+        if self.stored.schema().xml_format().is_some() {
+            return self.clone();
+        }
         self.over(self.stored.with_schema(schema.compiled.clone()))
     }
 

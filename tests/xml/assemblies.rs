@@ -12,6 +12,7 @@ fn ids_and_names_are_read_in_every_spelling() {
     };
     for (content, id, name) in [
         (format!("<Id>{}</Id>", identifier("A")), "A", ""),
+        (r#"<Id><Identifier id="A"/></Id>"#.to_owned(), "A", ""),
         (format!(r#"<Id id="A">{}</Id>"#, identifier("B")), "A", ""),
         (
             format!(r#"<Id id="/NULL">{}</Id>"#, identifier("B")),

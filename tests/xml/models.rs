@@ -111,6 +111,26 @@ fn export_and_edits_in_arm_terms_are_refused() {
 }
 
 #[test]
+fn a_long_form_for_other_files_changes_nothing() {
+    let schema = stepgraph::Schema::from_text("SCHEMA other; END_SCHEMA;").unwrap();
+    let (cart, _) = crate::support::import(
+        example("harness.stpx"),
+        &ImportOptions::new().schema(&schema),
+    )
+    .unwrap();
+    assert_eq!(crate::bill(&cart.with_schema(&schema), None)["TIE"], 10.0);
+}
+
+#[test]
+fn dimensions_are_named_as_left_out() {
+    let view = r#"<GeometricDimension uid="d"><Id id="bore"/></GeometricDimension>"#;
+    crate::assert_note(
+        &model(uos(&part("NUT", view))).pmi(None).unwrap().notes,
+        &["leaves out", "bore"],
+    );
+}
+
+#[test]
 fn a_users_mapping_reads_elements() {
     let text = "entity Splice\n id : STRING\nmap Splice\n connector_occurrence {element.usage = 'splice'}\nmap Splice.id\n element.id";
     let loom = model(example("harness.kbl"))

@@ -114,6 +114,20 @@ fn the_ends_that_a_net_lacks_are_noted() {
 }
 
 #[test]
+fn an_end_with_a_repeated_uid_is_noted() {
+    let top = uses("TOP", &["A", "B", "C"]) + &joint("j", &["A.1", "B.1"]);
+    let twins = plugs(&["A", "B", "C"]).replace(r#"uid="C.1""#, r#"uid="B.1" side="left""#);
+    let nets = read(uos(&(part("TOP", &top) + &twins)))
+        .0
+        .nets(None)
+        .unwrap();
+    assert_note(
+        &nets.notes,
+        &["in doubt", "several objects have the id `B.1`"],
+    );
+}
+
+#[test]
 fn a_wire_conducts_however_its_ends_name_it() {
     for link in [
         r#"<AssociatedTransportFeature uidRef="core"/>"#,
@@ -143,7 +157,7 @@ fn a_wire_conducts_however_its_ends_name_it() {
             + &joint("j2", &["W.b", "B.1"]);
         let loom = model(uos(&[part("TOP", &top), wire, plugs(&["A", "B"])].concat()));
         assert_eq!(names(&loom.nets(None).unwrap()), ["A.1 W.a", "B.1 W.b"]);
-        for item in [None, Some("TOP"), Some("A")] {
+        for item in [None, Some("TOP"), Some("A"), Some("W.a")] {
             let nets = through(&loom, item);
             assert_eq!(names(&nets), ["A.1 B.1 W.a W.b"], "{link}");
             let wires = nets.nets[0]

@@ -9,7 +9,7 @@ pub struct Dialect {
     pub value: Option<&'static str>,
     /// The elements whose text is the uids of objects.
     pub references: &'static str,
-    /// How the names end or begin of those whose text is a uid, if an object has it.
+    /// Whether the text of an element or an attribute is a uid, if some object has it.
     pub may_refer: fn(&str) -> bool,
     /// The elements whose text is one number or more.
     pub numbers: &'static str,
@@ -29,7 +29,11 @@ pub static DOMAIN_MODEL: Dialect = Dialect {
     may_refer: |name| name.ends_with("Ref"),
     numbers: "ValueComponent RotationMatrix TranslationVector Scale Axis Position RefDirection \
               Coordinates DimensionCount LowerLimit UpperLimit SignificantDigits ModelExtent",
-    is_text_kind: |name| name.ends_with("String") || name.ends_with("Enum"),
+    is_text_kind: |name| {
+        ["String", "Enum", "Identifier"]
+            .iter()
+            .any(|end| name.ends_with(end))
+    },
     has_wrappers: true,
     subtypes: &[
         ("PartView", "AssemblyDefinition CollectionDefinition"),

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::Format;
 use super::identifiers::Identifiers;
-use super::vocabulary::{UNRESOLVED, Vocabulary, Word};
+use super::vocabulary::{AMBIGUOUS, UNRESOLVED, Vocabulary, Word};
 use crate::limits::{self, ATTRIBUTES};
 use crate::part21::tape::{Cursor, Item, push};
 use crate::part21::{Batch, Entry, Names, Parsed, Part, Preamble, TextDecoder};
@@ -166,24 +166,31 @@ impl Document {
 
     /// A uid that several objects have gives them all, so that a question finds it ambiguous.
     fn refer(&mut self, uid: &[u8], from: &Entry, tape: &mut Vec<u8>) -> Result<()> {
-        if let Some((first, rivals)) = self.identifiers.find(uid) {
-            if !rivals.is_empty() {
-                push(tape, Item::List(rivals.len() as u32 + 1));
+        let rivals = match self.identifiers.find(uid) {
+            Some((only, [])) => {
+                push(tape, Item::Ref(only.id.into()));
+                return Ok(());
             }
-            for object in std::iter::once(&first).chain(rivals) {
-                push(tape, Item::Ref(object.id.into()));
-            }
+            found => found,
+        };
+        if let Some((first, others)) = rivals {
+            push(tape, Item::List(others.len() as u32 + 2));
+            let listed = std::iter::once(&first).chain(others);
+            listed.for_each(|object| push(tape, Item::Ref(object.id.into())));
+        }
+        let kind = if self.identifiers.has(uid) {
+            AMBIGUOUS
+        } else {
+            UNRESOLVED
+        };
+        push(tape, Item::Typed(self.names.number(kind.as_bytes())?));
+        push(tape, Item::Text(uid));
+        if kind == AMBIGUOUS {
             return Ok(());
         }
-        push(tape, Item::Typed(self.names.number(UNRESOLVED.as_bytes())?));
-        push(tape, Item::Text(uid));
-        let why = match self.identifiers.has(uid) {
-            true => "is left unresolved: too many objects have that id",
-            false => "is dangling: the file has no object with that id",
-        };
         let message = || {
             format!(
-                "the reference to `{:.100}` {why}",
+                "the reference to `{:.100}` is dangling: the file has no object with that id",
                 String::from_utf8_lossy(uid)
             )
         };

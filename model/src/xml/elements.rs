@@ -238,7 +238,19 @@ impl Elements {
             }
             self.open.push(open);
         }
-        Ok(())
+        self.check_size()
+    }
+
+    #[inline]
+    fn check_size(&self) -> Result<()> {
+        match self
+            .open
+            .last()
+            .is_some_and(|it| self.tape.len() - it.starts[0] > RECORD_BYTES)
+        {
+            true => Err(limits::exceeded(RECORD_BYTES, "bytes in one instance")),
+            false => Ok(()),
+        }
     }
 
     pub fn close(&mut self, batch: &mut Batch) -> Result<()> {
@@ -260,19 +272,17 @@ impl Elements {
             parent.objects += u32::from(is_object);
             parent.has_fields |= is_field;
             parent.digest = mix(parent.digest, open.digest);
-            if self.tape.len() - parent.starts[0] > RECORD_BYTES {
-                return Err(limits::exceeded(RECORD_BYTES, "bytes in one instance"));
-            }
         }
         self.text = all_text;
         self.text.truncate(open.starts[2]);
-        Ok(())
+        self.check_size()
     }
 
     /// Replaces the element's pairs by one pair of its parent. Says whether that is an object or a
     /// reference, and whether it needs its name.
     fn settle(&mut self, open: &mut Open, text: &str, batch: &mut Batch) -> Result<(bool, bool)> {
         let (dialect, tag) = (self.format.dialect(), open.tag);
+        let needs_name = !matches!(tag.content, Content::Kind { .. });
         if open.id.is_none() && open.pairs == 0 {
             if open.is_nil && text.is_empty() {
                 push(&mut self.tape, Item::Enum(tag.word));
@@ -280,13 +290,13 @@ impl Elements {
             } else {
                 self.pair(open, tag.word, tag.content, text);
             }
-            return Ok((false, !matches!(tag.content, Content::Kind { .. })));
+            return Ok((false, needs_name));
         }
         let is_bare = open.id.is_none() && text.is_empty();
         let is_pointer = is_bare && open.has_pointer && open.pairs == 1;
         if is_pointer || (is_bare && dialect.has_wrappers && !open.has_fields) {
             self.unwrap(open, is_pointer);
-            return Ok((is_pointer, !is_pointer));
+            return Ok((is_pointer, needs_name && !is_pointer));
         }
         if !text.is_empty() {
             self.pair(open, self.text_word, tag.content, text);

@@ -20,4 +20,4 @@ mod window;
 pub use document::Document;
 pub use format::{Format, is_xml};
 pub use reader::Reader;
-pub use vocabulary::ELEMENT;
+pub use vocabulary::{AMBIGUOUS, ELEMENT};

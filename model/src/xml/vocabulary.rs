@@ -14,6 +14,8 @@ use crate::limits::{self, NAMES, TOKEN_BYTES};
 const TEXT_TYPE: &str = "plain_text";
 /// The type of a reference that leads to no object.
 pub const UNRESOLVED: &str = "unresolved_reference";
+/// The kind of that which stands beside the objects of a repeated uid.
+pub const AMBIGUOUS: &str = "ambiguous_reference";
 /// The supertype of all entities. In a path, its attributes are those of any of them.
 pub const ELEMENT: &str = "element";
 /// The attributes that come first, as they say most about an instance.
@@ -189,7 +191,7 @@ impl Vocabulary {
     pub fn declared_name(&self, word: Word) -> String {
         let name = self.name(word);
         let stem = name.trim_end_matches('_');
-        let mut own = [ELEMENT, TEXT_TYPE, UNRESOLVED].iter();
+        let mut own = [ELEMENT, TEXT_TYPE, UNRESOLVED, AMBIGUOUS].iter();
         match own.any(|it| it.eq_ignore_ascii_case(stem)) {
             true => format!("{name}_"),
             false => name.to_owned(),
@@ -217,7 +219,12 @@ impl Vocabulary {
         let mut text = format!("SCHEMA {name};\n");
         let kinds = (0..self.words.len() as Word).filter(|&word| self.is_text_type(word));
         let kinds = kinds.map(|kind| (self.declared_name(kind), TEXT_TYPE));
-        let own = [TEXT_TYPE, UNRESOLVED].map(|name| (name.to_owned(), "STRING"));
+        let own = [
+            (TEXT_TYPE, "STRING"),
+            (UNRESOLVED, "STRING"),
+            (AMBIGUOUS, UNRESOLVED),
+        ];
+        let own = own.map(|(name, base)| (name.to_owned(), base));
         for (name, base) in own.into_iter().chain(kinds) {
             let _ = writeln!(text, "TYPE {name} = {base}; END_TYPE;");
         }

@@ -1,9 +1,10 @@
 //! Warnings that go with an answer.
 
-use stepgraph_model::InstanceId;
+use stepgraph_model::{InstanceId, xml};
 
 use super::Finding;
 use crate::answers::{Note, NoteKind, listed};
+use crate::path::Datum;
 
 const MOST_NEAR_MISSES: usize = 10;
 
@@ -58,4 +59,13 @@ pub fn hiding_note(entities: &[String]) -> Option<Note> {
 /// For what a plan assumed about a name that the schema lacks.
 pub fn assumption_note(assumption: &str) -> Note {
     Note::new(NoteKind::UnknownTypes, assumption.to_owned(), Vec::new())
+}
+
+/// Why a reference of an XML file is a text, or has one beside the objects that it may mean.
+pub fn unresolved(reference: &Datum<'_>) -> String {
+    let uid = reference.stored_text().unwrap_or_default();
+    match (reference.type_name()).is_some_and(|it| it.eq_ignore_ascii_case(xml::AMBIGUOUS)) {
+        true => format!("several objects have the id `{uid}`"),
+        false => format!("the file has no `{uid}`"),
+    }
 }

@@ -7,6 +7,7 @@ use stepgraph_storage::Node;
 use super::frames::{Frame, base};
 use crate::answers::{Note, NoteKind};
 use crate::arm::ArmAttribute;
+use crate::arm::notes::unresolved;
 use crate::items::{Items, Scale, Scales, mapped};
 
 crate::optional_terms! {
@@ -32,8 +33,7 @@ impl StatedPlacements {
     pub fn of_usage(&self, items: &Items, scales: &Scales, usage: Node) -> Result<Vec<Frame>> {
         let found = items.arm.resolve(self.placements, usage)?;
         let mut stated = mapped(found.nodes, |it| self.placement(items, scales, it))?;
-        let uids = found.values.iter().filter_map(|it| it.stored_text());
-        stated.extend(uids.map(|uid| Err(format!("the file has no `{uid}`"))));
+        stated.extend(found.values.iter().map(|it| Err(unresolved(it))));
         Ok(stated)
     }
 

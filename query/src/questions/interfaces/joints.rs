@@ -10,6 +10,7 @@ use super::answer::Conductor;
 use super::ends::{End, Join, Reading};
 use crate::answers::{Note, NoteKind};
 use crate::arm::Nodes;
+use crate::arm::notes::unresolved;
 use crate::items::{filtered, sorted};
 
 impl Interfaces {
@@ -20,9 +21,17 @@ impl Interfaces {
         match &self.joints {
             Some(joints) if self.is(joints.joint, connection)? => {
                 let sources = arm.resolve(joints.ends, connection)?;
-                for uid in sources.values.iter().filter_map(|it| it.stored_text()) {
-                    let why = format!("the file has no `{uid}`");
-                    reading.notes.push(self.lacks_end(connection, &why)?);
+                for doubt in sources.values.iter().map(unresolved) {
+                    let label = self.label(connection)?;
+                    let message = format!(
+                        "an end of the connection {} is in doubt: {doubt}",
+                        label.describe()
+                    );
+                    (reading.notes).push(Note::new(
+                        NoteKind::Finding,
+                        message,
+                        vec![label.instance],
+                    ));
                 }
                 let ends = self.ends_of_all(connection, &sources.nodes, &mut reading)?;
                 if ends.is_empty() && reading.notes.is_empty() {

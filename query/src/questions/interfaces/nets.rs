@@ -30,7 +30,12 @@ impl Interfaces {
         (search.notes_portless, search.through) = (true, options.through);
         let found = match item {
             None => search.all_nets(),
-            Some(item) => search.nets_of(self.resolve_part(item)?),
+            Some(item) => match self.resolve_part(item) {
+                Err(error) if error.kind() == ErrorKind::NotFound && item.contains('.') => search
+                    .ports_named(item)
+                    .and_then(|ports| search.nets(ports)),
+                node => search.nets_of(node?),
+            },
         };
         let Found { nets, mut unjoined } = found.map_err(|error| match error.kind() {
             ErrorKind::Limit => error.with_remedy(Remedy::Limit),

@@ -77,6 +77,14 @@ impl Inspection {
         for member in members {
             let readers = &self.members[member as usize];
             notes.add_all(&readers.notes_on(&[&readers.topic])?.finish());
+            if let Some(unread) = readers.arm.declared_type("Unread_dimension") {
+                let what = "dimensions and tolerances in a form that is not read";
+                notes.add_all(
+                    readers
+                        .left_out(what, &readers.arm.objects(unread)?)?
+                        .as_slice(),
+                );
+            }
             let takes_all = item.is_none() && member == 0;
             let wanted = |ty: &str, notes: &mut Notes| -> Result<Vec<(Node, AppliedTo)>> {
                 let mut found = Vec::new();
