@@ -172,7 +172,7 @@ impl Model {
         &self,
         make: impl FnOnce() -> Result<T>,
     ) -> Result<Arc<T>> {
-        self.cache.get_or_make(make).cloned()
+        self.cache.get_or_make(|| make().map(Arc::new)).cloned()
     }
 
     /// Another model of the same snapshot, with this one's settings and token.

@@ -5,6 +5,7 @@ use stepgraph_model::{Result, mix};
 use stepgraph_storage::Node;
 
 use super::graph::{Graph, Links};
+use super::sides::both;
 
 /// Real models settle in two or three. More are needed only around long cycles of look-alikes.
 const MOST_ROUNDS: usize = 64;
@@ -26,13 +27,12 @@ struct Colouring<'g> {
 
 /// `None` if the graphs cannot be told apart.
 pub fn unless_equal(graphs: &[Graph<'_>; 2]) -> Result<Option<[Digests; 2]>> {
-    let mut sides = graphs.each_ref().map(Colouring::new);
-    sides.iter_mut().for_each(Colouring::look_forward);
+    let mut sides = deep_colourings(graphs);
     let deep = sides.each_ref().map(|side| side.colours.clone());
     let mut classes = 0;
     for _ in 0..MOST_ROUNDS {
         graphs[0].model.checkpoint()?;
-        let [mut old, new] = sides.each_ref().map(Colouring::sorted);
+        let [mut old, new] = both(graphs[0].own.len(), |side| sides[side].sorted());
         if old != new {
             let mut digests = deep.into_iter().zip(sides).map(|(deep, side)| Digests {
                 deep,
@@ -50,6 +50,22 @@ pub fn unless_equal(graphs: &[Graph<'_>; 2]) -> Result<Option<[Digests; 2]>> {
         }
     }
     Ok(None)
+}
+
+/// For graphs that are known to differ.
+pub fn deep(graphs: &[Graph<'_>; 2]) -> [Digests; 2] {
+    deep_colourings(graphs).map(|side| Digests {
+        deep: side.colours,
+        order: side.order,
+    })
+}
+
+fn deep_colourings<'g>(graphs: &'g [Graph<'g>; 2]) -> [Colouring<'g>; 2] {
+    both(graphs[0].own.len(), |side| {
+        let mut colouring = Colouring::new(&graphs[side]);
+        colouring.look_forward();
+        colouring
+    })
 }
 
 impl<'g> Colouring<'g> {

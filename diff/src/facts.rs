@@ -13,6 +13,7 @@ use stepgraph_query::items::{PerModel, Source};
 use stepgraph_query::occurrences::{Placements, Structure, rows_of};
 
 use crate::moves::{Spot, moves};
+use crate::sides::both;
 
 /// What a [`ProductChange`] is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -102,7 +103,13 @@ impl fmt::Display for ProductChange {
 }
 
 pub fn compare(old: &dyn Source, new: &dyn Source) -> Result<Vec<ProductChange>> {
-    let (old, new) = (Facts::of(old)?, Facts::of(new)?);
+    let structures = [Structure::of(old)?, Structure::of(new)?];
+    let placements = [Placements::of(old)?, Placements::of(new)?];
+    let instances = structures[0].model().node_bound();
+    let [old, new] = both(instances, |side| {
+        Facts::of(structures[side], placements[side])
+    });
+    let (old, new) = (old?, new?);
     let mut moved = Vec::new();
     for (subject, before) in old.spots {
         let after = new.spots.get(&subject).cloned().unwrap_or_default();
@@ -151,15 +158,14 @@ struct Facts<'a> {
 }
 
 impl<'a> Facts<'a> {
-    fn of(source: &'a dyn Source) -> Result<Self> {
-        let structure = Structure::of(source)?;
+    fn of(structure: &'a Structure, placements: &Placements) -> Result<Self> {
         let mut facts = Self {
             arm: &structure.arm,
             spots: BTreeMap::new(),
             known: BTreeMap::new(),
         };
         facts.products()?;
-        facts.usages(structure, Placements::of(source)?)?;
+        facts.usages(structure, placements)?;
         let ends = ["child_element", "parent_element"];
         facts.relations(Topic::Subzone, "Zone_element_usage", ends)?;
         facts.relations(Topic::Location, "In_zone", ["located_item", "zone"])?;

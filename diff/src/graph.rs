@@ -1,10 +1,13 @@
 //! A model reduced to what a comparison needs: digests of values, and labelled links.
 
 use std::collections::{HashMap, HashSet};
+use std::num::NonZero;
 
 use stepgraph_model::express::ast::{AggregateKind, Type};
 use stepgraph_model::{InstanceId, Result, mix};
 use stepgraph_storage::{Instance, Model, Node, Shape, ShapeId, ValueRef};
+
+use super::sides::both;
 
 pub struct Graph<'m> {
     pub model: &'m Model,
@@ -16,6 +19,7 @@ pub struct Graph<'m> {
     external: HashMap<InstanceId, String>,
     /// By node. `None` for a deleted one.
     pub own: Vec<Option<Own>>,
+    pub ids: Vec<InstanceId>,
     pub forward: Links,
     pub backward: Links,
 }
@@ -25,7 +29,7 @@ pub struct Graph<'m> {
 pub struct Own {
     pub kind: u64,
     /// The kind and the label; `None` if it has no label.
-    pub identity: Option<u64>,
+    pub identity: Option<NonZero<u64>>,
     pub values: u64,
 }
 
@@ -124,7 +128,10 @@ impl<'m> Graph<'m> {
     /// What either schema knows is applied to both, or one file would differ from itself.
     pub fn both(old: &'m Model, new: &'m Model) -> Result<[Self; 2]> {
         let unordered = unordered_slots(old).chain(unordered_slots(new)).collect();
-        Ok([Self::new(old, &unordered)?, Self::new(new, &unordered)?])
+        let [old, new] = both(old.node_bound(), |side| {
+            Self::new([old, new][side], &unordered)
+        });
+        Ok([old?, new?])
     }
 
     fn new(model: &'m Model, unordered: &HashSet<(u64, usize)>) -> Result<Self> {
@@ -149,16 +156,19 @@ impl<'m> Graph<'m> {
             external: references
                 .filter_map(|external| Some((external.instance()?, external.uri)))
                 .collect(),
-            own: Vec::new(),
+            own: Vec::with_capacity(model.node_bound()),
+            ids: Vec::with_capacity(model.node_bound()),
             forward: Links::default(),
             backward: Links::default(),
         };
-        let mut forward = Links::default();
+        let (mut forward, mut pages) = (Links::default(), model.clone());
         for node in (0..model.node_bound()).map(Node::from_index) {
             model.checkpoint()?;
-            let own = model
-                .live(node)?
-                .map(|instance| graph.read(instance, &mut forward.links));
+            if node.index().is_multiple_of(1024) && pages.is_full() {
+                pages = model.unpinned();
+            }
+            let own = (pages.live(node)?).map(|instance| graph.read(instance, &mut forward.links));
+            graph.ids.push(pages.id(node)?);
             graph.own.push(own);
             forward.ends.push(forward.links.len());
         }
@@ -169,6 +179,11 @@ impl<'m> Graph<'m> {
     pub fn nodes(&self) -> impl Iterator<Item = Node> + Clone {
         let nodes = (0..self.own.len()).map(Node::from_index);
         nodes.filter(|node| self.own[node.index()].is_some())
+    }
+
+    /// The digest of all its values but its references.
+    pub fn values(&self, node: Node) -> Option<u64> {
+        self.own[node.index()].map(|own| own.values)
     }
 
     fn read(&self, instance: Instance<'_>, links: &mut Vec<Link>) -> Own {
@@ -197,7 +212,11 @@ impl<'m> Graph<'m> {
             });
         Own {
             kind,
-            identity: (!label.is_empty()).then(|| text_digest(kind, label)),
+            identity: NonZero::new(if label.is_empty() {
+                0
+            } else {
+                text_digest(kind, label)
+            }),
             values,
         }
     }

@@ -2,13 +2,16 @@
 //!
 //! Each instance gets digests of what it holds, refers to and is referred to by. If both models
 //! have the same digests they are equal. If not, instances are paired, and one counts as changed
-//! only for its own values, not for those of the instances it refers to.
+//! only for its own values, not for those of the instances it refers to. Where nothing has been
+//! renumbered, what kept its id and its content is paired first, which leaves little to do.
 
 mod digests;
 mod facts;
 mod graph;
 mod matching;
 mod moves;
+mod sides;
+mod unmoved;
 
 use std::fmt;
 
@@ -20,6 +23,7 @@ pub use facts::{Change, ProductChange, Topic};
 use graph::Graph;
 use matching::Matching;
 use stepgraph_query::items::Source;
+use unmoved::Unmoved;
 
 /// The differences between an old and a new model.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
@@ -101,10 +105,25 @@ pub fn diff(old: &dyn Source, new: &dyn Source) -> Result<Diff> {
 
 fn instances(old: &Model, new: &Model) -> Result<Diff> {
     let graphs = Graph::both(old, new)?;
-    let Some(digests) = digests::unless_equal(&graphs)? else {
+    let unmoved = Unmoved::find(&graphs)?;
+    let digests = match &unmoved {
+        Some(unmoved) if unmoved.others.iter().all(Vec::is_empty) => None,
+        Some(_) => Some(digests::deep(&graphs)),
+        None => digests::unless_equal(&graphs)?,
+    };
+    let Some(digests) = digests else {
         return Ok(Diff::default());
     };
-    let matching = Matching::find(&graphs, &digests)?;
+    let matching = Matching::find(&graphs, &digests, unmoved.as_ref())?;
+    // An instance is as it was if its values are, and its references lead to partners.
+    let is_as_it_was = |[old, new]: [Node; 2]| {
+        let (before, after) = (graphs[0].forward.of(old), graphs[1].forward.of(new));
+        graphs[0].values(old) == graphs[1].values(new)
+            && (before
+                .iter()
+                .map(|link| (link.place, matching.partner(0, link.node))))
+            .eq(after.iter().map(|link| (link.place, Some(link.node))))
+    };
     let mut diff = Diff::default();
     for node in graphs[0]
         .nodes()
@@ -115,6 +134,7 @@ fn instances(old: &Model, new: &Model) -> Result<Diff> {
     for node in graphs[1].nodes() {
         match matching.partner(1, node) {
             None => diff.added.push(entry(new.instance(node)?)),
+            Some(partner) if is_as_it_was([partner, node]) => {}
             Some(partner) => diff
                 .changed
                 .extend(changes(&graphs, &matching, [partner, node])?),

@@ -1,11 +1,15 @@
 //! Pairs the instances of two models: first those that only one thing can be, and from
 //! them outwards along references, taking weaker evidence only when stronger has run out.
 
+use std::collections::BTreeSet;
+
 use stepgraph_model::{Result, mix};
 use stepgraph_storage::Node;
 
 use super::digests::Digests;
 use super::graph::{Graph, Link};
+use super::sides::both;
+use super::unmoved::Unmoved;
 
 /// What two instances have in common, strongest first.
 #[derive(Clone, Copy, PartialEq)]
@@ -48,16 +52,29 @@ pub struct Matching<'g> {
 }
 
 impl<'g> Matching<'g> {
-    pub fn find(graphs: &'g [Graph<'g>; 2], digests: &'g [Digests; 2]) -> Result<Self> {
+    pub fn find(
+        graphs: &'g [Graph<'g>; 2],
+        digests: &'g [Digests; 2],
+        unmoved: Option<&Unmoved>,
+    ) -> Result<Self> {
         let mut matching = Self {
             graphs,
             digests,
-            partners: graphs.each_ref().map(|graph| vec![None; graph.own.len()]),
+            partners: match unmoved {
+                Some(unmoved) => unmoved.partners.clone(),
+                None => graphs.each_ref().map(|graph| vec![None; graph.own.len()]),
+            },
             pairs: Vec::new(),
         };
+        // Pairing spreads from the unmoved neighbours of what is left.
+        let (old, others) = (&graphs[0], unmoved.iter().flat_map(|it| &it.others[0]));
+        let links = others.flat_map(|&it| old.forward.of(it).iter().chain(old.backward.of(it)));
+        for node in BTreeSet::from_iter(links.map(|link| link.node)) {
+            (matching.pairs).extend(matching.partner(0, node).map(|partner| [node, partner]));
+        }
         for (rank, &evidence) in EVIDENCE.iter().enumerate() {
             if evidence != Evidence::Kind && evidence != Evidence::Neighbours {
-                let keyed = [0, 1].map(|side| {
+                let keyed = both(graphs[0].own.len(), |side| {
                     matching.keyed(side, evidence, graphs[side].nodes().map(|node| (0, node)))
                 });
                 matching.pair_up(keyed);
@@ -94,7 +111,7 @@ impl<'g> Matching<'g> {
             Evidence::Deep => Some(self.digests[side].deep[node.index()]),
             Evidence::Partners => Some(mix(own.values, targets()?)),
             Evidence::Values => Some(own.values),
-            Evidence::Identity => own.identity,
+            Evidence::Identity => own.identity.map(Into::into),
             Evidence::Neighbours => Some(mix(own.kind, targets()?)),
             Evidence::Kind => Some(own.kind),
         }
@@ -178,7 +195,15 @@ impl<'g> Matching<'g> {
     /// Within one colour any choice is as good, as long as its neighbours follow it.
     fn pair_look_alikes(&mut self) -> Result<()> {
         for reach in [12, 3, 1, 0] {
-            let [old, mut new] = [0, 1].map(|side| self.surroundings(side, reach));
+            let is_done = |side: usize| {
+                (self.graphs[side].nodes()).all(|node| self.partner(side, node).is_some())
+            };
+            if is_done(0) || is_done(1) {
+                break;
+            }
+            let [old, mut new] = both(self.graphs[0].own.len(), |side| {
+                self.surroundings(side, reach)
+            });
             new.sort_unstable();
             let mut taken = vec![0; new.len() + 1];
             for (colour, node) in old {

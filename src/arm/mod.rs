@@ -22,7 +22,7 @@ use std::sync::Arc;
 pub use describe::{AttributeDescription, ClauseDescription, TypeDescription};
 pub use mappings::Mappings;
 pub use objects::{Object, ObjectOptions, Objects};
-use stepgraph_query::arm::{Arm, Reading};
+use stepgraph_query::arm::{self as engine, Arm, Reading};
 pub use stepgraph_query::arm::{Finding, FindingKind, MappingProblem};
 
 pub use writer::ObjectWriter;
@@ -42,7 +42,10 @@ impl Model {
     }
 
     fn new_arm(&self, reading: Reading) -> Arm {
-        let mappings = self.setting::<Mappings>().cloned().unwrap_or_default();
-        Arm::with(self.stored(), mappings.0, reading)
+        let mappings = match self.setting::<Mappings>() {
+            Some(mappings) => mappings.0.clone(),
+            None => engine::Mappings::builtin_beside(|| _ = self.stored().schema()),
+        };
+        Arm::with(self.stored(), mappings, reading)
     }
 }

@@ -50,8 +50,8 @@ pub struct ModelRoot {
     pub extents: Option<PageRef>,
     /// The models that external references were found to lead to.
     pub links: BTreeMap<String, String>,
-    /// Since format version 2.
-    pub texts: TextIndex,
+    /// Since format version 2. A model of version 1 has none until it is edited.
+    pub texts: Option<TextIndex>,
     /// Since format version 2. Edits leave it as it is.
     pub fingerprint: Option<Fingerprint>,
 }
@@ -68,20 +68,12 @@ pub struct Fingerprint {
     pub content: u64,
 }
 
-#[derive(Encode, Decode, Clone, Copy)]
-pub enum TextIndex {
-    /// A model of format version 1 has none until it is edited.
-    Absent,
-    Kept(Option<PageRef>),
-}
-
-impl TextIndex {
-    pub fn top(self) -> Option<PageRef> {
-        match self {
-            Self::Absent => None,
-            Self::Kept(top) => top,
-        }
-    }
+#[derive(Encode, Decode, Clone, Default)]
+pub struct TextIndex {
+    pub top: Option<PageRef>,
+    /// For each shape, a bit for each slot that has ever held what a string could be equal to,
+    /// besides a string: a reference, an item, a derived value or anything with members.
+    pub mixed: Vec<u64>,
 }
 
 #[derive(Encode, Decode, Clone)]
@@ -132,7 +124,7 @@ impl ModelRoot {
             inverse: None,
             extents: None,
             links: BTreeMap::new(),
-            texts: TextIndex::Kept(None),
+            texts: None,
             fingerprint: None,
         }
     }

@@ -26,8 +26,8 @@ pub use backend::sync_directory;
 pub use catalog::Fingerprint;
 pub use history::{Commit, History, HistoryLimit};
 pub use read::{
-    Edge, Instance, LazyInstance, List, Model, Node, Shape, ShapeId, ShapePart, Slots, TypeSet,
-    Typed, ValueRef,
+    Edge, Instance, LazyInstance, List, Model, Node, Plain, Refs, Shape, ShapeId, ShapePart, Slots,
+    TypeSet, Typed, ValueRef,
 };
 pub use replace::replace_file;
 pub use snapshot::{ModelSummary, Snapshot};

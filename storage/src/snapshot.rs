@@ -114,7 +114,7 @@ impl CatalogEntry {
             root.records,
             root.inverse,
             root.extents,
-            root.texts.top(),
+            root.texts.as_ref().and_then(|texts| texts.top),
         ];
         trees
             .iter()

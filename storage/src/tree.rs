@@ -61,11 +61,25 @@ pub fn leaf(pager: &Pager, root: Option<PageRef>, number: u32) -> Result<PageRef
     let mut page = root;
     while let Some(directory) = page.filter(|page| page.kind == Kind::DIRECTORY) {
         let children = &pager.load::<Directory>(&directory)?.children;
-        let after = children.partition_point(|child| child.number <= number);
-        page = children[..after].last().map(|child| child.get());
+        // The leaves count up, so the lowest directory needs no search.
+        let guess = children.get(number.wrapping_sub(directory.number) as usize);
+        let search = || children[..children.partition_point(|it| it.number <= number)].last();
+        let child = guess.filter(|child| child.number == number).or_else(search);
+        page = child.map(|child| child.get());
     }
     page.filter(|page| page.number == number)
         .ok_or_else(|| crate::damaged(format_args!("page number {number} is not in its directory")))
+}
+
+/// The number of the last leaf that starts at or before `id`.
+pub fn number_of_leaf_with(pager: &Pager, root: PageRef, id: u64) -> Result<Option<usize>> {
+    let mut page = Some(root).filter(|root| root.first <= id);
+    while let Some(directory) = page.filter(|page| page.kind == Kind::DIRECTORY) {
+        let children = &pager.load::<Directory>(&directory)?.children;
+        let after = children.partition_point(|child| child.first <= id);
+        page = children[..after].last().map(|child| child.get());
+    }
+    Ok(page.map(|page| page.number as usize))
 }
 
 pub fn for_each_leaf(pager: &Pager, root: &PageRef, visit: &mut dyn FnMut(&PageRef)) -> Result<()> {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use serde::Serialize;
 use stepgraph_model::{InstanceId, Remedy};
 
@@ -106,7 +106,8 @@ pub struct Notes(Option<Box<Gathered>>);
 #[derive(Default)]
 struct Gathered {
     kept: Vec<Note>,
-    seen: FxHashSet<Note>,
+    /// All that were added, each with its place in the order.
+    seen: FxHashMap<Note, usize>,
     /// By a message without its digits: how many had it, and the note that sums up the later ones.
     alike: FxHashMap<String, (usize, Option<usize>)>,
     /// What the notes that found no room are about.
@@ -125,6 +126,13 @@ impl Notes {
         }
     }
 
+    /// Adds all that were added to `other`.
+    pub fn absorb(&mut self, other: Self) {
+        let mut notes: Vec<_> = other.0.into_iter().flat_map(|it| it.seen).collect();
+        notes.sort_unstable_by_key(|(_, place)| *place);
+        notes.into_iter().for_each(|(note, _)| self.add(note));
+    }
+
     #[inline]
     pub fn finish(self) -> Vec<Note> {
         self.0.map_or_else(Vec::new, |gathered| gathered.finish())
@@ -133,10 +141,10 @@ impl Notes {
 
 impl Gathered {
     fn add(&mut self, note: &Note) {
-        if self.seen.contains(note) {
+        if self.seen.contains_key(note) {
             return;
         }
-        self.seen.insert(note.clone());
+        self.seen.insert(note.clone(), self.seen.len());
         let pattern = note
             .message
             .replace(|letter: char| letter.is_ascii_digit(), "");

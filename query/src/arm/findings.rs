@@ -136,7 +136,7 @@ impl Arm {
                 .filter_map(|(at, clause)| Some((at, self.plan_of(clause)?)))
                 .collect()
         };
-        for (at, plan) in self.types[ty].reports.get_or_init(compile) {
+        for (at, plan) in self.compiled.types[ty].reports.get_or_init(compile) {
             let mut found = plan.from_node(&self.model, object)?;
             if let (Purpose::Report(what), false) = (&clauses[*at].purpose, found.is_empty()) {
                 found.nodes.retain(|it| *it != object);
@@ -286,23 +286,30 @@ impl Arm {
 
     /// The instances that look like objects of `ty` or a subtype and are none, in id order.
     pub fn near_misses(&self, ty: ArmType) -> Result<Vec<(Node, Finding)>> {
+        let compile = || {
+            let mut plans = Vec::new();
+            for member in self.mappings.descendants(ty.0) {
+                let clauses = self.mappings.types[member].clauses.iter().enumerate();
+                let near = clauses.filter(|(_, it)| matches!(it.purpose, Purpose::NearMiss(_)));
+                plans.extend(near.filter_map(|(at, it)| Some((member, at, self.plan_of(it)?))));
+            }
+            plans
+        };
         let mut misses = Vec::new();
-        for member in self.mappings.descendants(ty.0) {
-            for clause in &self.mappings.types[member].clauses {
-                let Purpose::NearMiss(why) = &clause.purpose else {
-                    continue;
-                };
-                let Some(plan) = self.plan_of(clause) else {
-                    continue;
-                };
-                for node in plan.run(&self.model, None)?.nodes {
-                    if !self.is_a(ty, node)? {
-                        let mut finding =
-                            self.finding(FindingKind::Irregular, &clause.subject, node, &[], why)?;
-                        finding.message =
-                            format!("{} is no {}: {why}", finding.instances[0], clause.subject);
-                        misses.push((node, finding));
-                    }
+        for (member, at, plan) in self.compiled.types[ty.0].near_misses.get_or_init(compile) {
+            let clause = &self.mappings.types[*member].clauses[*at];
+            let Purpose::NearMiss(why) = &clause.purpose else {
+                continue;
+            };
+            // Finding all objects at once is the quickest way to test many instances.
+            self.object_slice(ty)?;
+            for node in plan.run(&self.model, None)?.nodes {
+                if !self.is_a(ty, node)? {
+                    let mut finding =
+                        self.finding(FindingKind::Irregular, &clause.subject, node, &[], why)?;
+                    finding.message =
+                        format!("{} is no {}: {why}", finding.instances[0], clause.subject);
+                    misses.push((node, finding));
                 }
             }
         }

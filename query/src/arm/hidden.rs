@@ -7,6 +7,7 @@ use stepgraph_storage::{Instance, Model, TypeSet, ValueRef};
 use super::{Arm, ArmType, Clause};
 use crate::path::Path;
 use crate::path::ast::Step;
+use crate::work::{Lazy, PerNumber};
 
 /// How many instances of an unknown entity are looked at.
 const SAMPLES: usize = 4;
@@ -14,28 +15,30 @@ const SAMPLES: usize = 4;
 impl Arm {
     /// The unknown entities that are used like, or laid out like, what `ty` is mapped to.
     pub fn hiding_entities(&self, ty: ArmType) -> Result<Vec<String>> {
-        let cache = &self.types[ty.0].hiding;
-        if let Some(names) = cache.get() {
-            return Ok(names.clone());
+        if !self.has_unknown_entities() {
+            return Ok(Vec::new());
         }
-        let mut roots = Vec::new();
-        if !unknown_shapes(&self.model).is_empty() {
+        let find = || {
+            let (mut roots, is_arm_level) = (Vec::new(), self.model.schema().is_arm_level());
             for member in self.mappings.descendants(ty.0) {
                 let clauses = self.entity_clauses(member);
-                clauses
-                    .iter()
-                    .filter_map(Clause::steps)
-                    .for_each(|steps| opening_names(steps, &mut roots));
-                roots.extend(
-                    self.model
-                        .schema()
-                        .is_arm_level()
-                        .then(|| self.mappings.types[member].name.clone()),
-                );
+                let paths = clauses.iter().filter_map(Clause::steps);
+                paths.for_each(|steps| opening_names(steps, &mut roots));
+                roots.extend(is_arm_level.then(|| self.mappings.types[member].name.clone()));
             }
-        }
-        let names = resembling(&self.model, &roots)?;
-        Ok(cache.get_or_init(|| names).clone())
+            resembling(&self.model, &roots)
+        };
+        let known = self
+            .shared()
+            .get_or(PerNumber::<Lazy<Vec<String>>>::default);
+        known.at(ty.0).get(find).cloned()
+    }
+
+    #[inline]
+    pub fn has_unknown_entities(&self) -> bool {
+        struct HasUnknown(bool);
+        let find = || HasUnknown(!unknown_shapes(&self.model).is_empty());
+        self.compiled().get_or(find).0
     }
 
     /// As [`hiding_entities`](Self::hiding_entities), for the type and for its attributes' values.

@@ -8,7 +8,7 @@ use stepgraph_storage::Node;
 
 use super::{Arm, ArmType, Clause, MappingProblem, Purpose, Reading};
 use crate::path::ast::{Index, Step, Template, TemplateKind};
-use crate::path::{Compiler, MAX_DEPTH, Op, Plan, Scope, Test};
+use crate::path::{Compiler, MAX_DEPTH, Op, Scope, Test};
 
 /// Resolves templates, and remembers which are being compiled so that a circle ends.
 pub(crate) struct ArmScope<'a> {
@@ -21,11 +21,11 @@ impl Scope for ArmScope<'_> {
         self.arm.mappings.mim_selects.get(name).map(Vec::as_slice)
     }
 
-    fn template(&self, template: &Template) -> Result<Arc<Test>> {
+    fn template(&self, template: &Template) -> Result<Vec<Op>> {
         let ty = self.arm.mappings.type_named(&template.name.text)?;
         Ok(match template.kind {
-            TemplateKind::Supertype => self.own(ty),
-            _ => self.whole(ty),
+            TemplateKind::Supertype => self.own(ty).ops(),
+            _ => self.whole(ty).ops(),
         })
     }
 
@@ -36,7 +36,7 @@ impl Scope for ArmScope<'_> {
             .xml_format()
             .filter(|_| schema.entity_id(ty).is_none())?;
         let attribute = arm.attribute(arm.declared_type(ty)?, name).ok()?.definition;
-        let mark = arm.types.len() + attribute;
+        let mark = arm.mappings.types.len() + attribute;
         if self.open.borrow().contains(&mark) || self.open.borrow().len() >= MAX_DEPTH {
             return None;
         }
@@ -55,7 +55,7 @@ impl ArmScope<'_> {
     }
 
     fn own(&self, ty: usize) -> Arc<Test> {
-        let (arm, state) = (self.arm, &self.arm.types[ty]);
+        let (arm, state) = (self.arm, &self.arm.compiled.types[ty]);
         if let Some(test) = state.own.get() {
             return Arc::clone(test);
         }
@@ -108,7 +108,7 @@ impl ArmScope<'_> {
 
     /// G6: in the resolved reading the objects of subtypes count too.
     pub(super) fn whole(&self, ty: usize) -> Arc<Test> {
-        let (arm, state) = (self.arm, &self.arm.types[ty]);
+        let (arm, state) = (self.arm, &self.arm.compiled.types[ty]);
         if let Some(test) = state.whole.get() {
             return Arc::clone(test);
         }
@@ -124,7 +124,7 @@ impl ArmScope<'_> {
                 if part == ty || !self.starts_within(part, &own) {
                     let test = self.own(part);
                     conditions.push(vec![Op::Keep(test.certain.clone())]);
-                    conditions.extend(test.conditions.iter().cloned());
+                    conditions.extend(test.conditions.iter().map(|plan| plan.ops().to_vec()));
                 }
             }
             Arc::new(Test::any_of(&arm.model, conditions))
@@ -168,7 +168,7 @@ impl Arm {
 
     #[inline]
     pub(super) fn test(&self, ty: ArmType) -> &Arc<Test> {
-        let whole = &self.types[ty.0].whole;
+        let whole = &self.compiled.types[ty.0].whole;
         match whole.get() {
             Some(test) => test,
             None => {
@@ -185,18 +185,25 @@ impl Arm {
 
     /// As [`objects`](Self::objects), borrowed.
     pub fn object_slice(&self, ty: ArmType) -> Result<&[Node]> {
-        let cache = &self.types[ty.0].objects;
-        if let Some(objects) = cache.get() {
-            return Ok(objects);
-        }
-        let found = Plan::from_ops(self.test(ty).ops()).run(&self.model, None)?;
-        Ok(cache.get_or_init(|| found.nodes.into_vec()))
+        self.test(ty).members(&self.model)
+    }
+
+    /// Has the objects of several types found together, which is quicker than one by one.
+    pub fn find_objects(&self, types: &[ArmType]) -> Result<()> {
+        let tests: Vec<&Test> = types.iter().map(|&ty| &**self.test(ty)).collect();
+        Test::find_members(&self.model, &tests)
     }
 
     /// `false` if no shape of this model can be one.
     #[inline]
     pub fn may_exist(&self, ty: ArmType) -> bool {
         !self.test(ty).possible.is_empty()
+    }
+
+    /// Whether the model is known by now to have no object of the type.
+    #[inline]
+    pub fn is_void(&self, ty: ArmType) -> bool {
+        self.test(ty).is_void(&self.model)
     }
 
     #[inline]
@@ -255,7 +262,7 @@ impl Arm {
                     .map(|it| clause.problem(&it)),
             );
         }
-        for (state, definition) in self.types.iter().zip(&self.mappings.types) {
+        for (state, definition) in self.compiled.types.iter().zip(&self.mappings.types) {
             if let Some(clause) = definition
                 .clauses
                 .first()

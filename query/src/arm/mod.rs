@@ -16,27 +16,40 @@ mod resolvers;
 mod values;
 mod write;
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use stepgraph_model::{Error, ErrorKind, Result};
 use stepgraph_storage::Model;
 
 pub use crate::path::Nodes;
+use crate::work::{PerType, Worker};
 pub use assigned::is_placeholder;
+use compiled::Compiled;
 pub use compiled::{ArmAttribute, ArmType};
-use compiled::{Reader, TypeState};
 pub use findings::{Finding, FindingKind};
 pub use mappings::{AttributeDef, Clause, MappingProblem, Mappings, Purpose, Reading, TypeDef};
-pub use values::Resolution;
+pub use values::{Pairs, Resolution};
 pub use write::Writer;
 
-/// One model with mappings. Plans are compiled on first use.
+/// One model with mappings. Plans are compiled on first use, and serve all models of the
+/// database that have the same schema and shapes.
+#[derive(Clone)]
 pub struct Arm {
     model: Model,
     mappings: Arc<Mappings>,
     reading: Reading,
-    types: Box<[TypeState]>,
-    readers: Box<[OnceLock<Box<Reader>>]>,
+    compiled: Arc<Compiled>,
+    shared: Arc<PerType>,
+}
+
+impl Worker for Arm {
+    fn stored(&self) -> &Model {
+        &self.model
+    }
+
+    fn another(&self) -> Result<Self> {
+        Ok(self.within_budget())
+    }
 }
 
 impl Arm {
@@ -44,19 +57,29 @@ impl Arm {
         let mappings = mappings.for_format(model.schema().xml_format());
         Self {
             model: model.clone(),
-            types: mappings
-                .types
-                .iter()
-                .map(|_| TypeState::default())
-                .collect(),
-            readers: mappings
-                .attributes
-                .iter()
-                .map(|_| OnceLock::new())
-                .collect(),
+            compiled: Compiled::of(model, &mappings, reading),
+            shared: Arc::default(),
             mappings,
             reading,
         }
+    }
+
+    /// The same, without its pages if they have outgrown their share of the memory budget.
+    pub fn within_budget(&self) -> Self {
+        Self {
+            model: self.model.within_budget(),
+            ..self.clone()
+        }
+    }
+
+    /// What is kept about this snapshot under these mappings.
+    pub fn shared(&self) -> &PerType {
+        &self.shared
+    }
+
+    /// What is kept for all snapshots that its plans serve.
+    pub fn compiled(&self) -> &PerType {
+        &self.compiled.others
     }
 
     #[inline]
@@ -101,7 +124,7 @@ impl Arm {
     }
 
     pub fn types(&self) -> impl Iterator<Item = ArmType> + use<> {
-        (0..self.types.len()).map(ArmType)
+        (0..self.mappings.types.len()).map(ArmType)
     }
 
     pub fn attributes(&self, ty: ArmType) -> Vec<ArmAttribute> {

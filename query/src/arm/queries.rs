@@ -8,7 +8,7 @@ use stepgraph_storage::Node;
 
 use super::{Arm, ArmAttribute, Nodes};
 use crate::path::ast::{Index, Template};
-use crate::path::{ExplainedStep, MappedAttribute, Op, Path, Plan, Scope, Test, explain};
+use crate::path::{ExplainedStep, MappedAttribute, Op, Path, Plan, Scope, explain};
 
 impl Arm {
     pub fn plan(self: &Arc<Self>, path: &Path) -> Result<Plan> {
@@ -31,7 +31,7 @@ impl Scope for QueryScope<'_> {
         self.0.mappings.mim_selects.get(name).map(Vec::as_slice)
     }
 
-    fn template(&self, template: &Template) -> Result<Arc<Test>> {
+    fn template(&self, template: &Template) -> Result<Vec<Op>> {
         self.0.scope().template(template)
     }
 

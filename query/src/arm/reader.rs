@@ -8,12 +8,12 @@ use super::mappings::Resolver;
 use super::membership::ArmScope;
 use super::{Arm, ArmAttribute, Clause, Reading};
 use crate::path::ast::{Name, Step, Template, TemplateKind};
-use crate::path::{MAX_DEPTH, NodeAnswers, Op, Plan};
+use crate::path::{MAX_DEPTH, Op, Plan, Subject};
 
 impl Arm {
     #[inline]
     pub(super) fn reader(&self, attribute: ArmAttribute) -> &Reader {
-        self.readers[attribute.definition]
+        self.compiled.readers[attribute.definition]
             .get_or_init(|| Box::new(self.compile_reader(attribute.definition)))
     }
 
@@ -23,30 +23,33 @@ impl Arm {
         let otherwise = Plan::from_ops(scope.accepted_ops(index, true));
         let split = self.resolver(index).and_then(|it| Split::compile(it, self));
         let is_plain = split.is_none() && otherwise.is_never() && !definition.many;
-        let direct = match accepted.single_read(&self.model).filter(|_| is_plain) {
-            Some((slots, None)) => Some(Direct {
-                slots,
-                targets: None,
-            }),
-            Some((slots, Some(Op::Keep(shapes)))) => Some(Direct {
-                slots,
-                targets: Some(shapes.clone()),
-            }),
-            _ => None,
-        };
+        let read = accepted.single_read(&self.model).filter(|_| is_plain);
+        let direct = read.map(|(slots, tests)| Direct {
+            slots,
+            targets: match tests.first() {
+                Some(Op::Keep(shapes)) => Some(shapes.clone()),
+                _ => None,
+            },
+            condition: match tests.last() {
+                Some(Op::Passes(condition)) => Some(condition.clone()),
+                _ => None,
+            },
+        });
         Reader {
+            has_fallback: !otherwise.is_never(),
             accepted,
             otherwise,
             direct,
             split,
             assigned: Assigned::compile(&definition.name, self).map(Box::new),
             many: definition.many,
-            memo: NodeAnswers::new(self.model.node_bound()),
+            subject: Subject::new(&self.model),
             reached: OnceLock::new(),
             all_carriers: OnceLock::new(),
             stops: OnceLock::new(),
             backward: OnceLock::new(),
             backward_reached: OnceLock::new(),
+            from_texts: OnceLock::new(),
         }
     }
 
@@ -133,6 +136,21 @@ impl Arm {
         reader
             .backward
             .get_or_init(|| Plan::union([&reader.accepted, &reader.otherwise]).reversed())
+    }
+
+    /// From an instance that holds a text to the objects that may have it as the attribute's.
+    pub(super) fn backward_from_texts(&self, attribute: ArmAttribute) -> Option<&Plan> {
+        let reader = self.reader(attribute);
+        let compile = || {
+            let assigned = reader.assigned.as_ref().map(|assigned| {
+                let identifiers = [assigned.assignments.ops(), assigned.identifier.ops()].concat();
+                let identifiers = Plan::from_ops(identifiers);
+                Plan::union(assigned.names.iter().chain([&identifiers]))
+            });
+            let ways = [&reader.accepted, &reader.otherwise].into_iter();
+            Plan::union(ways.chain(&assigned)).reversed_from_texts()
+        };
+        reader.from_texts.get_or_init(compile).as_ref()
     }
 
     pub(super) fn backward_reached(&self, attribute: ArmAttribute) -> &Plan {

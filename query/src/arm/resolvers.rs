@@ -6,7 +6,9 @@ use stepgraph_storage::Node;
 use super::compiled::Split;
 use super::mappings::{Resolver, Side};
 use super::{Arm, ArmType, Nodes, Resolution};
-use crate::path::{Path, Plan};
+use crate::path::{Path, Plan, Single, Test};
+
+const UNLABELLED: usize = 2;
 
 impl Split {
     pub fn compile(resolver: Resolver, arm: &Arm) -> Option<Self> {
@@ -40,21 +42,75 @@ impl Split {
                 arm.scope().ops(&Path::parse(text).ok()?.steps),
             ))
         };
+        let others = arm.mappings.members(others)?.into_iter();
+        let others = others.map(|ty| arm.test(ArmType(ty)).ops());
         Some(Self {
             side,
             roles,
-            marked_type: ty(marked)?,
-            other_types: arm
-                .mappings
-                .members(others)?
-                .into_iter()
-                .map(ArmType)
-                .collect(),
+            marked: arm.test(ty(marked)?).clone(),
+            other: Test::any_of(arm.model(), others.collect()),
             occurrence,
             assignments: plan("<- applied_group_assignment.assigned_group")?,
             role: plan("group_assignment.role -> object_role object_role.name")?,
             items: plan("applied_group_assignment.items")?,
+            groups: plan(
+                "<- applied_group_assignment.items applied_group_assignment.assigned_group",
+            )?,
         })
+    }
+
+    /// Its own value and that of the other attribute, if the group has just two items and
+    /// nothing is wrong or in doubt about them.
+    #[inline]
+    pub fn plain(&self, arm: &Arm, group: Node) -> Result<Option<(Node, Node)>> {
+        let (model, is_marked) = (arm.model(), |item| self.marked.passes(arm.model(), item));
+        let Some([(a, role_a), (b, role_b)]) = self.two_items(arm, group) else {
+            return Ok(None);
+        };
+        if let Some((attached, _)) = self.occurrence
+            && (role_a == UNLABELLED && arm.is_a(attached, a)?
+                || role_b == UNLABELLED && arm.is_a(attached, b)?)
+        {
+            return Ok(None);
+        }
+        let (marked, other) = match (role_a, role_b) {
+            (0, 1 | UNLABELLED) | (UNLABELLED, 1) => (a, b),
+            (1 | UNLABELLED, 0) | (1, UNLABELLED) => (b, a),
+            (UNLABELLED, UNLABELLED) => match (is_marked(a)?, is_marked(b)?) {
+                (true, false) => (a, b),
+                (false, true) => (b, a),
+                _ => return Ok(None),
+            },
+            _ => return Ok(None),
+        };
+        let fits = a != b && is_marked(marked)? && self.other.passes(model, other)?;
+        Ok(fits.then_some(match self.side {
+            Side::Marked => (marked, other),
+            Side::Other => (other, marked),
+        }))
+    }
+
+    /// Each with the number of its role.
+    #[inline]
+    fn two_items(&self, arm: &Arm, group: Node) -> Option<[(Node, usize); 2]> {
+        let (model, mut found, mut count) = (arm.model(), [(group, 0); 2], 0);
+        for &assignment in &self.assignments.few_nodes(model, group)? {
+            let role = match self.role.single(model, assignment)? {
+                Single::Text(role) => self.number_of(Some(role)),
+                _ => UNLABELLED,
+            };
+            for &item in &self.items.few_nodes(model, assignment)? {
+                *found.get_mut(count)? = (item, role);
+                count += 1;
+            }
+        }
+        (count == 2).then_some(found)
+    }
+
+    #[inline]
+    fn number_of(&self, role: Option<&str>) -> usize {
+        let number = self.roles.iter().position(|it| Some(*it) == role);
+        number.unwrap_or(UNLABELLED)
     }
 
     pub fn resolve<'m>(&self, arm: &'m Arm, group: Node) -> Result<Resolution<'m>> {
@@ -62,7 +118,7 @@ impl Split {
         if let Some((attached, _)) = self.occurrence {
             take_where(&mut unlabelled, |item| arm.is_a(attached, item))?;
         }
-        let is_marked = |item| arm.is_a(self.marked_type, item);
+        let is_marked = |item| self.marked.passes(arm.model(), item);
         let has_roles = !marked.is_empty() || !other.is_empty();
         match (marked.is_empty(), other.is_empty()) {
             (false, false) => {}
@@ -81,7 +137,9 @@ impl Split {
             (true, true) => (marked, other) = (take_where(&mut unlabelled, is_marked)?, unlabelled),
         }
         let not_marked = take_where(&mut marked, |item| Ok(!is_marked(item)?))?;
-        let not_other = take_where(&mut other, |item| Ok(!self.may_be_other(arm, item)?))?;
+        let not_other = take_where(&mut other, |item| {
+            Ok(!self.other.passes(arm.model(), item)?)
+        })?;
         if !has_roles && marked.len() > 1 && other.is_empty() {
             other = marked.clone();
             if let Some((connector, place)) = self.pin_and_plug(arm, &marked)? {
@@ -110,11 +168,7 @@ impl Split {
         for assignment in self.assignments.nodes_from(model, group)? {
             let role = self.role.from_node(model, assignment)?;
             let role = role.values.first().and_then(|it| it.stored_text());
-            let list = self
-                .roles
-                .iter()
-                .position(|it| Some(*it) == role)
-                .unwrap_or(2);
+            let list = self.number_of(role);
             lists[list].append(&mut self.items.nodes_from(model, assignment)?);
         }
         for list in lists.iter_mut().filter(|it| it.len() > 1) {
@@ -122,12 +176,6 @@ impl Split {
             list.dedup();
         }
         Ok(lists)
-    }
-
-    fn may_be_other(&self, arm: &Arm, item: Node) -> Result<bool> {
-        self.other_types
-            .iter()
-            .try_fold(false, |found, &ty| Ok(found || arm.is_a(ty, item)?))
     }
 
     /// Of two connectors, the one that sits on the other, and that other.

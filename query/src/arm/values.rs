@@ -2,11 +2,13 @@
 
 use smallvec::SmallVec;
 use stepgraph_model::{Result, Value};
-use stepgraph_storage::{Model, Node, ValueRef};
+use stepgraph_storage::{Model, Node, Plain, ValueRef};
 
-use super::compiled::Reader;
+use super::compiled::{Direct, Reader};
 use super::{Arm, ArmAttribute, Nodes, Reading};
-use crate::path::{Datum, Found};
+use crate::path::{Datum, Found, Known, Single, Test};
+
+pub type Pairs = SmallVec<[(Node, Node); 4]>;
 
 /// All that is known about one attribute of one object.
 #[derive(Clone, Default)]
@@ -40,16 +42,30 @@ impl Resolution<'_> {
     }
 }
 
-/// What a reader's memo holds for an object: one of these, or `FIRST_NODE` plus the only value.
+/// How a costly answer is remembered: as one of these, or as `FIRST_NODE` plus the only value.
 const NO_NODE: u32 = 0;
 const SEVERAL_NODES: u32 = 1;
 const FIRST_NODE: u32 = 2;
+
+impl Direct {
+    #[inline]
+    fn admits(&self, model: &Model, value: Node) -> Result<bool> {
+        match (&self.condition, &self.targets) {
+            (Some(condition), Some(shapes)) if shapes == condition.possible() => {
+                condition.passes(model, value)
+            }
+            (condition, Some(shapes)) => Ok(shapes.contains(model.shape_of(value)?)
+                && (condition.as_ref()).map_or(Ok(true), |it| it.passes(model, value))?),
+            (_, None) => Ok(true),
+        }
+    }
+}
 
 impl Arm {
     /// The one instance that is the value. `None` when it is missing or ambiguous.
     #[inline]
     pub fn reference(&self, attribute: ArmAttribute, object: Node) -> Result<Option<Node>> {
-        let answer = self.remembered(self.reader(attribute), object)?;
+        let answer = self.answer(self.reader(attribute), object)?;
         Ok(answer
             .checked_sub(FIRST_NODE)
             .map(|index| Node::from_index(index as usize)))
@@ -59,40 +75,50 @@ impl Arm {
     #[inline]
     pub fn references(&self, attribute: ArmAttribute, object: Node) -> Result<Nodes> {
         let reader = self.reader(attribute);
-        Ok(match self.remembered(reader, object)? {
+        Ok(match self.answer(reader, object)? {
             NO_NODE => Nodes::new(),
             SEVERAL_NODES => self.settle(reader, object)?.nodes,
             answer => smallvec::smallvec![Node::from_index((answer - FIRST_NODE) as usize)],
         })
     }
 
-    #[inline]
-    fn remembered(&self, reader: &Reader, object: Node) -> Result<u32> {
-        if let Some(direct) = &reader.direct
-            && let Some(value) = self.model.instance_lazily(object)?.get_ref(&direct.slots)
-        {
-            return Ok(match &direct.targets {
-                Some(shapes) if !shapes.contains(self.model.shape_of(value)?) => NO_NODE,
-                _ => FIRST_NODE + value.index() as u32,
-            });
-        }
-        match reader.memo.get(object) {
-            Some(answer) => Ok(answer),
-            None => self.remember(reader, object),
+    fn answer(&self, reader: &Reader, object: Node) -> Result<u32> {
+        let model = &self.model;
+        let single = match (&reader.direct, &reader.split) {
+            (Some(direct), _) => match model.instance_lazily(object)?.plain(&direct.slots) {
+                Plain::Ref(value) if direct.admits(model, value)? => Some(Single::Node(value)),
+                Plain::Ref(_) | Plain::Nothing | Plain::Text(_) => Some(Single::Nothing),
+                _ => None,
+            },
+            (_, Some(split)) => (split.plain(self, object)?).map(|(own, _)| Single::Node(own)),
+            _ => self.walked(reader, object),
+        };
+        match single {
+            Some(Single::Node(value)) => Ok(FIRST_NODE + value.index() as u32),
+            Some(_) => Ok(NO_NODE),
+            None => self.costly_answer(reader, object),
         }
     }
 
-    #[inline(never)]
-    fn remember(&self, reader: &Reader, object: Node) -> Result<u32> {
-        let resolution = self.settle(reader, object)?;
-        let answer = match resolution.nodes[..] {
-            _ if resolution.ambiguous => NO_NODE,
-            [] => NO_NODE,
-            [only] => FIRST_NODE + only.index() as u32,
-            _ => SEVERAL_NODES,
-        };
-        reader.memo.set(object, answer);
-        Ok(answer)
+    #[inline]
+    fn walked(&self, reader: &Reader, object: Node) -> Option<Single<'_>> {
+        match reader.accepted.single(&self.model, object)? {
+            Single::Nothing if reader.has_fallback => reader.otherwise.single(&self.model, object),
+            single => Some(single),
+        }
+    }
+
+    #[cold]
+    fn costly_answer(&self, reader: &Reader, object: Node) -> Result<u32> {
+        Known::of(&self.model).costly((reader.subject, object), || {
+            let resolution = self.settle(reader, object)?;
+            Ok(match resolution.nodes[..] {
+                _ if resolution.ambiguous => NO_NODE,
+                [] => NO_NODE,
+                [only] => FIRST_NODE + only.index() as u32,
+                _ => SEVERAL_NODES,
+            })
+        })
     }
 
     /// The values, without looking for rejected ones.
@@ -101,7 +127,7 @@ impl Arm {
             return split.resolve(self, object);
         }
         let mut found = reader.accepted.from_node(&self.model, object)?;
-        if found.is_empty() && !reader.otherwise.is_never() {
+        if found.is_empty() && reader.has_fallback {
             found = reader.otherwise.from_node(&self.model, object)?;
         }
         let Found { nodes, mut values } = found;
@@ -157,9 +183,37 @@ impl Arm {
 
     #[inline]
     pub fn text(&self, attribute: ArmAttribute, object: Node) -> Result<Option<&str>> {
-        Ok(self
-            .simple_value(attribute, object)?
-            .and_then(|it| it.stored_text()))
+        match self.plain_text(attribute, object)? {
+            Some(text) => Ok(text),
+            None => Ok((self.simple_value(attribute, object)?).and_then(|it| it.stored_text())),
+        }
+    }
+
+    /// The [`text`](Self::text), where it takes no more than a walk and has no rivals.
+    #[inline]
+    pub fn plain_text(
+        &self,
+        attribute: ArmAttribute,
+        object: Node,
+    ) -> Result<Option<Option<&str>>> {
+        let reader = self.reader(attribute);
+        let single = match &reader.direct {
+            Some(direct) if direct.targets.is_none() => {
+                match self.model.instance_lazily(object)?.plain(&direct.slots) {
+                    Plain::Text(text) => Some(Single::Text(text)),
+                    Plain::Nothing => Some(Single::Nothing),
+                    _ => None,
+                }
+            }
+            _ if reader.split.is_some() => None,
+            _ => self.walked(reader, object),
+        };
+        let text = single.map(|single| match single {
+            Single::Text(text) => Some(text),
+            _ => None,
+        });
+        let assigned = reader.assigned.as_ref();
+        Ok(text.filter(|text| !assigned.is_some_and(|it| it.replaces(text.map(ValueRef::Text)))))
     }
 
     /// Where [`text`](Self::text) has none because several are assigned: all of them.
@@ -171,6 +225,21 @@ impl Arm {
         }
         let values = self.settle(reader, object)?.values;
         Ok(values.iter().filter_map(Datum::stored_text).collect())
+    }
+
+    /// At least the objects that have `text` as the attribute's, or among its rivals.
+    pub fn may_have_text(&self, attribute: ArmAttribute, text: &str) -> Result<Vec<Node>> {
+        let plan = self.backward_from_texts(attribute);
+        match plan.map(|plan| plan.run_from_holders(&self.model, text)) {
+            None | Some(Ok(None)) => self.objects(attribute.ty),
+            Some(found) => {
+                let mut objects = Vec::new();
+                for node in found?.into_iter().flatten() {
+                    objects.extend(self.is_a(attribute.ty, node)?.then_some(node));
+                }
+                Ok(objects)
+            }
+        }
     }
 
     /// An integer, a real or a typed measure.
@@ -215,11 +284,18 @@ impl Arm {
     /// The objects whose [`references`](Self::references) hold `value`.
     #[inline]
     pub fn inverse(&self, attribute: ArmAttribute, value: Node) -> Result<Nodes> {
-        let (reader, test) = (self.reader(attribute), self.test(attribute.ty));
-        let mut objects = Nodes::new();
-        let Some(direct) = &reader.direct else {
-            for object in self.backward(attribute).nodes_from(&self.model, value)? {
-                if test.passes(&self.model, object)?
+        let test = self.test(attribute.ty);
+        match test.is_void(&self.model) {
+            true => Ok(Nodes::new()),
+            false => self.owners(attribute, test, value),
+        }
+    }
+
+    fn owners(&self, attribute: ArmAttribute, test: &Test, value: Node) -> Result<Nodes> {
+        let (model, mut objects) = (&self.model, Nodes::new());
+        let Some(direct) = &self.reader(attribute).direct else {
+            for &object in &self.backward(attribute).nodes_from(model, value)? {
+                if test.passes(model, object)?
                     && self.references(attribute, object)?.contains(&value)
                 {
                     objects.push(object);
@@ -228,25 +304,43 @@ impl Arm {
             return Ok(objects);
         };
         let mut doubtful = Nodes::new();
-        self.model.for_each_edge_via(value, &direct.slots, |edge| {
+        model.for_each_edge_via(value, &direct.slots, |edge| {
             if test.certain.contains(edge.shape) {
                 objects.push(edge.source);
             } else if test.possible.contains(edge.shape) {
                 doubtful.push(edge.source);
             }
         })?;
-        for object in doubtful {
-            objects.extend(test.passes(&self.model, object)?.then_some(object));
+        for &object in &doubtful {
+            objects.extend(test.passes(model, object)?.then_some(object));
         }
-        match &direct.targets {
-            Some(shapes)
-                if !objects.is_empty() && !shapes.contains(self.model.shape_of(value)?) =>
-            {
-                objects.clear()
-            }
-            _ => objects.sort_unstable(),
+        if !objects.is_empty() && !direct.admits(model, value)? {
+            objects.clear();
+        } else if objects.len() > 1 {
+            objects.sort_unstable();
         }
         Ok(objects)
+    }
+
+    /// For one of two attributes that a resolver tells apart: the objects that have `value` as it,
+    /// each with its value of the other. `None` unless all that touch `value` are beyond doubt.
+    pub fn plain_pairs(&self, attribute: ArmAttribute, value: Node) -> Result<Option<Pairs>> {
+        let (test, mut pairs) = (self.test(attribute.ty), Pairs::new());
+        if test.is_void(&self.model) {
+            return Ok(Some(pairs));
+        }
+        let Some(split) = &self.reader(attribute).split else {
+            return Ok(None);
+        };
+        for &group in &split.groups.nodes_from(&self.model, value)? {
+            if test.passes(&self.model, group)? {
+                match split.plain(self, group)? {
+                    Some((own, other)) => pairs.extend((own == value).then_some((group, other))),
+                    None => return Ok(None),
+                }
+            }
+        }
+        Ok(Some(pairs))
     }
 
     /// The objects for which `value` is only a candidate, or was rejected.

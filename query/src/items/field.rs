@@ -1,23 +1,29 @@
 //! Reads an attribute by its EXPRESS name, for what lies outside the modules' ARM:
 //! properties, units and documents.
 
+use std::sync::Arc;
+
 use stepgraph_model::Result;
 use stepgraph_storage::{Model, Node, Slots, TypeSet, ValueRef};
 
 use super::sorted;
 use crate::arm::Nodes;
 
-pub struct Field(Slots);
+#[derive(Clone)]
+pub struct Field(Arc<Slots>);
 
 /// Declares a struct of fields with their [names](Field::named).
 #[macro_export]
 macro_rules! fields {
     (struct $fields:ident { $($field:ident: $($name:literal)|+,)* }) => {
+        #[derive(Clone)]
         struct $fields { $($field: $crate::items::Field,)* }
 
         impl $fields {
+            /// They are looked up once for all models with these shapes.
             fn new(model: &stepgraph_storage::Model) -> Self {
-                Self { $($field: $crate::items::Field::named(model, &[$($name),+]),)* }
+                let make = || Self { $($field: $crate::items::Field::named(model, &[$($name),+]),)* };
+                $crate::path::compiled(model).get_or(make).clone()
             }
         }
     };
@@ -37,7 +43,12 @@ impl Field {
             let attribute = schema.attribute_id(schema.entity_id(entity)?, attribute)?;
             Some(model.slots(&model.types(entity), attribute))
         });
-        Self(slots.unwrap_or_default())
+        Self(slots.unwrap_or_default().into())
+    }
+
+    /// Whether no instance has the attribute.
+    pub fn is_absent(&self) -> bool {
+        self.0.is_empty()
     }
 
     pub fn value<'m>(&self, model: &'m Model, node: Node) -> Result<Option<ValueRef<'m>>> {
@@ -76,6 +87,9 @@ impl Field {
     /// Those that refer to `target` by it.
     pub fn referrers(&self, model: &Model, target: Node) -> Result<Nodes> {
         let mut nodes = Nodes::new();
+        if self.0.is_empty() {
+            return Ok(nodes);
+        }
         model.for_each_referrer(target, &self.0, |source| nodes.push(source))?;
         Ok(sorted(nodes))
     }

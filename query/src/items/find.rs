@@ -4,9 +4,10 @@ use smallvec::smallvec;
 use stepgraph_model::{BuildError, Error, ErrorKind, InstanceId, Result, did_you_mean};
 use stepgraph_storage::Node;
 
-use super::{Index, Items, filtered, sorted};
+use super::{Items, filtered, mapped, sorted};
 use crate::answers::{Text, listed};
-use crate::arm::{ArmAttribute, ArmType, Nodes};
+use crate::arm::{ArmAttribute, Nodes};
+use crate::work::{in_batches, joined};
 
 impl Items {
     pub fn find(&self, item: &str) -> Result<InstanceId> {
@@ -14,13 +15,7 @@ impl Items {
     }
 
     pub fn product_ids(&self) -> Result<Vec<Text>> {
-        let products = self.arm.objects(self.terms.product)?.into_iter();
-        let ids = products.map(|product| self.text(self.terms.product_id, product));
-        let mut ids = ids.collect::<Result<Vec<_>>>()?;
-        ids.retain(|id| !id.trim().is_empty());
-        ids.sort_unstable();
-        ids.dedup();
-        Ok(ids)
+        self.product_texts(&[self.terms.product_id])
     }
 
     pub fn resolve(&self, item: &str) -> Result<Node> {
@@ -44,72 +39,78 @@ impl Items {
             return Ok(self.model().get_lazily(id)?.node());
         }
         let matches = self.matches(item)?;
-        if let [only] = matches {
-            return Ok(*only);
+        if let [only] = matches[..] {
+            return Ok(only);
         }
         match &filtered(matches.iter().copied(), fits)?[..] {
             [only] => Ok(*only),
             [] if matches.is_empty() => Err(self.no_match(item)?),
-            [] => Err(self.ambiguous(&format!("`{item}` names"), matches)?),
+            [] => Err(self.ambiguous(&format!("`{item}` names"), &matches)?),
             several => Err(self.ambiguous(&format!("`{item}` names"), several)?),
         }
     }
 
-    fn matches(&self, item: &str) -> Result<&[Node]> {
-        if let Some(products) = self.product_index()?.get(item) {
+    /// Words that name no product may be a serial number, a designator or the like.
+    fn matches(&self, item: &str) -> Result<Nodes> {
+        let t = &self.terms;
+        let products = self.called(item, &[t.product_id, t.product_name])?;
+        if !products.is_empty() {
             return Ok(products);
         }
-        let t = &self.terms;
-        let others = self.other_names.get(|| {
-            self.index(&[
-                (t.version, &[t.version_id]),
-                (t.occurrence, &[t.occurrence_id, t.occurrence_name]),
-                (t.connection, &[t.connection_id]),
-                (t.assignment, &[t.assignment_id]),
-                (t.product_occurrence, &[t.product_occurrence_id]),
-                (t.network, &[t.network_name]),
-            ])
-        })?;
-        Ok(others.get(item).map_or(&[], |nodes| nodes))
+        let others = [
+            t.version_id,
+            t.occurrence_id,
+            t.occurrence_name,
+            t.connection_id,
+            t.assignment_id,
+            t.product_occurrence_id,
+            t.network_name,
+        ];
+        self.called(item, &others)
     }
 
-    fn product_index(&self) -> Result<&Index> {
-        let t = &self.terms;
-        self.product_names
-            .get(|| self.index(&[(t.product, &[t.product_id, t.product_name])]))
-    }
-
-    fn index(&self, sources: &[(ArmType, &[ArmAttribute])]) -> Result<Index> {
-        let mut index = Index::default();
-        for &(ty, attributes) in sources {
-            let objects = self.arm.objects(ty)?;
-            index.reserve(objects.len() * attributes.len());
-            for node in objects {
-                self.model().checkpoint()?;
-                for &attribute in attributes {
-                    let whole = self.text(attribute, node)?;
-                    let rivals = match whole.contains(", ") {
-                        true => self.arm.rival_texts(attribute, node)?,
-                        false => Vec::new(),
-                    };
-                    let words = rivals.into_iter().map(Text::from).chain([whole]);
-                    for word in words.filter(|word| !word.trim().is_empty()) {
-                        let nodes = index.entry(word).or_default();
-                        nodes.extend((nodes.last() != Some(&node)).then_some(node));
-                    }
-                }
+    /// The objects that have `word` as one of these attributes.
+    fn called(&self, word: &str, attributes: &[ArmAttribute]) -> Result<Nodes> {
+        let mut found = Nodes::new();
+        // The text of an object with several ids is a list of them, which is stored nowhere.
+        let ends = word.match_indices(", ").map(|(end, _)| &word[..end]);
+        for text in ends.chain([word]).filter(|_| !word.trim().is_empty()) {
+            for &attribute in attributes {
+                let candidates = self.arm.may_have_text(attribute, text)?;
+                let named = in_batches(self, &candidates, |items, nodes| {
+                    filtered(nodes.iter().copied(), |node| {
+                        let whole = items.text(attribute, node)?;
+                        Ok(whole == word
+                            || whole.contains(", ")
+                                && items.arm.rival_texts(attribute, node)?.contains(&word))
+                    })
+                });
+                found.extend(named?.into_iter().flatten());
             }
         }
-        Ok(index)
+        Ok(sorted(found))
+    }
+
+    /// The texts that products have as these attributes, sorted and without blanks.
+    fn product_texts(&self, attributes: &[ArmAttribute]) -> Result<Vec<Text>> {
+        let products = self.arm.object_slice(self.terms.product)?;
+        let mut texts = joined(in_batches(self, products, |items, products| {
+            let all = (products.iter()).flat_map(|&it| attributes.iter().map(move |&of| (of, it)));
+            mapped(all, |(attribute, product)| items.text(attribute, product))
+        })?);
+        texts.retain(|text| !text.trim().is_empty());
+        texts.sort_unstable();
+        texts.dedup();
+        Ok(texts)
     }
 
     fn no_match(&self, item: &str) -> Result<Error> {
-        let words = self.product_index()?.keys().map(Text::as_str);
+        let words = self.product_texts(&[self.terms.product_id, self.terms.product_name])?;
         let help = match item.parse::<u64>() {
             Ok(number) => Some(format!(
                 "for the instance with that number, write '#{number}'"
             )),
-            Err(_) => did_you_mean(item, words),
+            Err(_) => did_you_mean(item, words.iter().map(Text::as_str)),
         };
         let model = self.model().name();
         let message = format!("no product in the model `{model}` has the id or name `{item}`");

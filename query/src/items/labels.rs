@@ -11,7 +11,7 @@ use crate::arm::is_placeholder;
 const MARKERS: [&str; 2] = ["Next assembly relationship", "assembly composition"];
 
 pub fn unless_blank(text: Text) -> Option<Text> {
-    (!text.trim().is_empty()).then_some(text)
+    (!text.trim_start().is_empty()).then_some(text)
 }
 
 impl Items {
@@ -125,38 +125,33 @@ impl Items {
     }
 
     /// What the writer calls a usage. Each puts that in another attribute.
-    pub fn occurrence_name(&self, usage: Node) -> Result<Option<Text>> {
-        let t = &self.terms;
+    pub fn occurrence_name(&self, usage: Node, designator: Option<Text>) -> Result<Option<Text>> {
+        let (t, is_telling) = (&self.terms, |name: &Text| !MARKERS.contains(&&**name));
+        let mut name = designator.filter(is_telling);
         for attribute in [
-            t.designator,
             t.relationship_description,
             t.relation_type,
             t.relationship_id,
         ] {
-            let name = unless_blank(self.text(attribute, usage)?);
-            if name.as_deref().is_some_and(|name| !MARKERS.contains(&name)) {
-                return Ok(name);
+            if name.is_none() {
+                name = unless_blank(self.text(attribute, usage)?).filter(is_telling);
             }
         }
-        Ok(None)
+        Ok(name)
     }
 
     /// The description of a view's product, and the id of its version.
-    pub fn particulars(&self, view: Node) -> Result<&(Text, Text)> {
+    pub fn particulars(&self, view: Node) -> Result<(Text, Text)> {
         let t = &self.terms;
-        self.particulars.get(view, || {
-            let Some(version) = self.arm.reference(t.defined_version, view)? else {
-                return Ok(Default::default());
-            };
-            let description = match self.arm.reference(t.of_product, version)? {
-                Some(product) => self.text(t.product_description, product)?,
-                None => Text::default(),
-            };
-            let texts = [description, self.text(t.version_id, version)?];
-            Ok(texts
-                .map(|text| unless_blank(text).unwrap_or_default())
-                .into())
-        })
+        let Some(version) = self.arm.reference(t.defined_version, view)? else {
+            return Ok(Default::default());
+        };
+        let description = match self.arm.reference(t.of_product, version)? {
+            Some(product) => self.text(t.product_description, product)?,
+            None => Text::default(),
+        };
+        let texts = [description, self.text(t.version_id, version)?];
+        Ok((texts.map(|text| unless_blank(text).unwrap_or_default())).into())
     }
 
     pub fn first_text(&self, node: Node) -> Result<Text> {

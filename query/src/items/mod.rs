@@ -1,12 +1,8 @@
 //! ARM objects as people know them: by id and name, with their versions and views.
-//!
-//! What is read about one object is kept for the life of the snapshot. Nothing is read ahead, so
-//! a question about one item costs what its answer does.
 
 mod field;
 mod find;
 mod labels;
-mod memo;
 mod named_units;
 mod notes;
 mod optional;
@@ -18,46 +14,49 @@ mod units;
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 use stepgraph_model::{InstanceId, Result};
 use stepgraph_storage::{Model, Node};
 
 use crate::answers::{Item, Text};
 use crate::arm::{Arm, ArmAttribute, ArmType, Nodes, is_placeholder};
+use crate::work::Worker;
+pub use crate::work::{Lazy, PerNode, PerType};
 pub use field::Field;
 pub use labels::unless_blank;
-pub use memo::{Lazy, PerNode};
 pub use notes::Topic;
 pub use scales::{Powers, Scale, Scales, rounded};
-pub use source::{FromSource, PerModel, PerType, Source};
+pub use source::{FromSource, PerModel, Source, another};
 use terms::Terms;
 pub use units::{Units, is_counting};
-
-type Index = FxHashMap<Text, SmallVec<[Node; 2]>>;
 
 /// The objects of one model at one snapshot.
 pub struct Items {
     pub arm: Arc<Arm>,
-    pub terms: Terms,
+    pub terms: Arc<Terms>,
     labels: PerNode<Item>,
-    particulars: PerNode<(Text, Text)>,
-    product_names: Lazy<Index>,
-    /// Serial numbers, designators and the like, for words that name no product.
-    other_names: Lazy<Index>,
 }
 
 impl PerModel for Items {
     fn new(source: &dyn Source) -> Result<Self> {
         let arm = source.arm()?;
         Ok(Self {
-            terms: Terms::look_up(&arm)?,
+            terms: (arm
+                .compiled()
+                .get_or_make(|| Terms::look_up(&arm).map(Arc::new))?)
+            .clone(),
             arm,
             labels: PerNode::default(),
-            particulars: PerNode::default(),
-            product_names: Lazy::default(),
-            other_names: Lazy::default(),
         })
+    }
+}
+
+impl Worker for Items {
+    fn stored(&self) -> &Model {
+        self.model()
+    }
+
+    fn another(&self) -> Result<Self> {
+        another(&self.arm)
     }
 }
 
@@ -73,13 +72,15 @@ impl Items {
     }
 
     pub fn ids(&self, nodes: &[Node]) -> Result<Vec<InstanceId>> {
-        nodes.iter().map(|&node| self.id(node)).collect()
+        mapped(nodes, |&node| self.id(node))
     }
 
+    #[inline]
     pub fn is(&self, ty: ArmType, node: Node) -> Result<bool> {
         self.arm.is_a(ty, node)
     }
 
+    #[inline]
     pub fn is_any(&self, types: &[ArmType], node: Node) -> Result<bool> {
         for &ty in types {
             if self.is(ty, node)? {
@@ -90,17 +91,21 @@ impl Items {
     }
 
     /// Of several assigned ids none is chosen, so the text has them all.
+    #[inline]
     pub fn text(&self, attribute: ArmAttribute, node: Node) -> Result<Text> {
-        Ok(match self.arm.text(attribute, node)? {
-            Some(text) if is_placeholder(text) => Text::default(),
-            Some(text) => text.into(),
-            None => self
-                .arm
-                .rival_texts(attribute, node)?
-                .join(", ")
-                .as_str()
-                .into(),
-        })
+        let text = match self.arm.plain_text(attribute, node)? {
+            Some(text) => text,
+            None => match self.arm.text(attribute, node)? {
+                None => return self.rival_texts(attribute, node),
+                text => text,
+            },
+        };
+        Ok((text.filter(|text| !is_placeholder(text))).map_or_else(Text::default, Text::from))
+    }
+
+    #[cold]
+    fn rival_texts(&self, attribute: ArmAttribute, node: Node) -> Result<Text> {
+        Ok((*self.arm.rival_texts(attribute, node)?.join(", ")).into())
     }
 
     /// The objects whose `attribute` is one of `targets`, sorted.
@@ -113,12 +118,22 @@ impl Items {
         Ok(sorted(found))
     }
 
+    /// The far ends that [`across`](Self::across) arrives at, sorted.
+    #[inline]
+    pub fn neighbours(&self, node: Node, near: ArmAttribute, far: ArmAttribute) -> Result<Nodes> {
+        let mut ends = Nodes::new();
+        for &via in &self.arm.inverse(near, node)? {
+            ends.extend_from_slice(&self.arm.references(far, via)?);
+        }
+        Ok(sorted(ends))
+    }
+
     /// Crosses the relationships that have `node` as `near`: each with the value of its `far`.
     pub fn across(&self, node: Node, near: ArmAttribute, far: ArmAttribute) -> Result<Vec<Step>> {
         let mut steps = Vec::new();
-        for via in self.arm.inverse(near, node)? {
+        for &via in &self.arm.inverse(near, node)? {
             let ends = self.arm.references(far, via)?;
-            steps.extend(ends.into_iter().map(|to| Step { via, to }));
+            steps.extend(ends.iter().map(|&to| Step { via, to }));
         }
         Ok(steps)
     }
@@ -139,14 +154,23 @@ impl Step {
 
 pub fn mapped<T, U>(
     all: impl IntoIterator<Item = T>,
-    map: impl FnMut(T) -> Result<U>,
+    mut map: impl FnMut(T) -> Result<U>,
 ) -> Result<Vec<U>> {
-    all.into_iter().map(map).collect()
+    // Collecting results would lose the length, and grow the list step by step.
+    let all = all.into_iter();
+    let mut results = Vec::with_capacity(all.size_hint().0);
+    for member in all {
+        results.push(map(member)?);
+    }
+    Ok(results)
 }
 
+#[inline]
 pub fn sorted(mut nodes: Nodes) -> Nodes {
-    nodes.sort_unstable();
-    nodes.dedup();
+    if !nodes.is_sorted_by(|a, b| a < b) {
+        nodes.sort_unstable();
+        nodes.dedup();
+    }
     nodes
 }
 

@@ -27,7 +27,7 @@ impl Items {
     pub fn notes_on(&self, topics: &[&Topic]) -> Result<Notes> {
         self.model().checkpoint()?;
         let mut notes = Notes::default();
-        for topic in topics {
+        for topic in topics.iter().filter(|_| self.arm.has_unknown_entities()) {
             notes.add_all(topic.hiding.get(|| self.hiding_note(topic))?.as_slice());
         }
         Ok(notes)
@@ -96,10 +96,11 @@ impl Items {
         node: Node,
         notes: &mut Vec<Note>,
     ) -> Result<Option<Node>> {
-        Ok(match self.expect_one(attribute, node, notes)?[..] {
-            [value] => Some(value),
-            _ => None,
-        })
+        let value = self.arm.reference(attribute, node)?;
+        if value.is_none() {
+            notes.extend(self.findings(attribute, node)?);
+        }
+        Ok(value)
     }
 
     /// The findings of the objects whose `attribute` may or may not be `target`.

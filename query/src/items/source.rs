@@ -1,12 +1,11 @@
 //! The state that is kept for each model, and where it comes from.
 
-use std::any::Any;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use stepgraph_model::Result;
+use stepgraph_model::{Error, ErrorKind, Result};
 
-use super::{Lazy, PerNode};
 use crate::arm::Arm;
+use crate::work::{Lazy, PerNode, PerType};
 
 /// A model that questions are asked of.
 pub trait Source: 'static {
@@ -24,8 +23,33 @@ pub trait PerModel: Sized + Send + Sync + 'static {
 
     #[inline]
     fn of(source: &dyn Source) -> Result<&Arc<Self>> {
-        source.cache().get_or_make(|| Self::new(source))
+        source
+            .cache()
+            .get_or_make(|| Self::new(source).map(Arc::new))
     }
+}
+
+/// One model, with nothing remembered.
+struct Fresh(Arc<Arm>, PerType);
+
+impl Source for Fresh {
+    fn arm(&self) -> Result<Arc<Arm>> {
+        Ok(self.0.clone())
+    }
+
+    fn cache(&self) -> &PerType {
+        &self.1
+    }
+
+    fn sibling(&self, name: &str) -> Result<Box<dyn Source>> {
+        let message = format!("work on one model cannot read `{name}`");
+        Err(Error::new(ErrorKind::NotFound, message))
+    }
+}
+
+/// A second one for the model of `arm`, which is its own to remember in and to drop.
+pub fn another<T: PerModel>(arm: &Arm) -> Result<T> {
+    T::new(&Fresh(Arc::new(arm.within_budget()), PerType::default()))
 }
 
 /// A field of a [`per_model!`](crate::per_model) struct: a lower layer, or room to remember in.
@@ -72,6 +96,16 @@ macro_rules! per_model {
             }
         }
 
+        impl $crate::work::Worker for $name {
+            fn stored(&self) -> &stepgraph_storage::Model {
+                self.items.model()
+            }
+
+            fn another(&self) -> stepgraph_model::Result<Self> {
+                $crate::items::another(&self.items.arm)
+            }
+        }
+
         impl std::ops::Deref for $name {
             type Target = $crate::items::Items;
 
@@ -80,35 +114,4 @@ macro_rules! per_model {
             }
         }
     };
-}
-
-/// One value of each type, made on first use. Reading takes no lock and writes no shared
-/// memory, so threads that query one model do not slow each other.
-#[derive(Default)]
-pub struct PerType(OnceLock<Box<(Box<dyn Any + Send + Sync>, PerType)>>);
-
-impl PerType {
-    pub fn get_or_make<T: Send + Sync + 'static>(
-        &self,
-        make: impl FnOnce() -> Result<T>,
-    ) -> Result<&Arc<T>> {
-        let mut link = self;
-        while let Some(entry) = link.0.get() {
-            match entry.0.downcast_ref() {
-                Some(value) => return Ok(value),
-                None => link = &entry.1,
-            }
-        }
-        // `make` and other threads may add entries meanwhile, even one of this type.
-        let value = Arc::new(make()?);
-        loop {
-            let entry = link
-                .0
-                .get_or_init(|| Box::new((Box::new(value.clone()), Self::default())));
-            match entry.0.downcast_ref() {
-                Some(value) => return Ok(value),
-                None => link = &entry.1,
-            }
-        }
-    }
 }

@@ -3,8 +3,8 @@
 use stepgraph_model::Result;
 use stepgraph_storage::{Model, Node, ValueRef};
 
-use super::Lazy;
 use super::named_units::NamedUnits;
+use super::{Lazy, PerNode};
 use crate::answers::{Measure, Text};
 
 #[rustfmt::skip]
@@ -42,6 +42,7 @@ crate::per_model! {
     pub struct Units {
         fields: Lazy<Fields>,
         named: Lazy<Option<NamedUnits>>,
+        texts: PerNode<Option<Text>>,
     }
 }
 
@@ -111,6 +112,10 @@ pub fn is_counting(unit: &str) -> bool {
 
 impl Units {
     pub fn unit_text(&self, unit: Node) -> Result<Option<Text>> {
+        self.texts.get(unit, || self.read_text(unit)).cloned()
+    }
+
+    fn read_text(&self, unit: Node) -> Result<Option<Text>> {
         let model = self.model();
         if let Some(named) = self.named.get(|| Ok(NamedUnits::of(&self.arm)))? {
             return Ok(named.text(unit)?.as_deref().map(Text::from));

@@ -13,6 +13,7 @@ use super::structure::{Structure, Usage, View};
 use crate::answers::{Note, NoteKind, Notes, Quantity, Text, listed};
 use crate::arm::Nodes;
 use crate::items::{Lazy, PerModel, Source, filtered, mapped};
+use crate::work::in_batches;
 
 /// Starts the key of a link back to a model that refers to this one. No path contains it.
 pub const USED_BY: &str = "\0used by ";
@@ -296,13 +297,14 @@ impl LinkedModels {
         let (asked, mut loose) = (self.asked(), LinkedNodes::new());
         let outline = asked.outline()?;
         if !outline.assemblies.is_empty() {
-            for node in asked.lone_parts()? {
-                if outline.assemblies.binary_search(&node).is_err()
-                    && asked.parents(node)?.is_empty()
-                {
-                    loose.push(self.real(LinkedNode { member: 0, node }));
-                }
-            }
+            let unused = in_batches(asked, &asked.lone_parts()?, |worker, views| {
+                filtered(views.iter().copied(), |view| {
+                    Ok(outline.assemblies.binary_search(&view).is_err()
+                        && worker.parents(view)?.is_empty())
+                })
+            })?;
+            let real = |node| self.real(LinkedNode { member: 0, node });
+            loose.extend(unused.into_iter().flatten().map(real));
         }
         Ok(loose)
     }

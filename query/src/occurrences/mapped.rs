@@ -34,6 +34,9 @@ impl MappedItems {
     pub fn read(items: &Items, shapes: &Shapes) -> Result<Self> {
         let (model, mut all) = (items.model(), Self::default());
         let fields = Fields::new(model);
+        if fields.source.is_absent() {
+            return Ok(all);
+        }
         // The subtypes are symbols, texts and camera images.
         let plain = model.types_where(|shape| shape.name().eq_ignore_ascii_case("mapped_item"));
         // The views of AP210 are their own shapes. They map templates, such as pads, and no parts.

@@ -4,13 +4,17 @@ use std::sync::Arc;
 
 use glam::DAffine3;
 use stepgraph_model::Result;
-use stepgraph_storage::Node;
+use stepgraph_storage::{Model, Node};
 
 use super::frames::{Frame, Frames};
 use super::stated_placements::StatedPlacements;
 use super::structure::{Structure, Usage};
 use crate::answers::{Note, NoteKind};
-use crate::items::{PerModel, PerNode, Scales, Source};
+use crate::items::{PerModel, PerNode, Scales, Source, another};
+use crate::work::{Worker, in_parts};
+
+/// Each view is several usages, whose shapes lie far apart.
+const BATCH: usize = 32;
 
 crate::fields! {
     struct Fields {
@@ -72,12 +76,38 @@ impl PerModel for Placements {
     }
 }
 
+impl Worker for Placements {
+    fn stored(&self) -> &Model {
+        self.structure.model()
+    }
+
+    fn another(&self) -> Result<Self> {
+        another(&self.structure.arm)
+    }
+}
+
 impl Placements {
     /// One for each of the view's usages, in their order.
     pub fn within(&self, view: Node) -> Result<&[Placed]> {
+        self.read_by(self, view)
+    }
+
+    /// Works out those of `views` on all cores.
+    pub fn prepare(&self, views: &[Node]) -> Result<()> {
+        let read = |worker: &Self, views: &[Node]| {
+            (views.iter()).try_for_each(|&view| self.read_by(worker, view).map(drop))
+        };
+        in_parts(self, views, BATCH, read).map(drop)
+    }
+
+    fn read_by(&self, worker: &Self, view: Node) -> Result<&[Placed]> {
         Ok(self.of_views.get(view, || {
-            let usages = self.structure.view(view)?.usages.iter();
-            usages.map(|usage| self.placed(view, usage)).collect()
+            let usages = self
+                .structure
+                .view_read_by(&worker.structure, view)?
+                .usages
+                .iter();
+            usages.map(|usage| worker.placed(view, usage)).collect()
         })?)
     }
 

@@ -21,6 +21,7 @@ type Places = SmallVec<[Place; 1]>;
 
 impl Structure {
     /// Whether `node` names some uses of a part, and not the part as such.
+    #[inline]
     pub fn is_occurrence(&self, node: Node) -> Result<bool> {
         let kinds = [self.terms.any_usage, self.terms.product_occurrence];
         Ok(self.is_any(&kinds, node)? || self.is_mapped_usage(node)?)
@@ -152,21 +153,18 @@ impl Structure {
     }
 
     /// `usage`, and then whatever else names a place that ends in it.
-    pub fn spellings(&self, usage: Node) -> Result<&[Node]> {
-        let t = &self.terms;
-        Ok(self.spellings.get(usage, || {
+    #[inline]
+    pub fn spellings(&self, usage: Node) -> Result<Nodes> {
+        if self.users(usage)?.is_empty() {
+            return Ok(smallvec![usage]);
+        }
+        let read = || {
             let (mut found, mut next): (Nodes, _) = (smallvec![usage], 0);
             let mut seen = rustc_hash::FxHashSet::default();
             while let Some(&node) = found.get(next) {
-                let mut users = self.location()?.referrers(self.model(), node)?;
-                for attribute in [t.lower_usage, t.occurrence_usages, t.lower_occurrence] {
-                    users.extend(self.arm.inverse(attribute, node)?);
-                }
-                for user in users {
-                    let mut ends = self
-                        .places(user)?
-                        .iter()
-                        .filter_map(|place| place.path.last());
+                for user in self.users(node)? {
+                    let places = self.places(user)?.iter();
+                    let mut ends = places.filter_map(|place| place.path.last());
                     if user != usage && ends.any(|last| last.via == usage) && seen.insert(user) {
                         found.push(user);
                     }
@@ -174,7 +172,19 @@ impl Structure {
                 next += 1;
             }
             Ok(found)
-        })?)
+        };
+        self.spellings.get(usage, read).cloned()
+    }
+
+    /// The spellings that are made of `node`.
+    fn users(&self, node: Node) -> Result<Nodes> {
+        let (t, mut users) = (&self.terms, self.location()?.referrers(self.model(), node)?);
+        for attribute in [t.lower_usage, t.occurrence_usages, t.lower_occurrence] {
+            if !self.arm.is_void(attribute.owner()) {
+                users.extend(self.arm.inverse(attribute, node)?);
+            }
+        }
+        Ok(users)
     }
 
     /// All that names just the places that `node` does, itself included.
@@ -186,7 +196,7 @@ impl Structure {
         }
         let places = self.places(node)?;
         match places.first().and_then(|place| place.path.last()) {
-            Some(last) => filtered(self.spellings(last.via)?.iter().copied(), |other| {
+            Some(last) => filtered(self.spellings(last.via)?, |other| {
                 Ok(self.places(other)? == places)
             }),
             None => Ok(smallvec![node]),
@@ -225,7 +235,7 @@ impl Structure {
         let Some(last) = place.path.last() else {
             return Ok(Vec::new());
         };
-        let overlapping = filtered(self.spellings(last.via)?.iter().copied(), |other| {
+        let overlapping = filtered(self.spellings(last.via)?, |other| {
             Ok(self.places(other)?.iter().any(|it| it.overlaps(place)))
         })?;
         Ok(Step::all(from, overlapping))

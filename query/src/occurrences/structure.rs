@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
 use stepgraph_model::{InstanceId, Result};
 use stepgraph_storage::Node;
 
@@ -14,6 +13,13 @@ use crate::answers::{Item, Note, NoteKind, Quantity, Text};
 use crate::arm::Nodes;
 use crate::items::{Field, Lazy, PerNode, Step, Topic, Units};
 use crate::items::{filtered, is_counting, mapped, unless_blank};
+use crate::work::{in_batches, joined};
+
+crate::fields! {
+    struct Fields {
+        location: "multi_level_reference_designator.location",
+    }
+}
 
 crate::per_model! {
     /// Views and usages, read as they are asked for.
@@ -22,7 +28,6 @@ crate::per_model! {
         units: Arc<Units>,
         pub shapes: Arc<Shapes>,
         pub modules: Option<Modules>,
-        mapped_items: Lazy<MappedItems>,
         views: PerNode<View>,
         parents: PerNode<Box<[Step]>>,
         outline: Lazy<Outline>,
@@ -71,46 +76,66 @@ pub struct Outline {
     pub notes: Vec<Note>,
 }
 
+/// What some usages join.
+#[derive(Default)]
+struct Around {
+    parents: Vec<Node>,
+    /// Those of their components that use something themselves.
+    assemblies: Vec<Node>,
+    notes: Vec<Note>,
+}
+
 impl Structure {
     #[inline]
     pub fn view(&self, view: Node) -> Result<&View> {
-        self.views.get(view, || {
+        self.view_read_by(self, view)
+    }
+
+    /// As [`view`](Self::view), where a worker's pages are read if any have to be.
+    #[inline]
+    pub fn view_read_by(&self, worker: &Self, view: Node) -> Result<&View> {
+        self.views.get(view, || worker.read_view(view))
+    }
+
+    fn read_view(&self, view: Node) -> Result<View> {
+        let read = |structure: &Self, nodes: &[Node]| {
             let mut notes = Vec::new();
-            let usages = match &self.modules {
-                Some(modules) => modules.usages_in(self, view, &mut notes)?,
-                None => self.arm.inverse(self.terms.parent, view)?,
-            };
-            let mut usages = mapped(usages, |usage| self.read_usage(usage, &mut notes))?;
-            let mapped_items = self.mapped_items()?;
-            for &step in mapped_items.components.get(&view).into_iter().flatten() {
-                usages.push(Usage {
-                    node: step.via,
-                    child: Some(step.to),
-                    instance: self.id(step.via)?,
-                    quantity: Quantity::ONE,
-                    unit: None,
-                    designator: None,
-                    name: unless_blank(self.first_text(step.via)?),
-                });
-            }
-            notes.extend(
-                mapped_items
-                    .doubts
-                    .get(&view)
-                    .into_iter()
-                    .flatten()
-                    .cloned(),
-            );
-            Ok(View {
-                item: self.read_label(view)?,
-                usages: usages.into(),
-                notes: notes.into(),
-            })
+            let usages = mapped(nodes, |&usage| structure.read_usage(usage, &mut notes))?;
+            Ok((usages, notes))
+        };
+        let (mut usages, mut notes) = (Vec::new(), Vec::new());
+        let nodes = match &self.modules {
+            Some(modules) => modules.usages_in(self, view, &mut notes)?,
+            None => self.arm.inverse(self.terms.parent, view)?,
+        };
+        if !nodes.is_empty() {
+            let (found, more): (_, Vec<_>) = in_batches(self, &nodes, read)?.into_iter().unzip();
+            usages = joined(found);
+            notes.extend(more.into_iter().flatten());
+        }
+        let mapped_items = self.mapped_items()?;
+        for &step in mapped_items.components.get(&view).into_iter().flatten() {
+            usages.push(Usage {
+                node: step.via,
+                child: Some(step.to),
+                instance: self.id(step.via)?,
+                quantity: Quantity::ONE,
+                unit: None,
+                designator: None,
+                name: unless_blank(self.first_text(step.via)?),
+            });
+        }
+        notes.extend((mapped_items.doubts.get(&view).into_iter().flatten()).cloned());
+        Ok(View {
+            item: self.read_label(view)?,
+            usages: usages.into(),
+            notes: notes.into(),
         })
     }
 
+    #[inline]
     pub(super) fn mapped_items(&self) -> Result<&MappedItems> {
-        (self.mapped_items).get(|| MappedItems::read(self, &self.shapes))
+        (self.arm.shared()).get_or_make(|| MappedItems::read(self, &self.shapes))
     }
 
     /// Whether a mapped item stands in for a usage.
@@ -146,14 +171,15 @@ impl Structure {
                 None => report("is not a number, so the usage counts as one"),
             }
         }
+        let designator = unless_blank(self.text(t.designator, node)?);
         Ok(Usage {
             node,
             child: self.child(node)?,
             instance,
             quantity,
             unit,
-            designator: unless_blank(self.text(t.designator, node)?),
-            name: self.occurrence_name(node)?,
+            name: self.occurrence_name(node, designator.clone())?,
+            designator,
         })
     }
 
@@ -181,30 +207,30 @@ impl Structure {
 
     /// The usages of a multi-level designator. Their order matters, which no mapping keeps.
     pub(super) fn location(&self) -> Result<&Field> {
-        let name = "multi_level_reference_designator.location";
-        self.location
-            .get(|| Ok(Field::named(self.model(), &[name])))
+        self.location.get(|| Ok(Fields::new(self.model()).location))
     }
 
     pub fn outline(&self) -> Result<&Outline> {
         self.outline.get(|| {
-            let (mut assemblies, mut used, mut notes) =
-                (Vec::new(), FxHashSet::default(), Vec::new());
-            for usage in self.arm.objects(self.terms.usage)? {
-                self.model().checkpoint()?;
-                if let Some(parent) = self.the_one(self.terms.parent, usage, &mut notes)? {
-                    assemblies.push(parent);
-                    used.extend(self.child(usage)?);
-                }
+            let (mut assemblies, mut used, mut notes) = (Vec::new(), Vec::new(), Vec::new());
+            let read = |worker: &Self, usages: &[Node]| self.read_around(worker, usages);
+            for mut found in in_batches(self, self.arm.object_slice(self.terms.usage)?, read)? {
+                assemblies.append(&mut found.parents);
+                used.append(&mut found.assemblies);
+                notes.append(&mut found.notes);
             }
             let mapped_items = self.mapped_items()?;
             assemblies.extend(mapped_items.components.keys());
             used.extend(mapped_items.assemblies.keys());
             assemblies.sort_unstable();
             assemblies.dedup();
+            used.sort_unstable();
             let roots = match assemblies.is_empty() {
                 true => self.lone_parts()?.into_vec(),
-                false => filtered(assemblies.clone(), |view| Ok(!used.contains(&view)))?.into_vec(),
+                false => filtered(assemblies.clone(), |view| {
+                    Ok(used.binary_search(&view).is_err())
+                })?
+                .into_vec(),
             };
             Ok(Outline {
                 roots,
@@ -214,23 +240,57 @@ impl Structure {
         })
     }
 
+    /// Also reads the views at both ends, while their pages are at hand.
+    fn read_around(&self, worker: &Self, usages: &[Node]) -> Result<Around> {
+        let mut found = Around::default();
+        for usage in worker.model().swept(usages) {
+            let Some(parent) = worker.the_one(self.terms.parent, usage, &mut found.notes)? else {
+                continue;
+            };
+            if found.parents.last() != Some(&parent) {
+                self.view_read_by(worker, parent)?;
+                found.parents.push(parent);
+            }
+            if let Some(child) = worker.child(usage)?
+                && !self.view_read_by(worker, child)?.usages.is_empty()
+            {
+                found.assemblies.push(child);
+            }
+        }
+        Ok(found)
+    }
+
     /// Old files mark nothing as a part (B2), so there every view of no other kind is one.
     pub fn lone_parts(&self) -> Result<Nodes> {
         let t = &self.terms;
-        let product_is = |types: &[_], view| match self.product_of_view(view)? {
-            Some(product) => self.is_any(types, product),
-            None => Ok(false),
-        };
-        let views = filtered(self.arm.objects(t.view)?, |view| {
-            self.model().checkpoint()?;
-            let other_products = [t.breakdown, t.element, t.requirement, t.connector_product];
-            let is_other = self.is_any(&[t.zone, t.connector, t.specification], view)?
-                || self.is_any(&[t.product_occurrence, t.mating_connector], view)?;
-            Ok(!is_other && !product_is(&other_products, view)?)
+        let kinds = in_batches(self, self.arm.object_slice(t.view)?, |worker, views| {
+            mapped(views, |&view| {
+                Ok(worker.is_marked_part(view)?.map(|is| (view, is)))
+            })
         })?;
-        let is_marked = |view| Ok(self.is(t.part_view, view)? || product_is(&[t.part], view)?);
-        let marked = filtered(views.iter().copied(), is_marked)?;
+        let parts = kinds.iter().flatten().flatten();
+        let views: Nodes = parts.clone().map(|(view, _)| *view).collect();
+        let marked: Nodes = parts.filter(|(_, is)| *is).map(|(view, _)| *view).collect();
         Ok(if marked.is_empty() { views } else { marked })
+    }
+
+    /// `None` for a view of another kind.
+    fn is_marked_part(&self, view: Node) -> Result<Option<bool>> {
+        let (t, product) = (&self.terms, self.product_of_view(view)?);
+        let product_is = |types: &[_]| product.map_or(Ok(false), |it| self.is_any(types, it));
+        let others = [
+            t.zone,
+            t.connector,
+            t.specification,
+            t.product_occurrence,
+            t.mating_connector,
+        ];
+        if self.is_any(&others, view)?
+            || product_is(&[t.breakdown, t.element, t.requirement, t.connector_product])?
+        {
+            return Ok(None);
+        }
+        Ok(Some(self.is(t.part_view, view)? || product_is(&[t.part])?))
     }
 
     /// The views whose trees are those of `node`: its assemblies if it has any, else its parts.

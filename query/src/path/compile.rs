@@ -1,7 +1,6 @@
 //! Binds the names of a path to the shapes and slots of one model.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use stepgraph_model::schema::{EntityId, Named, Schema, Type, TypeId};
 use stepgraph_model::{BuildError, BuildLocation, Error, Location, Result, Value};
@@ -10,7 +9,7 @@ use stepgraph_storage::{Model, TypeSet};
 use super::ast::{Index, Name, NameUse, Step, Template, TemplateKind};
 use super::datum::abbreviated;
 use super::names;
-use super::op::{Op, Test};
+use super::op::Op;
 use super::reverse::reverse;
 
 /// What a path may name besides the schema.
@@ -18,7 +17,8 @@ pub trait Scope {
     /// The entities that the modules' own listings give a SELECT extension (G4).
     fn select_extension(&self, name: &str) -> Option<&[String]>;
 
-    fn template(&self, template: &Template) -> Result<Arc<Test>>;
+    /// What keeps the objects that the template stands for.
+    fn template(&self, template: &Template) -> Result<Vec<Op>>;
 
     /// What keeps the objects of an ARM type, where a path may name one as it would an entity.
     fn arm_type(&self, _name: &str) -> Option<Vec<Op>> {
@@ -119,7 +119,7 @@ impl<'a> Compiler<'a> {
                 ops.push(Op::Keep(self.without_subtypes(name)));
             }
             Step::Template(template) => match self.scope.template(template) {
-                Ok(test) => ops.extend(test.ops()),
+                Ok(test) => ops.extend(test),
                 Err(error) => ops.push(self.unknown(&template.name.span, false, || error)?),
             },
             Step::Forward(attribute) => ops.extend(self.attribute(attribute)?),

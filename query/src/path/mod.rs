@@ -1,7 +1,8 @@
 //! Reference paths, from text to results.
 //!
 //! `lexer`, `nesting` and `parser` give a [`Path`], which knows no schema. `compile` binds its
-//! names to one model, `optimize` fuses and prunes the operations, and `run` executes them.
+//! names to one model, `optimize` fuses and prunes the operations, and `run` executes them
+//! on sets. From one instance, `walk` is quicker.
 
 pub mod ast;
 mod attributes;
@@ -11,18 +12,19 @@ mod constraint;
 mod datum;
 mod derived;
 mod found;
+mod indexed;
+mod known;
 mod lexer;
 mod names;
 mod nesting;
-mod node_answers;
 mod op;
 mod optimize;
 mod parser;
 mod plan;
 mod reverse;
 mod run;
-mod stride;
 mod test;
+mod walk;
 
 pub use comparison::Fragment;
 pub use compile::ExplainedStep;
@@ -31,11 +33,14 @@ pub use datum::Datum;
 pub(crate) use datum::abbreviated;
 pub(crate) use derived::{Derivation, carriers, derivation};
 pub use found::Found;
-pub(crate) use node_answers::NodeAnswers;
-pub(crate) use op::{MappedAttribute, Op, Test};
+pub use known::compiled;
+pub(crate) use known::{Known, Subject};
+pub(crate) use op::{MappedAttribute, Op, SharedCondition};
 pub use parser::Path;
 pub use plan::Plan;
 pub(crate) use plan::explain;
+pub(crate) use test::Test;
+pub(crate) use walk::Single;
 
 /// Instances, sorted and without duplicates.
 pub type Nodes = smallvec::SmallVec<[stepgraph_storage::Node; 4]>;

@@ -6,9 +6,9 @@ use stepgraph_model::schema::AttributeId;
 use stepgraph_model::{Result, Value};
 use stepgraph_storage::{Model, Node, Shape, Slots, TypeSet};
 
+use super::Nodes;
 use super::ast::Index;
 use super::comparison::Comparison;
-use super::{NodeAnswers, Nodes};
 
 #[derive(Clone, Debug)]
 pub enum Op {
@@ -42,7 +42,7 @@ pub enum Op {
         ops: Vec<Op>,
         negated: bool,
     },
-    Passes(Arc<Test>),
+    Passes(SharedCondition),
     Any(Vec<Vec<Op>>),
     Repeat(Vec<Op>),
     Constant(Value),
@@ -134,14 +134,15 @@ pub fn slot_named(model: &Model, shape: &Shape, name: &str) -> Option<usize> {
         .position(|it| it.is_some_and(is_it))
 }
 
-/// A condition on instances that several plans share, such as being an object of an ARM type.
-#[derive(Debug)]
-pub struct Test {
-    /// The shapes that pass whatever their values are.
-    pub certain: TypeSet,
-    /// The shapes that can pass, the certain ones included.
-    pub possible: TypeSet,
-    /// Any one of them is enough.
-    pub conditions: Vec<Vec<Op>>,
-    pub(super) memo: NodeAnswers,
+/// Something that an instance is or is not, whichever plan asks.
+pub trait Condition: std::fmt::Debug + Send + Sync {
+    fn passes(&self, model: &Model, node: Node) -> Result<bool>;
+
+    /// The shapes that can pass.
+    fn possible(&self) -> &TypeSet;
+
+    /// Whether the text index shows that nothing passes.
+    fn is_ruled_out(&self, model: &Model) -> Result<bool>;
 }
+
+pub type SharedCondition = Arc<dyn Condition>;

@@ -44,7 +44,13 @@ fn push(done: &mut Vec<Op>, op: Op) {
         Op::Where { ops, negated } => match optimize(ops) {
             ops if is_never(&ops) => done.extend((!negated).then(Op::nothing)),
             ops if !negated && ops.iter().all(Op::is_filter) => push_all(done, ops),
-            ops => done.push(Op::Where { ops, negated }),
+            ops => match (&ops[..], done.last_mut()) {
+                ([Op::Keep(shapes)], Some(Op::Backward(access))) => {
+                    access.narrow(&access.shapes.difference(shapes));
+                }
+                ([Op::Keep(shapes)], Some(Op::Keep(kept))) => *kept = kept.difference(shapes),
+                _ => done.push(Op::Where { ops, negated }),
+            },
         },
         Op::Any(sections) => push_union(done, sections),
         Op::Repeat(ops) => {
@@ -109,7 +115,7 @@ pub fn domain(ops: &[Op]) -> Option<TypeSet> {
                 Some(shapes.clone())
             }
             Op::Forward(access) => Some(access.shapes.clone()),
-            Op::Passes(test) => Some(test.possible.clone()),
+            Op::Passes(test) => Some(test.possible().clone()),
             Op::Where {
                 ops,
                 negated: false,

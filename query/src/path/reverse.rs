@@ -31,6 +31,24 @@ pub fn reverse(ops: &[Op]) -> Vec<Op> {
     reversed
 }
 
+/// The operations that end at the instances whose stored texts are among the results of `ops`,
+/// or at more. `None` if that cannot be told.
+pub fn up_to_texts(ops: &[Op]) -> Option<Vec<Op>> {
+    let (last, before) = ops.split_last()?;
+    let end = match last {
+        Op::Forward(access) => Op::Keep(access.shapes.clone()),
+        Op::Any(sections) if !last.is_filter() => {
+            let sections = sections.iter().map(|ops| up_to_texts(ops));
+            Op::Any(sections.collect::<Option<_>>()?)
+        }
+        Op::Keep(_) | Op::Passes(_) | Op::Backward(_) | Op::SoleReferrer(_) => Op::nothing(),
+        Op::Derived(..) | Op::Constant(_) => Op::nothing(),
+        _ if last.is_filter() => return up_to_texts(before),
+        _ => return None,
+    };
+    Some([before, &[end]].concat())
+}
+
 /// Goes through every carrier of a derived attribute where G1 wants one. `false` if there is none.
 pub fn take_all_carriers(ops: &mut [Op]) -> bool {
     let mut changed = false;

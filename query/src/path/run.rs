@@ -30,31 +30,20 @@ impl<'m, 'c> Runner<'m, 'c> {
         Self { model, counters }
     }
 
-    pub fn holds(self, mut ops: &[Op], node: Node) -> Result<bool> {
-        let Some(node) = self.stride(&mut ops, node)? else {
-            return Ok(false);
-        };
-        if ops.is_empty() {
-            return Ok(true);
-        }
+    pub fn holds(self, ops: &[Op], node: Node) -> Result<bool> {
         let mut found = Found::one(node);
         self.run(ops, &mut found)?;
         Ok(!found.is_empty())
     }
 
-    pub fn run(self, mut ops: &[Op], found: &mut Found<'m>) -> Result<()> {
-        loop {
-            if let ([only], true) = (&mut found.nodes[..], found.values.is_empty()) {
-                match self.stride(&mut ops, *only)? {
-                    Some(reached) => *only = reached,
-                    None => found.nodes.clear(),
-                }
+    pub fn run(self, ops: &[Op], found: &mut Found<'m>) -> Result<()> {
+        for op in ops {
+            if found.is_empty() {
+                break;
             }
-            match ops.split_off_first() {
-                Some(op) if !found.is_empty() => self.apply(op, found)?,
-                _ => return Ok(()),
-            }
+            self.apply(op, found)?;
         }
+        Ok(())
     }
 
     pub(super) fn apply(self, op: &Op, found: &mut Found<'m>) -> Result<()> {

@@ -1,5 +1,6 @@
 //! The stored layouts. Any change to a type in this module is a new format version.
 
+mod ahead;
 mod cell;
 mod reference;
 mod texts;
@@ -18,7 +19,7 @@ use stepgraph_model::{Error, ErrorKind, Result};
 
 pub use cell::Cell;
 pub use reference::{Kind, PageRef};
-pub use texts::{TextKey, shape_bits, split_text_entry};
+pub use texts::{TextKey, shape_bits, slot_bit, split_text_entry};
 pub use view::{InverseView, LargeView, RecordsPage, RecordsView};
 
 pub type Bytes = Arc<AlignedVec>;

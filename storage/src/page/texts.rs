@@ -18,9 +18,6 @@ const SHAPE_BITS: u32 = 11;
 pub struct TextKey(u32);
 
 impl TextKey {
-    /// Stands for whatever a large value holds.
-    pub const LARGE: Self = Self(0);
-
     /// `None` for a text that is not indexed. The case of ASCII letters makes no difference.
     #[inline]
     pub fn of(text: &str) -> Option<Self> {
@@ -61,19 +58,37 @@ pub fn split_text_entry(entry: u64) -> (u32, usize) {
     (low >> PAGE_BITS, low as usize % (1 << PAGE_BITS))
 }
 
+/// The slots from the 64th on share a bit.
+pub fn slot_bit(slot: usize) -> u64 {
+    1 << slot.min(63)
+}
+
 impl RecordsView {
-    /// The entries of the page with this number, sorted and distinct.
-    pub fn text_entries(&self, number: u32) -> Vec<u64> {
+    /// The entries of the page with this number, sorted and distinct. It also sets the bits of
+    /// its [mixed](crate::catalog::TextIndex::mixed) slots.
+    pub fn text_entries(&self, number: u32, mixed: &mut Vec<u64>) -> Vec<u64> {
         let mut entries = Vec::new();
         for (index, head) in (0..).map_while(|index| Some((index, self.head(index)?))) {
-            let shape = head.shape.to_native().into();
-            for cell in self.cells_of(index) {
-                let key = match Cell::decode(cell.to_native()) {
-                    Cell::Large(_) => Some(TextKey::LARGE),
-                    cell => self.text_in(cell).and_then(TextKey::of),
-                };
-                let entry = key.map(|key| key.entry(shape, number));
-                entries.extend(entry.filter(|entry| entries.last() != Some(entry)));
+            let (shape, width) = (head.shape.to_native(), head.width.to_native().into());
+            let mut bits = 0;
+            for (slot, cell) in self.cells_of(index).iter().enumerate() {
+                match Cell::decode(cell.to_native()) {
+                    Cell::Ref(_) | Cell::Enum(_) | Cell::Derived if slot < width => {
+                        bits |= slot_bit(slot)
+                    }
+                    Cell::List(_) | Cell::Typed(_) | Cell::Large(_) if slot < width => {
+                        bits |= slot_bit(slot)
+                    }
+                    cell => {
+                        let key = self.text_in(cell).and_then(TextKey::of);
+                        let entry = key.map(|key| key.entry(shape.into(), number));
+                        entries.extend(entry.filter(|entry| entries.last() != Some(entry)));
+                    }
+                }
+            }
+            if bits != 0 {
+                mixed.resize(mixed.len().max(usize::from(shape) + 1), 0);
+                mixed[usize::from(shape)] |= bits;
             }
         }
         entries.sort_unstable();

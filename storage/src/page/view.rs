@@ -9,9 +9,10 @@ use std::sync::{Arc, OnceLock};
 use rkyv::Archived;
 use stepgraph_model::Result;
 
+use super::ahead::{prefetch, sweep};
 use super::{
-    ArchivedHub, ArchivedRecordHead, Block, Bytes, Cell, Inverse, Kind, LargeValue, Page, Records,
-    RecordsWithLarge,
+    ArchivedHub, ArchivedRecordHead, Block, Bytes, Cell, Inverse, Kind, LargeValue, PAGE_NODES,
+    Page, Records, RecordsWithLarge,
 };
 
 /// A slice of a page that the struct around it keeps alive. It never leaves that struct.
@@ -230,6 +231,28 @@ impl RecordsView {
         }
     }
 
+    pub fn sweep(&self) {
+        sweep(&self.heads, |head| head.start.to_native());
+        sweep(&self.cells, |cell| cell.to_native());
+        sweep(&self.text, |byte| (*byte).into());
+        sweep(&self.ids, |id| id.to_native() as u32);
+    }
+
+    /// Ids are seldom far from evenly spread, and a good guess saves most cache misses.
+    #[inline(always)]
+    pub fn guess_index(&self, id: u64) -> usize {
+        (id.wrapping_sub(self.first_id) as i64 as f32 * self.density) as u32 as usize
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, index: usize) {
+        prefetch(&self.heads, index.saturating_sub(4));
+        prefetch(&self.heads, index + 4);
+        let cell = index * self.cells.len() / PAGE_NODES;
+        prefetch(&self.cells, cell.saturating_sub(8));
+        prefetch(&self.cells, cell + 8);
+    }
+
     #[inline]
     pub fn index_of(&self, id: u64) -> Option<usize> {
         const NEAR: usize = 32;
@@ -237,8 +260,7 @@ impl RecordsView {
         if self.ids.is_empty() {
             return (offset < self.heads.len() as u64).then_some(offset as usize);
         }
-        // Ids are seldom far from evenly spread, and a good guess saves most cache misses.
-        let from = ((offset as f32 * self.density) as usize).saturating_sub(NEAR / 2);
+        let from = self.guess_index(id).saturating_sub(NEAR / 2);
         let from = from.min(self.ids.len().saturating_sub(NEAR));
         if let Some(near) = self.ids[from..].first_chunk::<NEAR>() {
             // Counting has no branch to mispredict, and its loads do not wait for each other.
@@ -340,6 +362,18 @@ impl From<Page<Inverse>> for InverseView {
 }
 
 impl InverseView {
+    pub fn sweep(&self) {
+        sweep(&self.offsets, |offset| offset.to_native());
+        sweep(&self.edges, |edge| edge.to_native() as u32);
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, index: usize) {
+        prefetch(&self.offsets, index.saturating_sub(6));
+        prefetch(&self.offsets, index + 6);
+        prefetch(&self.edges, index * self.edges.len() / PAGE_NODES);
+    }
+
     /// Empty for a hub.
     #[inline(always)]
     pub fn edges_of(&self, index: usize) -> &[Archived<u64>] {

@@ -2,7 +2,7 @@
 
 use stepgraph_model::{InstanceId, Record, Result, Value};
 
-use super::{Instance, List, Model, Node, Shape, ShapeId, Slots, ValueRef};
+use super::{Instance, List, Model, Node, Plain, Refs, Shape, ShapeId, Slots, ValueRef};
 use crate::page::{Block, Cell, LargeValue, LargeView, PageRef, RecordsView};
 use crate::tree;
 
@@ -65,6 +65,25 @@ impl<'m> LazyInstance<'m> {
             self.load_slot(slot)?;
         }
         Ok(self.0.get(slots))
+    }
+
+    /// As [`get`](Self::get), if the value is plain.
+    #[inline(always)]
+    pub fn plain(&self, slots: &Slots) -> Plain<'m> {
+        let (Some(slot), page) = (slots.of(self.0.shape), self.0.page) else {
+            return Plain::Nothing;
+        };
+        match page.cell(self.0.start + slot as u32) {
+            Cell::Ref(node) => Plain::Ref(Node(node)),
+            Cell::ShortText(span) => Plain::Text(page.text(Cell::short_span(span))),
+            Cell::Null | Cell::Derived if slots.reflexive.contains(self.0.shape) => {
+                Plain::Ref(self.0.node)
+            }
+            Cell::Null => Plain::Nothing,
+            Cell::Text(word) => Plain::Text(page.span(word)),
+            Cell::List(at) => Refs::at(page, at).map_or(Plain::Other, Plain::Refs),
+            _ => Plain::Other,
+        }
     }
 
     /// As [`Instance::get_ref`].

@@ -1,21 +1,21 @@
 //! What a schema makes of a model's shapes. Models that have the same shapes share it, and so do
 //! the commits of one model, as long as no shape appears or dies out.
 
-use std::any::Any;
 use std::hash::{Hash, Hasher};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use rustc_hash::FxHasher;
 use stepgraph_model::schema::Schema;
 
 use super::Shape;
+use super::annex::Annex;
 use crate::catalog::{ModelRoot, StoredShape};
 
 pub struct Meaning {
     pub schema: Arc<Schema>,
     pub shapes: Vec<Shape>,
     /// Whatever the layers above have compiled for these shapes.
-    pub compiled: OnceLock<Box<dyn Any + Send + Sync>>,
+    pub compiled: Annex,
     made_for: Arc<ModelRoot>,
 }
 
@@ -34,7 +34,7 @@ impl Meaning {
         let bind = |(id, stored)| Shape::bind(id, stored, &root.names, &schema);
         Self {
             shapes: root.shapes.iter().enumerate().map(bind).collect(),
-            compiled: OnceLock::new(),
+            compiled: Annex::default(),
             made_for: root.clone(),
             schema,
         }

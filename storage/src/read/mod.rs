@@ -1,5 +1,6 @@
 //! Reading one model at one snapshot. Values borrow from their pages.
 
+mod annex;
 mod hubs;
 mod instance;
 mod lazy;
@@ -8,6 +9,7 @@ mod model;
 mod pins;
 mod referrers;
 mod shape;
+mod sparse;
 mod texts;
 mod value;
 
@@ -17,7 +19,7 @@ pub(crate) use meaning::Meaning;
 pub use model::Model;
 pub use referrers::Edge;
 pub use shape::{Shape, ShapeId, ShapePart, Slots, TypeSet};
-pub use value::{List, Typed, ValueRef};
+pub use value::{List, Plain, Refs, Typed, ValueRef};
 
 use crate::page::PAGE_NODES;
 
@@ -36,6 +38,11 @@ impl Node {
     #[inline]
     pub fn from_index(index: usize) -> Self {
         Self(index as u32)
+    }
+
+    #[inline]
+    pub fn shares_page(&self, other: &Self) -> bool {
+        self.place().0 == other.place().0
     }
 
     /// Its page number, and its index in that page.

@@ -1,13 +1,16 @@
 use std::any::Any;
 use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
 use stepgraph_model::part21::Preamble;
 use stepgraph_model::schema::Schema;
 use stepgraph_model::{BuildError, CancelToken, Error, ErrorKind, InstanceId, Result};
 
+use super::annex::Annex;
 use super::hubs::PinnedInverse;
 use super::pins::Pins;
+use super::sparse::PageFinder;
 use super::{Instance, LazyInstance, Meaning, Node, Shape, ShapeId, TypeSet};
 use crate::catalog::ModelRoot;
 use crate::page::{DELETED, Inverse, PAGE_NODES, PageRef, RecordsView, extent_entry};
@@ -34,13 +37,22 @@ struct Numbering {
     has_deletions: bool,
 }
 
+/// What is likely to be read of an instance that is looked up.
+#[derive(Clone, Copy)]
+enum Next {
+    Record,
+    Referrers,
+}
+
 struct Facts {
     name: String,
     root: Arc<ModelRoot>,
     long_form: Option<Arc<Schema>>,
     /// Made on first use, as reading by position needs no schema.
     meaning: OnceLock<Arc<Meaning>>,
-    first_ids: OnceLock<Vec<u64>>,
+    finder: OnceLock<PageFinder>,
+    searches: AtomicUsize,
+    findings: Annex,
     pager: Pager,
 }
 
@@ -56,7 +68,9 @@ impl Facts {
             root,
             long_form,
             meaning: OnceLock::new(),
-            first_ids: OnceLock::new(),
+            finder: OnceLock::new(),
+            searches: AtomicUsize::new(0),
+            findings: Annex::default(),
             pager,
         })
     }
@@ -115,12 +129,22 @@ impl Model {
         }
     }
 
-    /// Whether it has pinned more than its share of the memory budget, so that work on the
-    /// whole model should go on with an [unpinned](Self::unpinned) one.
-    #[inline]
+    /// Whether work on the whole model should go on with an [unpinned](Self::unpinned) one: it has
+    /// pinned its share of the memory budget, and all its pages would not fit that budget.
     pub fn is_full(&self) -> bool {
         const SHARES: usize = 8;
-        self.records.bytes() + self.inverse.bytes() > self.pager().cache.budget() / SHARES
+        let (budget, pages) = (self.pager().cache.budget(), self.node_bound() / PAGE_NODES);
+        let weights = [self.records.weight(), self.inverse.weight()];
+        let pinned: usize = weights.iter().map(|(bytes, _)| bytes).sum();
+        let all = weights.map(|(bytes, count)| (bytes / count.max(1)).saturating_mul(pages));
+        pinned > budget / SHARES && all[0].saturating_add(all[1]) > budget
+    }
+
+    pub fn within_budget(&self) -> Self {
+        match self.is_full() {
+            true => self.unpinned(),
+            false => self.clone(),
+        }
     }
 
     /// The same model read through another schema. Its `TypeSet`s and `Slots` are its own.
@@ -157,11 +181,16 @@ impl Model {
         &self.facts.meaning().schema
     }
 
-    /// The one value that is compiled for all models with this schema and these shapes.
-    /// `None` if that is of another type.
-    pub fn compiled<T: Any + Send + Sync + Default>(&self) -> Option<&T> {
-        let slot = &self.facts.meaning().compiled;
-        slot.get_or_init(|| Box::new(T::default())).downcast_ref()
+    /// What the layer above keeps for all models with this schema and these shapes.
+    #[inline]
+    pub fn compiled<T: Any + Send + Sync + Default>(&self) -> &T {
+        self.facts.meaning().compiled.get()
+    }
+
+    /// What the layer above keeps for this model, its clones and its unpinned forms.
+    #[inline]
+    pub fn findings<T: Any + Send + Sync + Default>(&self) -> &T {
+        self.facts.findings.get()
     }
 
     pub fn has_long_form(&self) -> bool {
@@ -212,7 +241,7 @@ impl Model {
 
     #[inline(always)]
     pub fn node(&self, id: InstanceId) -> Result<Option<Node>> {
-        let Some(node) = self.position(id.get())? else {
+        let Some(node) = self.position(id.get(), Next::Referrers)? else {
             return Ok(None);
         };
         let is_live = !self.numbering.has_deletions || self.live_lazily(node)?.is_some();
@@ -227,7 +256,7 @@ impl Model {
 
     #[inline(always)]
     pub fn get_lazily(&self, id: InstanceId) -> Result<LazyInstance<'_>> {
-        let instance = match self.position(id.get())? {
+        let instance = match self.position(id.get(), Next::Record)? {
             Some(node) => self.live_lazily(node)?,
             None => None,
         };
@@ -241,37 +270,65 @@ impl Model {
     }
 
     #[inline(always)]
-    fn position(&self, id: u64) -> Result<Option<Node>> {
+    fn position(&self, id: u64, next: Next) -> Result<Option<Node>> {
         if let Some(first) = self.numbering.dense_from {
             let offset = id.wrapping_sub(first);
             return Ok((offset < self.node_bound() as u64).then_some(Node(offset as u32)));
         }
-        self.sparse_position(id)
+        self.sparse_position(id, next)
     }
 
     #[inline]
-    fn sparse_position(&self, id: u64) -> Result<Option<Node>> {
-        let first_ids = match self.facts.first_ids.get() {
-            Some(first_ids) => first_ids,
-            None => self.list_first_ids()?,
+    fn sparse_position(&self, id: u64, next: Next) -> Result<Option<Node>> {
+        let number = match self.facts.finder.get() {
+            Some(finder) => finder.page_of(id),
+            None => self.search_page_of(id)?,
         };
-        let Some(number) = first_ids
-            .partition_point(|&first| first <= id)
-            .checked_sub(1)
+        let Some(number) = number else {
+            return Ok(None);
+        };
+        let page = self.records_page(number)?;
+        match (next, self.inverse.get(number)) {
+            (Next::Referrers, Some(inverse)) => inverse.view.prefetch(page.guess_index(id)),
+            _ => page.prefetch(page.guess_index(id)),
+        }
+        Ok((page.index_of(id)).map(|index| Node::from_index(number * PAGE_NODES + index)))
+    }
+
+    /// A finder takes time for each page, so the first lookups go through the directories.
+    #[cold]
+    fn search_page_of(&self, id: u64) -> Result<Option<usize>> {
+        const PAGES_IN_THE_TIME_OF_A_SEARCH: usize = 32;
+        let (pages, Some(top)) = (self.node_bound().div_ceil(PAGE_NODES), &self.root().records)
         else {
             return Ok(None);
         };
-        let index = self.records_page(number)?.index_of(id);
-        Ok(index.map(|index| Node::from_index(number * PAGE_NODES + index)))
+        if self.facts.searches.fetch_add(1, Relaxed) < pages / PAGES_IN_THE_TIME_OF_A_SEARCH {
+            return tree::number_of_leaf_with(self.pager(), *top, id);
+        }
+        let mut first_ids = Vec::with_capacity(pages);
+        tree::for_each_leaf(self.pager(), top, &mut |page| first_ids.push(page.first))?;
+        Ok((self.facts.finder.get_or_init(|| PageFinder::new(first_ids))).page_of(id))
     }
 
-    #[cold]
-    fn list_first_ids(&self) -> Result<&[u64]> {
-        let mut first_ids = Vec::with_capacity(self.node_bound().div_ceil(PAGE_NODES));
-        if let Some(top) = &self.root().records {
-            tree::for_each_leaf(self.pager(), top, &mut |page| first_ids.push(page.first))?;
-        }
-        Ok(self.facts.first_ids.get_or_init(|| first_ids))
+    /// Brings the instances around `node` and their referrers into the processor's cache, for work
+    /// that is about to read many of them. A page that cannot be read is left to that work.
+    pub fn sweep_around(&self, node: Node) {
+        let number = node.place().0;
+        self.records_page(number).map(RecordsView::sweep).ok();
+        self.inverse_page(number).map(|page| page.view.sweep()).ok();
+    }
+
+    /// The sorted `nodes`, with a [sweep](Self::sweep_around) before each page that has many.
+    pub fn swept<'a>(&'a self, nodes: &'a [Node]) -> impl Iterator<Item = Node> + 'a {
+        const MANY: usize = 8;
+        let pages = nodes.chunk_by(Node::shares_page);
+        pages.flat_map(|page| {
+            if page.len() >= MANY {
+                self.sweep_around(page[0]);
+            }
+            page.iter().copied()
+        })
     }
 
     #[inline(always)]

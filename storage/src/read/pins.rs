@@ -1,13 +1,13 @@
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
-const GROUP: usize = 64;
+const GROUP: usize = 16;
 
 /// A slot for each page of a model, filled at most once. Clones share them. Slots are made a
 /// group at a time, so that opening a large model costs no more than opening a small one.
 pub struct Pins<T> {
     groups: Arc<[OnceLock<Box<Group<T>>>]>,
-    bytes: Arc<AtomicUsize>,
+    weight: Arc<[AtomicUsize; 2]>,
 }
 
 type Group<T> = [OnceLock<T>; GROUP];
@@ -17,18 +17,18 @@ impl<T> Pins<T> {
         let groups = (0..pages.div_ceil(GROUP)).map(|_| OnceLock::new());
         Self {
             groups: groups.collect(),
-            bytes: Arc::default(),
+            weight: Arc::default(),
         }
     }
 
-    /// The size of the pages that have been [charged](Self::charge).
-    #[inline]
-    pub fn bytes(&self) -> usize {
-        self.bytes.load(Relaxed)
+    /// The size and the number of the pages that have been [charged](Self::charge).
+    pub fn weight(&self) -> (usize, usize) {
+        self.weight.each_ref().map(|sum| sum.load(Relaxed)).into()
     }
 
     pub fn charge(&self, bytes: u32) {
-        self.bytes.fetch_add(bytes as usize, Relaxed);
+        self.weight[0].fetch_add(bytes as usize, Relaxed);
+        self.weight[1].fetch_add(1, Relaxed);
     }
 
     #[inline(always)]
@@ -52,7 +52,7 @@ impl<T> Clone for Pins<T> {
     fn clone(&self) -> Self {
         Self {
             groups: self.groups.clone(),
-            bytes: self.bytes.clone(),
+            weight: self.weight.clone(),
         }
     }
 }

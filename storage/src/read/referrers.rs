@@ -46,6 +46,9 @@ impl Model {
         via: &Slots,
         mut visit: impl FnMut(Edge),
     ) -> Result<()> {
+        if via.is_empty() {
+            return Ok(());
+        }
         let (number, index) = target.place();
         let page = self.inverse_page(number)?;
         let edges = page.view.edges_of(index);
@@ -66,13 +69,50 @@ impl Model {
             all.filter(|found| via.of(found.shape) == Some(found.slot))
                 .for_each(&mut visit);
         }
-        if !via.reflexive.is_empty() {
+        if self.may_refer_to_itself(target, via)? {
             let derived = self.self_edges(target)?;
             derived
                 .filter(|found| via.of(found.shape) == Some(found.slot))
                 .for_each(visit);
         }
         Ok(())
+    }
+
+    /// The edges to `target` through `via`, if it has so few that all can be looked at.
+    #[inline(always)]
+    pub fn few_referrers<'a>(
+        &'a self,
+        target: Node,
+        via: &'a Slots,
+    ) -> Result<Option<impl Iterator<Item = Edge> + 'a>> {
+        const FEW: usize = 48;
+        let (number, index) = target.place();
+        let page = &self.inverse_page(number)?.view;
+        let edges = page.edges_of(index);
+        let is_hub = edges.is_empty() && page.hub_position(index).is_some();
+        let all = edges.iter().map(|found| Edge::unpack(found.to_native()));
+        Ok(
+            (edges.len() <= FEW && !is_hub && !self.may_refer_to_itself(target, via)?)
+                .then(|| all.filter(|found| via.of(found.shape) == Some(found.slot))),
+        )
+    }
+
+    /// How many references to `target` through `via` are written out. A hub's are not visited.
+    pub fn count_referrers(&self, target: Node, via: &Slots) -> Result<usize> {
+        let (number, index) = target.place();
+        let (page, mut count) = (self.inverse_page(number)?, 0);
+        for &role in &via.roles {
+            let (range, edges) = (
+                edge(role, 0)..=edge(role, u32::MAX),
+                page.view.edges_of(index),
+            );
+            count += edges.partition_point(|found| found <= range.end())
+                - edges.partition_point(|found| found < range.start());
+            if let Some(hub) = page.view.hub_position(index) {
+                page.scan_hub(self.pager(), hub, range, |edges| count += edges.len())?;
+            }
+        }
+        Ok(count)
     }
 
     #[inline(never)]
@@ -134,6 +174,11 @@ impl Model {
         self.for_each_edge(target, |edge| edges.push(edge))?;
         edges.sort();
         Ok(edges)
+    }
+
+    #[inline(always)]
+    fn may_refer_to_itself(&self, target: Node, via: &Slots) -> Result<bool> {
+        Ok(!via.reflexive.is_empty() && via.reflexive.contains(self.shape_of(target)?))
     }
 
     /// The schema decides these, so they are found on reading and not stored.

@@ -168,14 +168,17 @@ impl TypeSet {
             .is_some_and(|word| word >> (shape.0 % 64) & 1 == 1)
     }
 
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
     pub fn iter(&self) -> impl Iterator<Item = ShapeId> + '_ {
-        (0..64 * self.0.len() as u32)
-            .map(ShapeId)
-            .filter(|&shape| self.contains(shape))
+        (0..).zip(&self.0).flat_map(|(number, &word)| {
+            let rests = std::iter::successors(Some(word), |rest| Some(rest & rest.wrapping_sub(1)));
+            (rests.take_while(|rest| *rest != 0))
+                .map(move |rest| ShapeId(64 * number + rest.trailing_zeros()))
+        })
     }
 
     pub fn union(&self, other: &Self) -> Self {
@@ -229,13 +232,18 @@ impl Slots {
             .map(|&slot| slot.into())
     }
 
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.roles.is_empty()
     }
 
+    pub(super) fn each(&self) -> impl Iterator<Item = (ShapeId, usize)> {
+        (self.roles.iter()).map(|role| (ShapeId(role >> 12), *role as usize & 0xfff))
+    }
+
     /// The shapes that have the attribute.
     pub fn shapes(&self) -> TypeSet {
-        self.roles.iter().map(|role| ShapeId(role >> 12)).collect()
+        self.each().map(|(shape, _)| shape).collect()
     }
 }
 

@@ -68,6 +68,41 @@ impl<'m> ValueRef<'m> {
     }
 }
 
+/// A value of one of the kinds that links and names have, which are quick to tell.
+pub enum Plain<'m> {
+    /// It is unset, or the instance lacks the attribute.
+    Nothing,
+    Ref(Node),
+    Text(&'m str),
+    /// A short list of nothing but references.
+    Refs(Refs<'m>),
+    Other,
+}
+
+pub struct Refs<'m>(std::slice::Iter<'m, rkyv::Archived<u32>>);
+
+impl<'m> Refs<'m> {
+    #[inline]
+    pub(super) fn at(page: &'m RecordsView, opening: u32) -> Option<Self> {
+        const LONGEST: u32 = 64;
+        let length = Some(page.opening(opening)).filter(|length| *length <= LONGEST)?;
+        let cells = page.cells(opening + 1, opening + 1 + length).iter();
+        let is_plain = cells
+            .clone()
+            .all(|cell| Cell::as_ref(cell.to_native()).is_some());
+        is_plain.then_some(Self(cells))
+    }
+}
+
+impl Iterator for Refs<'_> {
+    type Item = Node;
+
+    #[inline]
+    fn next(&mut self) -> Option<Node> {
+        Some(Node(self.0.next()?.to_native()))
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Cells<'m> {
     pub model: &'m Model,

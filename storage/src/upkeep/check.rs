@@ -5,7 +5,7 @@ use std::sync::Arc;
 use stepgraph_model::{BuildError, ErrorKind, Result};
 
 use crate::cache::Cache;
-use crate::catalog::{Catalog, TextIndex};
+use crate::catalog::Catalog;
 use crate::history::History;
 use crate::page::{PAGE_NODES, edge, extent_entry, role};
 use crate::pager::Pager;
@@ -207,13 +207,15 @@ impl Expected {
 }
 
 fn compare_texts(model: &Model) -> Result<()> {
-    let TextIndex::Kept(top) = model.root().texts else {
+    let Some(index) = &model.root().texts else {
         return Ok(());
     };
     let (mut expected, mut found) = (Digest::default(), Digest::default());
-    model.for_each_text_entry(|entry| expected.add(0, entry))?;
+    let mixed = model.for_each_text_entry(|entry| expected.add(0, entry))?;
+    let stored = index.mixed.iter().chain(std::iter::repeat(&0));
+    let knows_all_mixed = (mixed.iter().zip(stored)).all(|(needed, stored)| needed & !stored == 0);
     let (mut previous, mut is_sorted) = (None, true);
-    if let Some(top) = &top {
+    if let Some(top) = &index.top {
         tree::scan_list(model.pager(), top, &(0..=u64::MAX), &mut |entries| {
             for entry in entries.iter().map(|entry| entry.to_native()) {
                 is_sorted &= previous.replace(entry) < Some(entry);
@@ -221,7 +223,7 @@ fn compare_texts(model: &Model) -> Result<()> {
             }
         })?;
     }
-    ensure(is_sorted && found == expected, || {
+    ensure(is_sorted && knows_all_mixed && found == expected, || {
         "the text index disagrees with the records".to_owned()
     })
 }

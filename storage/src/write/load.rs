@@ -46,6 +46,7 @@ pub(super) fn build(
         batch_bytes: 0,
         pages,
         texts: Vec::new(),
+        mixed: Vec::new(),
     };
     let mut loader = Loader::new(sink, model)?;
     feed(&mut loader)?;
@@ -60,6 +61,7 @@ struct Stream<'t> {
     pages: &'t mut Vec<PageRef>,
     /// The text index of the records that have passed.
     texts: Vec<u64>,
+    mixed: Vec<u64>,
 }
 
 impl Stream<'_> {
@@ -78,7 +80,8 @@ impl Sink for Stream<'_> {
     fn accept(&mut self, page: PageRef, bytes: Bytes) -> Result<()> {
         if matches!(page.kind, Kind::RECORDS | Kind::RECORDS_WITH_LARGE) {
             let records = RecordsPage::validate(page.kind, bytes.clone())?.view();
-            self.texts.extend(records.text_entries(page.number));
+            self.texts
+                .extend(records.text_entries(page.number, &mut self.mixed));
         }
         self.batch_bytes += bytes.len();
         self.batch.push((page, bytes));
@@ -245,7 +248,10 @@ impl<'t> Loader<'t> {
                 self.write_extents().map(|top| self.root.extents = top)
             },
         )?;
-        self.root.texts = TextIndex::Kept(tree::build_list(&mut self.sink, &texts)?);
+        self.root.texts = Some(TextIndex {
+            top: tree::build_list(&mut self.sink, &texts)?,
+            mixed: std::mem::take(&mut self.sink.mixed),
+        });
         let root = self.sink.write_metadata(&self.root)?;
         self.sink.send().map(|()| root)
     }

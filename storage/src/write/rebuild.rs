@@ -91,21 +91,22 @@ impl Draft {
     }
 
     fn mend_texts(&mut self, stage: &mut Stage, pages: &[PageRef]) -> Result<()> {
-        let top = match self.root.texts {
-            TextIndex::Kept(top) => top,
-            TextIndex::Absent => {
+        let TextIndex { top, mut mixed } = match self.root.texts.clone() {
+            Some(index) => index,
+            None => {
                 let mut entries = Vec::new();
-                self.view.for_each_text_entry(|entry| entries.push(entry))?;
+                let mixed = self.view.for_each_text_entry(|entry| entries.push(entry))?;
                 entries.sort_unstable();
-                tree::build_list(stage, &entries)?
+                let top = tree::build_list(stage, &entries)?;
+                TextIndex { top, mixed }
             }
         };
         let mut changes = Vec::new();
         for page in pages {
-            let new = stage.pager.records(page)?.view().text_entries(page.number);
+            let new = (stage.pager.records(page)?.view()).text_entries(page.number, &mut mixed);
             let old = match page.number as usize {
                 number if number * PAGE_NODES >= self.view.node_bound() => Vec::new(),
-                number => self.view.records_page(number)?.text_entries(page.number),
+                number => (self.view.records_page(number)?).text_entries(page.number, &mut mixed),
             };
             for (entries, others, present) in [(&new, &old, true), (&old, &new, false)] {
                 let own = entries
@@ -115,7 +116,8 @@ impl Draft {
             }
         }
         changes.sort_unstable();
-        self.root.texts = TextIndex::Kept(tree::edit(stage, top, &changes)?);
+        let top = tree::edit(stage, top, &changes)?;
+        self.root.texts = Some(TextIndex { top, mixed });
         Ok(())
     }
 

@@ -5,6 +5,8 @@ use stepgraph_model::Result;
 use stepgraph_storage::Node;
 
 use stepgraph_query::arm::{Arm, ArmAttribute};
+use stepgraph_query::items::mapped;
+use stepgraph_query::work::{in_batches, joined};
 
 /// A view, and the usage that leads down from it.
 pub type Link = (Node, Node);
@@ -43,11 +45,14 @@ pub fn for_each(
 ) -> Result<()> {
     let (parent, child) = ends(arm)?;
     let mut below = BTreeMap::<Node, Vec<(Node, Node)>>::new();
-    for &usage in arm.object_slice(arm.type_named(usage_type)?)?.iter().rev() {
-        arm.model().checkpoint()?;
-        if let (Some(from), Some(to)) =
-            (arm.reference(parent, usage)?, arm.reference(child, usage)?)
-        {
+    let usages = arm.object_slice(arm.type_named(usage_type)?)?;
+    let ends = joined(in_batches(arm, usages, |arm, usages| {
+        mapped(usages, |&it| {
+            Ok(arm.reference(parent, it)?.zip(arm.reference(child, it)?))
+        })
+    })?);
+    for (&usage, ends) in usages.iter().zip(ends).rev() {
+        if let Some((from, to)) = ends {
             below.entry(from).or_default().push((usage, to));
         }
     }

@@ -25,7 +25,7 @@ struct Mapped<'a> {
 
 struct Reader<'r, 'a> {
     evaluator: &'r mut Evaluator<'a>,
-    arm: &'r Arm,
+    arm: Arm,
     mapped: &'r [Mapped<'a>],
     objects: FxHashMap<Node, Val>,
 }
@@ -69,7 +69,7 @@ pub fn populate(evaluator: &mut Evaluator<'_>, arm: &Arm, only: Option<&[Node]>)
     nodes.dedup();
     let mut reader = Reader {
         evaluator,
-        arm,
+        arm: arm.clone(),
         mapped: &mapped,
         objects: FxHashMap::default(),
     };
@@ -85,6 +85,9 @@ impl Reader<'_, '_> {
             return Ok(object.clone());
         }
         self.arm.model().checkpoint()?;
+        if self.arm.model().is_full() {
+            self.arm = self.arm.within_budget();
+        }
         let mut kinds = Vec::new();
         for kind in self.mapped {
             let is_one = match &kind.shapes {

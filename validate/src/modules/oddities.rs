@@ -11,6 +11,8 @@ use crate::Severity;
 use crate::rules::explain::listed;
 use crate::tally::{Breach, RuleId, Tally};
 use stepgraph_query::arm::{Arm, ArmType, Finding, Mappings};
+use stepgraph_query::items::mapped;
+use stepgraph_query::work::{in_batches, joined};
 
 /// A name, and what the rule demands.
 type Rule = (&'static str, &'static str);
@@ -121,10 +123,10 @@ impl<'a> Oddities<'a, '_> {
             let mut findings: Vec<Finding> = (arm.near_misses(ty)?.into_iter())
                 .map(|(_, miss)| miss)
                 .collect();
-            for &object in arm.object_slice(ty)? {
-                arm.model().checkpoint()?;
-                findings.extend(arm.findings(ty, object)?);
-            }
+            let found = in_batches(arm, arm.object_slice(ty)?, |arm, objects| {
+                Ok(joined(mapped(objects, |&object| arm.findings(ty, object))?))
+            })?;
+            findings.append(&mut joined(found));
             for finding in findings
                 .into_iter()
                 .filter(|finding| seen.insert(finding.message.clone()))

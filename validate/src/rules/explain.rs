@@ -48,7 +48,7 @@ impl Checker<'_, '_, '_> {
         let (values, _) = self.observations()?;
         let mut message = String::new();
         if let Some(node) = instance.node() {
-            let stored = self.evaluator.model.instance(node)?;
+            let stored = self.evaluator.pages.instance(node)?;
             message = format!("{} {}", stored.id(), stored.shape().name());
         }
         if !attribute.is_empty() {

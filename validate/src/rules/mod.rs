@@ -84,12 +84,24 @@ impl<'a, 't, 'o> Checker<'a, 't, 'o> {
     }
 
     fn entity_rules(&mut self, entity: EntityId) -> Result<()> {
-        let conditions = self.conditions(Named::Entity(entity));
+        let mut conditions = self.conditions(Named::Entity(entity));
         let unique = self.unique_rules(entity);
+        let (model, name) = (
+            self.evaluator.model,
+            self.evaluator.schema.entity_name(entity),
+        );
+        let _span = tracing::trace_span!("rules", entity = name).entered();
+        if self.scope.is_none() && self.evaluator.reads_the_model() && !conditions.is_empty() {
+            // All rules at once, so that each page is read once.
+            for node in model.extent(&model.types_where(|shape| shape.is_a(entity)))? {
+                let instance = Val::from(node);
+                for &condition in &conditions {
+                    self.check(condition, &instance, &instance, "")?;
+                }
+            }
+            conditions.clear();
+        }
         for condition in conditions {
-            let _span =
-                tracing::trace_span!("rule", entity = self.evaluator.schema.entity_name(entity))
-                    .entered();
             for instance in self.subjects(entity, condition.snippet.text)?.members() {
                 self.check(condition, instance, instance, "")?;
             }
@@ -214,7 +226,7 @@ impl<'a, 't, 'o> Checker<'a, 't, 'o> {
 
     fn ids<'v>(&self, instances: impl IntoIterator<Item = &'v Val>) -> Result<Vec<InstanceId>> {
         let nodes = instances.into_iter().filter_map(Val::node);
-        nodes.map(|node| self.evaluator.model.id(node)).collect()
+        nodes.map(|node| self.evaluator.pages.id(node)).collect()
     }
 }
 

@@ -9,6 +9,8 @@ use std::collections::hash_map::Entry;
 use rustc_hash::FxHashMap;
 use stepgraph_model::schema::{Attribute, AttributeId, AttributeKind, Bound, Schema, Type, TypeId};
 use stepgraph_model::{Result, did_you_mean};
+use stepgraph_query::items::mapped;
+use stepgraph_query::work::{in_batches, joined};
 use stepgraph_storage::{Instance, Model, Shape, ShapeId, Slots};
 
 use super::Severity;
@@ -217,8 +219,8 @@ impl<'a> Structure<'_, 'a, '_, '_> {
         let scope = self.checker.scope;
         self.checker.tally.report(self.rules[fault as usize], || {
             let nodes = nodes(scope)?;
-            let ids = nodes.into_iter().map(|node| model.id(node));
-            let ids = ids.collect::<Result<Vec<_>>>()?;
+            let read = |model: &Model, nodes: &[_]| mapped(nodes, |&node| model.id(node));
+            let ids = joined(in_batches(model, &nodes, read)?);
             let message = format!("{}: {message}", listed(&ids));
             Ok(Breach::new(ids, message))
         })

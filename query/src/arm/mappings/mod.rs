@@ -5,7 +5,7 @@ mod definitions;
 mod file;
 mod link;
 
-use std::sync::{Arc, LazyLock, OnceLock};
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 use stepgraph_model::schema::Schema;
@@ -65,11 +65,24 @@ pub struct Mappings {
     for_xml: [OnceLock<Arc<Mappings>>; Format::ALL.len()],
 }
 
+static BUILTIN: OnceLock<Arc<Mappings>> = OnceLock::new();
+
 impl Mappings {
     pub fn builtin() -> Arc<Self> {
-        static BUILTIN: LazyLock<Arc<Mappings>> =
-            LazyLock::new(|| Arc::new(Mappings::build(Vec::new(), None)));
-        Arc::clone(&BUILTIN)
+        Arc::clone(BUILTIN.get_or_init(|| Arc::new(Mappings::build(Vec::new(), None))))
+    }
+
+    /// The first time in a process, reading them and doing `other` take a core each.
+    pub fn builtin_beside(other: impl FnOnce()) -> Arc<Self> {
+        if BUILTIN.get().is_none() {
+            std::thread::scope(|scope| {
+                std::thread::Builder::new()
+                    .spawn_scoped(scope, Self::builtin)
+                    .ok();
+                other();
+            });
+        }
+        Self::builtin()
     }
 
     /// These mappings and those of one more file. A faulty statement becomes a problem and is
@@ -140,6 +153,11 @@ impl Mappings {
             let attribute = &mut self.attributes[index];
             attribute.optional |= is_unmapped || attribute.ty.eq_ignore_ascii_case("string");
         }
+    }
+
+    /// Whether a path may name an instance, and so mean something else in each model.
+    pub(super) fn may_name_instances(&self) -> bool {
+        self.user_files.iter().any(|(_, text)| text.contains('#'))
     }
 
     /// The statements that were left out.

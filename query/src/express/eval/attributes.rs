@@ -117,7 +117,8 @@ impl<'a> Evaluator<'a> {
     }
 
     fn stored(&mut self, node: Node, attribute: &Attribute, slot: Option<usize>) -> Result<Val> {
-        let instance = self.model.instance_lazily(node)?;
+        let pages = self.pages.clone();
+        let instance = pages.instance_lazily(node)?;
         let Some(value) = slot.map_or(Ok(None), |slot| instance.value(slot))? else {
             let id = instance.id();
             return Err(invalid(format!(

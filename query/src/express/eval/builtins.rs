@@ -103,7 +103,7 @@ impl Evaluator<'_> {
                 self.referrers(*node, entity, attribute)?
             }
             (Data::Stored(node), Role::Any) => {
-                let edges = self.model.referrers(*node)?;
+                let edges = self.pages.referrers(*node)?;
                 self.charge(edges.len())?;
                 edges.iter().map(|edge| edge.source).collect()
             }
@@ -124,7 +124,8 @@ impl Evaluator<'_> {
             model.slots(&model.types_where(|shape| shape.is_a(entity)), attribute)
         });
         let mut users = Vec::new();
-        model.for_each_referrer(target, slots, |user| users.push(user))?;
+        self.pages
+            .for_each_referrer(target, slots, |user| users.push(user))?;
         users.sort_unstable();
         self.charge(users.len())?;
         Ok(users)
@@ -133,7 +134,7 @@ impl Evaluator<'_> {
     fn roles_of(&mut self, target: &Val) -> Result<Val> {
         let mut roles = Many::new(AggregateKind::Set);
         if let Data::Stored(node) = target.data {
-            for edge in self.model.referrers(node)? {
+            for edge in self.pages.referrers(node)? {
                 self.charge(1)?;
                 if let Some(attribute) = self.model.shape(edge.shape).attributes()[edge.slot] {
                     let entity = self

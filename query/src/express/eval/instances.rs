@@ -15,7 +15,7 @@ impl Evaluator<'_> {
     #[inline]
     pub(super) fn layout(&self, value: &Val) -> Result<Option<Layout>> {
         Ok(match &value.data {
-            Data::Stored(node) => Some(Layout::Stored(self.model.shape_of(*node)?)),
+            Data::Stored(node) => Some(Layout::Stored(self.pages.shape_of(*node)?)),
             Data::Built(built) => Some(Layout::Built(built.layout)),
             _ => None,
         })
@@ -28,7 +28,7 @@ impl Evaluator<'_> {
         let Data::Stored(node) = value.data else {
             return Ok(());
         };
-        let instance = self.model.instance_lazily(node)?;
+        let instance = self.pages.instance_lazily(node)?;
         let parts = instance.shape().parts();
         match parts.iter().find(|part| part.entity.is_none()) {
             Some(part) => {
@@ -136,6 +136,11 @@ impl Evaluator<'_> {
         let result = evaluate(self);
         self.memory.remove(&Remembered::Population(entity));
         result
+    }
+
+    /// Whether the populations are the model's own.
+    pub fn reads_the_model(&self) -> bool {
+        self.objects.is_none()
     }
 
     /// The entities that have instances, in the schema's order.

@@ -15,6 +15,7 @@ mod statements;
 mod text;
 mod types;
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -45,6 +46,9 @@ pub fn is_fatal(error: &Error) -> bool {
 
 pub struct Evaluator<'a> {
     pub model: &'a Model,
+    /// The same, for reading instances. It is replaced when it has too many pages.
+    pub pages: Rc<Model>,
+    charges: u32,
     /// The model's own schema, or else one whose instances are all [`Built`](super::value::Built).
     pub schema: &'a Schema,
     program: &'a Program,
@@ -71,6 +75,8 @@ impl<'a> Evaluator<'a> {
     pub fn new(model: &'a Model, schema: &'a Schema, program: &'a Program) -> Self {
         Self {
             model,
+            pages: Rc::new(model.clone()),
+            charges: 0,
             schema,
             program,
             objects: None,
@@ -104,6 +110,10 @@ impl<'a> Evaluator<'a> {
         self.steps_left = self.steps_left.saturating_sub(steps as u64);
         if self.steps_left == 0 {
             return Err(limits::exceeded(self.steps_allowed as usize, "steps"));
+        }
+        self.charges = self.charges.wrapping_add(1);
+        if self.charges.is_multiple_of(64) && self.pages.is_full() {
+            self.pages = Rc::new(self.model.unpinned());
         }
         self.model.checkpoint()
     }

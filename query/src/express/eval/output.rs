@@ -27,9 +27,9 @@ impl Evaluator<'_> {
             Data::Text(text) => Value::Text(text.to_string()),
             Data::Binary(bits) => Value::Binary(digits(bits)),
             Data::Enum(item) => Value::Enum(item.to_string()),
-            Data::Stored(node) => self.model.id(*node)?.into(),
+            Data::Stored(node) => self.pages.id(*node)?.into(),
             Data::Built(built) => match built.origin {
-                Some(node) => self.model.id(node)?.into(),
+                Some(node) => self.pages.id(node)?.into(),
                 None => self.constructed(self.entities_of(value)?, built, most)?,
             },
             Data::Many(many) => {

@@ -142,7 +142,7 @@ impl Evaluator<'_> {
             founded.filter(|_| how == Shortcut::UsingRepresentations),
         ];
         let mut users = Vec::new();
-        for edge in self.model.referrers(item)? {
+        for edge in self.pages.referrers(item)? {
             self.charge(1)?;
             match kinds
                 .iter()

@@ -9,9 +9,10 @@ use super::answer::{Bom, BomItem, BomOptions};
 use super::rows::RowGraph;
 use super::{Assemblies, Detail, Line, Row};
 use crate::answers::{Note, NoteKind, Notes, Quantity, Text, listed};
-use crate::items::mapped;
+use crate::items::{Items, mapped};
 use crate::occurrences::LinkedNode;
 use crate::occurrences::graph::{Graph, Survey, survey};
+use crate::work::{in_batches, joined};
 
 /// The graph without its leaves.
 struct Branches<'t, 'f>(&'t RowGraph<'f>);
@@ -36,6 +37,7 @@ impl Assemblies {
         let _span = tracing::debug_span!("bom", item).entered();
         let (roots, notes) = self.linked.countable_starts(item)?;
         let graph = RowGraph::new(self, Detail::Plain, notes);
+        graph.prepare(&roots, item.is_none(), usize::MAX)?;
         let model = self.linked.model();
         let found = survey(model, &Branches(&graph), roots.iter().copied())?;
         if !found.cycles.is_empty() {
@@ -51,7 +53,11 @@ impl Assemblies {
                 leaves(&graph, &tops, &found)?
             };
             let lines = self.added_up(lines, options.merge_ids, &mut graph.notes.borrow_mut())?;
-            mapped(lines, |line| self.item_of(line))?
+            joined(in_batches(
+                &*self.linked.asked().items,
+                &lines,
+                |asked, lines| mapped(lines, |&line| self.item_of(line, asked)),
+            )?)
         };
         let mut notes = graph.notes.into_inner();
         if !options.merge_ids {
@@ -91,12 +97,17 @@ impl Assemblies {
         Ok(totals)
     }
 
-    fn particulars(&self, row: &Row) -> Result<&(Text, Text)> {
-        self.linked.at(row.place).particulars(row.place.node)
+    /// `asked` reads the model that was asked.
+    fn particulars(&self, row: &Row, asked: &Items) -> Result<(Text, Text)> {
+        match row.place.member {
+            0 => asked.particulars(row.place.node),
+            _ => self.linked.at(row.place).particulars(row.place.node),
+        }
     }
 
     fn mixed_revisions(&self, [first, other]: [&Row; 2]) -> Result<Option<Note>> {
-        let (shown, hidden) = (&self.particulars(first)?.1, &self.particulars(other)?.1);
+        let revision = |row| self.particulars(row, self.linked.asked()).map(|it| it.1);
+        let (shown, hidden) = (revision(first)?, revision(other)?);
         Ok((shown != hidden).then(|| {
             let id = &first.node.id;
             let message =
@@ -109,8 +120,9 @@ impl Assemblies {
         }))
     }
 
-    pub(super) fn item_of(&self, Line { row, quantity, .. }: Line<'_>) -> Result<BomItem> {
-        let (node, (description, revision)) = (&row.node, self.particulars(row)?.clone());
+    pub(super) fn item_of(&self, line: Line<'_>, asked: &Items) -> Result<BomItem> {
+        let Line { row, quantity, .. } = line;
+        let (node, (description, revision)) = (&row.node, self.particulars(row, asked)?);
         Ok(BomItem {
             instance: node.instance,
             id: node.id.clone(),

@@ -40,7 +40,7 @@ impl Assemblies {
             items.push(BomItem {
                 level: Some(stack.len() - 1),
                 total: Some(total),
-                ..self.item_of(line)?
+                ..self.item_of(line, self.linked.asked())?
             });
             if line.is_open {
                 stack.push((siblings(graph.edges(line.row.place)?, stack.len())?, total));

@@ -54,6 +54,12 @@ impl PerModel for Assemblies {
     }
 }
 
+impl Assemblies {
+    fn interfaces(&self, member: u32) -> &Interfaces {
+        &self.members[member as usize].0
+    }
+}
+
 /// Whether the nodes have their connectors.
 #[derive(Clone, Copy, PartialEq)]
 enum Detail {
@@ -64,6 +70,8 @@ enum Detail {
 struct Rows {
     rows: Box<[Row]>,
     notes: Box<[Note]>,
+    /// The connector occurrences that the rows show.
+    occurrences: Box<[InstanceId]>,
 }
 
 struct Row {

@@ -9,6 +9,7 @@ use super::placing::Placer;
 use super::rows::RowGraph;
 use super::{Assemblies, Detail};
 use crate::answers::Forest;
+use crate::items::sorted;
 use crate::occurrences::graph::unfold;
 
 const TOO_LARGE: &str = "a bill of materials and where-used work at any size; \
@@ -26,15 +27,23 @@ impl Assemblies {
     }
 
     fn grow(&self, item: Option<&str>, options: &TreeOptions, detail: Detail) -> Result<Tree> {
-        let (roots, mut notes) = self.linked.starts(item)?;
+        let (roots, notes) = self.linked.starts(item)?;
+        let (model, graph) = (self.linked.model(), RowGraph::new(self, detail, notes));
+        let accounts_for_all = detail == Detail::Connectors && item.is_none();
+        let depth = if accounts_for_all {
+            usize::MAX
+        } else {
+            options.depth
+        };
+        graph.prepare(&roots, item.is_none(), depth)?;
         if detail == Detail::Connectors {
-            let interfaces = &self.members[0].0;
+            let (interfaces, mut notes) = (self.interfaces(0), graph.notes.borrow_mut());
             notes.add_all(&interfaces.notes()?.finish());
-            if item.is_none() {
-                notes.add_all(interfaces.occurrences_in_no_tree()?);
+            if accounts_for_all {
+                let shown = graph.count_occurrences(&roots)?;
+                notes.add_all(interfaces.occurrences_in_no_tree(shown)?);
             }
         }
-        let (model, graph) = (self.linked.model(), RowGraph::new(self, detail, notes));
         let bounds = (options.depth, options.limit.min(u32::MAX as usize));
         let advise = |error: Error| match error.kind() {
             ErrorKind::Limit => error.with_remedy(Remedy::Depth),
@@ -45,6 +54,15 @@ impl Assemblies {
         let (mut has_cycle, mut beyond) = (false, Vec::new());
         // The usages that lead to the node at hand, and the models of the views on the way.
         let (mut usages, mut members) = (Vec::new(), Vec::new());
+        if options.placements {
+            let parents = occurrences
+                .windows(2)
+                .filter(|pair| pair[1].depth > pair[0].depth);
+            let own = parents
+                .map(|pair| pair[0].vertex)
+                .filter(|it| it.member == 0);
+            self.placements[0].prepare(&sorted(own.map(|it| it.node).collect()))?;
+        }
         let mut placer = options.placements.then(|| Placer::new(self));
         let forest = Forest::from_preorder(&occurrences, |found| {
             if detail == Detail::Connectors {

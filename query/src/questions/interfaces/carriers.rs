@@ -8,7 +8,7 @@ use super::Interfaces;
 use super::answer::{Connector, ConnectorDefinition};
 use super::carried::{Carrier, Fitted};
 use crate::answers::{Item, Note, NoteKind, listed};
-use crate::arm::Nodes;
+use crate::arm::{Nodes, Pairs};
 use crate::items::{mapped, sorted, unless_blank};
 use crate::occurrences::{Place, Usage};
 
@@ -19,45 +19,47 @@ const MOST_PINS: usize = 100_000;
 /// How far the pins of one connector have been unfolded.
 #[derive(Default)]
 struct Unfolding {
-    open: Vec<Node>,
+    open: Nodes,
     count: usize,
 }
 
 impl Interfaces {
     #[inline]
     pub fn carrier(&self, node: Node) -> Result<&Carrier> {
-        let t = &self.terms;
-        self.carriers.get(node, || {
-            let mut notes = Vec::new();
-            let occurrences = mapped(self.arm.inverse(t.occurrence_on, node)?, |occurrence| {
-                Ok((
-                    self.the_one(t.occurrence_of, occurrence, &mut notes)?,
+        self.carriers.get(node, || self.read_carrier(node))
+    }
+
+    fn read_carrier(&self, node: Node) -> Result<Carrier> {
+        let (t, mut carrier) = (&self.terms, Carrier::default());
+        let (occurrences, notes) = (&mut carrier.occurrences, &mut carrier.notes);
+        if let Some(pairs) = self.arm.plain_pairs(t.occurrence_on, node)? {
+            occurrences.extend(pairs.iter().map(|&(it, of)| (Some(of), it)));
+        } else {
+            for occurrence in self.arm.inverse(t.occurrence_on, node)? {
+                occurrences.push((
+                    self.the_one(t.occurrence_of, occurrence, notes)?,
                     occurrence,
-                ))
-            })?;
+                ));
+            }
             for occurrence in self.arm.inverse_unsettled(t.occurrence_on, node)? {
                 notes.extend(self.findings(t.occurrence_on, occurrence)?);
             }
+        }
+        if !occurrences.is_empty() {
             let known = occurrences.iter().filter_map(|&(of, it)| Some((of?, it)));
-            let mut by_connector: Vec<_> = known.collect();
-            by_connector.sort_unstable();
-            let repeats = self.repeats(node, by_connector.clone())?;
-            notes.extend(repeats.iter().map(|(_, note)| note.clone()));
-            Ok(Carrier {
-                occurrences: occurrences.into(),
-                by_connector: by_connector.into(),
-                owned: match self.is(t.usage, node)? {
-                    true => Nodes::new(),
-                    false => self.arm.inverse(t.connector_owner, node)?,
-                },
-                repeats: repeats.into_iter().collect(),
-                notes: notes.into(),
-            })
-        })
+            carrier.by_connector.extend(known);
+            carrier.by_connector.sort_unstable();
+            carrier.repeats = self.repeats(node, carrier.by_connector.clone())?;
+            notes.extend(carrier.repeats.iter().map(|(_, note)| note.clone()));
+        }
+        if !self.is(t.usage, node)? {
+            carrier.owned = self.arm.inverse(t.connector_owner, node)?;
+        }
+        Ok(carrier)
     }
 
     /// `pairs` are the connectors and occurrences on `node`. Other spellings of its place add theirs.
-    fn repeats(&self, node: Node, mut pairs: Vec<(Node, Node)>) -> Result<Vec<(Node, Note)>> {
+    fn repeats(&self, node: Node, mut pairs: Pairs) -> Result<Vec<(Node, Note)>> {
         if pairs.is_empty() {
             return Ok(Vec::new());
         }
@@ -84,17 +86,22 @@ impl Interfaces {
         })
     }
 
+    /// For a view, which many usages may share.
     #[inline]
     pub fn fitted(&self, node: Node) -> Result<&Fitted> {
-        self.fitted
-            .get(node, || self.fit(node, &mut Unfolding::default()))
+        self.fitted.get(node, || self.read_fitted(node))
+    }
+
+    pub fn read_fitted(&self, node: Node) -> Result<Fitted> {
+        self.fit(node, &mut Unfolding::default())
     }
 
     fn fit(&self, node: Node, unfolding: &mut Unfolding) -> Result<Fitted> {
-        let (t, carrier, mut fitted) = (&self.terms, self.carrier(node)?, Fitted::default());
+        let (t, carrier, mut fitted) = (&self.terms, self.read_carrier(node)?, Fitted::default());
+        fitted.connectors.reserve_exact(carrier.occurrences.len());
         // Many pins of one kind are what a plug is for.
         let is_plug = !unfolding.open.is_empty();
-        let is_news = |note: &&Note| !is_plug || carrier.repeats.values().all(|it| it != *note);
+        let is_news = |note: &&Note| !is_plug || carrier.repeats.iter().all(|it| it.1 != **note);
         fitted
             .notes
             .extend(carrier.notes.iter().filter(is_news).cloned());
@@ -115,7 +122,7 @@ impl Interfaces {
         for &connector in &carrier.owned {
             if carrier.occurrences_of(connector).next().is_none() {
                 let pins = self.pins(Some(connector), unfolding, &mut fitted.notes)?;
-                let Item { instance, id, name } = self.label(connector)?.clone();
+                let Item { instance, id, name } = self.read_label(connector)?;
                 let version = self.arm.reference(t.defined_version, connector)?;
                 let version = version.map(|version| self.text(t.version_id, version));
                 fitted.definitions.push(ConnectorDefinition {
@@ -183,14 +190,14 @@ impl Interfaces {
         Ok(sorted(found))
     }
 
-    /// Names the occurrences that the trees of the whole model do not have.
-    pub fn occurrences_in_no_tree(&self) -> Result<&[Note]> {
+    /// Names the occurrences that the trees of the whole model do not have. One tree has `shown`.
+    pub fn occurrences_in_no_tree(&self, shown: usize) -> Result<&[Note]> {
         let (t, structure) = (&self.terms, &self.structure);
+        let all = self.arm.object_slice(t.occurrence)?;
+        if all.len() == shown {
+            return Ok(&[]);
+        }
         Ok(self.in_no_tree.get(|| {
-            let all = self.arm.objects(t.occurrence)?;
-            if all.is_empty() {
-                return Ok(Vec::new());
-            }
             let (views, cycles) =
                 structure.downwards(structure.outline()?.roots.iter().copied())?;
             let tops: FxHashSet<Node> = views.iter().copied().collect();
@@ -204,7 +211,7 @@ impl Interfaces {
             let mut carriers = views.clone();
             for view in views {
                 for usage in structure.view(view)?.usages.iter().filter_map(Usage::step) {
-                    for &spelling in structure.spellings(usage.via)? {
+                    for spelling in structure.spellings(usage.via)? {
                         if spelling == usage.via || structure.places(spelling)?.iter().any(is_shown)
                         {
                             carriers.push(spelling);
@@ -214,10 +221,7 @@ impl Interfaces {
             }
             let shown = self.occurrences_on(carriers)?;
             let (mut notes, mut apart) = (Vec::new(), Vec::new());
-            for occurrence in all
-                .into_iter()
-                .filter(|it| shown.binary_search(it).is_err())
-            {
+            for &occurrence in all.iter().filter(|it| shown.binary_search(it).is_err()) {
                 self.model().checkpoint()?;
                 let on = self.the_one(t.occurrence_on, occurrence, &mut notes)?;
                 apart.extend(on.map(|_| occurrence));

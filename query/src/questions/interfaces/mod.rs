@@ -51,7 +51,7 @@ crate::questions! {
 crate::per_model! {
     /// The connectors and connections of one model.
     pub struct Interfaces {
-        structure: Arc<Structure>,
+        pub structure: Arc<Structure>,
         pub topic: Topic =
             Topic::new(&["Interface_connector_occurrence", "Interface_connection", "Generic_physical_network"]),
         carriers: PerNode<Carrier>,

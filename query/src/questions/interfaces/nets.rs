@@ -10,6 +10,10 @@ use super::ports::{PortKey, Search};
 use super::size::Size;
 use crate::answers::Notes;
 use crate::items::{Step, filtered, mapped};
+use crate::work::{in_parts, joined};
+
+/// How many connections one thread takes at a time.
+const SHARE: usize = 256;
 
 const HAS_PORTS: &str = "a part, a usage, a connector, an occurrence or a connection";
 
@@ -76,6 +80,11 @@ impl Search<'_> {
         let interfaces = self.interfaces;
         let mut connections = interfaces.arm.objects(interfaces.terms.connection)?;
         connections.extend(interfaces.all_networks(&mut self.notes)?);
+        if !self.through
+            && let Some(found) = self.nets_in_shares(&connections)?
+        {
+            return Ok(found);
+        }
         let mut ports = self.ports_of_connections(&connections, None)?;
         if self.through {
             ports.extend(self.ports_of_connections(&interfaces.all_conductors()?, None)?);
@@ -95,6 +104,33 @@ impl Search<'_> {
             }
         }
         Ok(found)
+    }
+
+    /// Each share of the connections finds the nets whose first connection it has. `None` where
+    /// a cycle may leave that one without a place.
+    fn nets_in_shares(&mut self, connections: &[Node]) -> Result<Option<Found>> {
+        let size = self.size.for_shares();
+        let shares = in_parts(self.interfaces, connections, SHARE, |interfaces, share| {
+            let mut search = Search::new(interfaces, Notes::default(), size.clone());
+            search.notes_portless = true;
+            let ports = search.ports_of_connections(share, None)?;
+            if let Some(&first) = share.first() {
+                search.first = Some((interfaces.wiring(first)?.is_network, first));
+            }
+            let found = (!search.met_cycle).then(|| search.nets(ports));
+            Ok(found.transpose()?.map(|found| (found, search.notes)))
+        })?;
+        let Some(shares) = shares.into_iter().collect::<Option<Vec<_>>>() else {
+            return Ok(None);
+        };
+        let (mut nets, mut unjoined) = (Vec::new(), Vec::new());
+        for (mut found, notes) in shares {
+            nets.push(found.nets);
+            unjoined.append(&mut found.unjoined);
+            self.notes.absorb(notes);
+        }
+        let nets = joined(nets);
+        Ok(Some(Found { nets, unjoined }))
     }
 
     fn nets_of(&mut self, node: Node) -> Result<Found> {
@@ -132,12 +168,16 @@ impl Search<'_> {
 
     fn nets(&mut self, starts: Vec<PortKey>) -> Result<Found> {
         let (mut found, mut seen) = (Found::default(), FxHashSet::default());
+        seen.reserve(2 * starts.len());
         for start in starts {
             if seen.contains(&start) {
                 continue;
             }
-            let reach = self.reach(start)?;
+            let reach = self.reach_unless(start, |port| seen.contains(port))?;
             seen.extend(reach.ports.iter().copied());
+            if reach.is_anothers {
+                continue;
+            }
             match reach
                 .entry
                 .filter(|_| reach.ports.len() > 1 || reach.network.is_some())
@@ -159,6 +199,7 @@ impl Search<'_> {
                     .extend(reach.wires.iter().map(|wire| wire.connection)),
             }
         }
+        self.size.report(self.interfaces)?;
         Ok(found)
     }
 }

@@ -143,7 +143,7 @@ impl Interfaces {
     pub fn terminal_name(&self, terminal: Node, usage: Option<Node>) -> Result<Text> {
         let own = unless_blank(self.label(terminal)?.id.clone());
         let own = own.unwrap_or(self.id(terminal)?.to_string().as_str().into());
-        let spellings = usage.map_or(Ok(&[][..]), |usage| self.structure.spellings(usage))?;
+        let spellings = usage.map_or(Ok(Nodes::new()), |usage| self.structure.spellings(usage))?;
         Ok(
             match self.arm.reference(self.terms.feature_component, terminal)? {
                 Some(component) if !spellings.contains(&component) => {

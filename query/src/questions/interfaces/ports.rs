@@ -34,19 +34,38 @@ pub struct PortKey {
 /// The ports that one reaches, in order of distance. The first is that one.
 #[derive(Default)]
 pub struct Reach {
-    pub ports: Vec<PortKey>,
+    pub ports: SmallVec<[PortKey; 8]>,
     /// For each port but the first, the port before it and the connection between them.
-    pub came_by: Vec<(usize, Node)>,
+    pub came_by: SmallVec<[(usize, Node); 8]>,
     pub wires: Vec<Wire>,
     /// An occurrence or definition that names the first port, with a connection of it.
     pub entry: Option<Step>,
     pub network: Option<Node>,
     /// The connections from these ports to parts and usages.
     pub links: Vec<Step>,
+    /// The search has been broken off, as the net is one that another search gives.
+    pub is_anothers: bool,
+}
+
+/// What a [`Reach`] has so far.
+#[derive(Default)]
+struct Met {
     positions: FxHashMap<PortKey, usize>,
     wired: FxHashSet<(Node, usize, usize)>,
     /// Each network with the chain at which it lies.
     spanned: FxHashSet<(Node, Chain)>,
+}
+
+impl Met {
+    fn clear(&mut self) {
+        // Clearing takes as long as the largest net so far.
+        if self.wired.capacity() > 64 {
+            *self = Self::default();
+        }
+        self.positions.clear();
+        self.wired.clear();
+        self.spanned.clear();
+    }
 }
 
 pub struct Search<'q> {
@@ -61,6 +80,10 @@ pub struct Search<'q> {
     pub through: bool,
     /// The only connections and conductors that count, sorted: those of one module.
     pub only: Option<Nodes>,
+    /// Nets with a connection before this one are left to others. Networks come last.
+    pub first: Option<(bool, Node)>,
+    pub met_cycle: bool,
+    met: Met,
 }
 
 impl<'q> Search<'q> {
@@ -74,6 +97,9 @@ impl<'q> Search<'q> {
             notes_portless: false,
             through: false,
             only: None,
+            first: None,
+            met_cycle: false,
+            met: Met::default(),
         }
     }
 
@@ -119,6 +145,7 @@ impl<'q> Search<'q> {
         let views: Vec<Node> = ends.iter().map(|(end, _)| end.place.top).collect();
         let (above, cycles) = interfaces.structure.upwards(views.iter().copied())?;
         self.notes.add_all(&cycles);
+        self.met_cycle |= !cycles.is_empty();
         self.size.foresee(interfaces, &above, ends, roots)?;
         let (mut towards, mut tops) = (FxHashMap::<Node, Vec<Step>>::default(), Vec::new());
         for &view in &above {
@@ -201,7 +228,7 @@ impl<'q> Search<'q> {
         let owner = (interfaces.arm).reference(t.connector_owner, port.connector)?;
         carriers.extend(port.tag.or(owner));
         if let Some((_, usage)) = link.above {
-            carriers.extend_from_slice(interfaces.structure.spellings(usage)?);
+            carriers.extend_from_slice(&interfaces.structure.spellings(usage)?);
         }
         let mut sources = smallvec::smallvec![port.connector];
         for carrier in sorted(carriers) {
@@ -221,14 +248,24 @@ impl<'q> Search<'q> {
     }
 
     pub fn reach(&mut self, start: PortKey) -> Result<Reach> {
-        let interfaces = self.interfaces;
-        let mut reach = Reach::default();
+        self.reach_unless(start, |_| false)
+    }
+
+    /// Breaks off at a port that is known to be of another search's net.
+    pub fn reach_unless(
+        &mut self,
+        start: PortKey,
+        is_anothers: impl Fn(&PortKey) -> bool,
+    ) -> Result<Reach> {
+        let (interfaces, mut reach) = (self.interfaces, Reach::default());
+        self.met.clear();
         reach.ports.push(start);
-        reach.positions.insert(start, 0);
+        self.met.positions.insert(start, 0);
         let mut at = 0;
         while let Some(&port) = reach.ports.get(at) {
             self.size.spend(interfaces, 1, 1)?;
-            for source in self.sources(port)? {
+            reach.is_anothers = self.first.is_some() && is_anothers(&port);
+            for &source in &self.sources(port)? {
                 let conductors = match self.through {
                     true => interfaces.conductors_at(source)?,
                     false => &[],
@@ -239,15 +276,16 @@ impl<'q> Search<'q> {
                         continue;
                     }
                     let wiring = self.wiring(connection)?;
-                    let linked = wiring
-                        .links
-                        .iter()
-                        .filter(|(end, _)| self.base(port, end).is_some());
-                    reach
-                        .links
-                        .extend(Step::all(connection, linked.map(|link| link.1)));
+                    for &(ref end, to) in &wiring.links {
+                        let link = Step {
+                            via: connection,
+                            to,
+                        };
+                        reach.links.extend(self.base(port, end).map(|_| link));
+                    }
                     for join in &wiring.joins {
                         if self.cross(&mut reach, at, (connection, wiring.is_network), join)? {
+                            reach.is_anothers |= Some((wiring.is_network, connection)) < self.first;
                             reach.entry.get_or_insert(Step {
                                 via: source,
                                 to: connection,
@@ -257,6 +295,10 @@ impl<'q> Search<'q> {
                 }
             }
             at += 1;
+            if reach.is_anothers {
+                self.size.refund(at);
+                break;
+            }
         }
         Ok(reach)
     }
@@ -284,7 +326,7 @@ impl<'q> Search<'q> {
             if is_network || join.len() > 2 {
                 touches = true;
                 reach.network = reach.network.or(is_network.then_some(connection));
-                if !reach.spanned.insert((connection, base)) {
+                if !self.met.spanned.insert((connection, base)) {
                     continue;
                 }
             }
@@ -297,7 +339,7 @@ impl<'q> Search<'q> {
                     continue;
                 }
                 let other = self.port(top, end);
-                let position = *reach.positions.entry(other).or_insert_with(|| {
+                let position = *self.met.positions.entry(other).or_insert_with(|| {
                     reach.ports.push(other);
                     reach.came_by.push((at, connection));
                     reach.ports.len() - 1
@@ -307,7 +349,7 @@ impl<'q> Search<'q> {
                 } else {
                     (position, at)
                 };
-                if reach.wired.insert((connection, connecting, connected)) {
+                if self.met.wired.insert((connection, connecting, connected)) {
                     reach.wires.push(Wire {
                         connection: self.interfaces.id(connection)?,
                         connecting,

@@ -32,7 +32,7 @@ impl Search<'_> {
         roots: Option<&[Node]>,
     ) -> Result<Vec<PortKey>> {
         let mut ends = Vec::new();
-        for &connection in connections {
+        for connection in self.interfaces.model().swept(connections) {
             self.interfaces.model().checkpoint()?;
             for join in &self.wiring(connection)?.joins {
                 let apart = join.iter().filter(|end| end.place.top != join[0].place.top);

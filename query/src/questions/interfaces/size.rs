@@ -1,5 +1,8 @@
 //! Keeps a search for nets within memory: it is counted first, and refused at once.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
 use rustc_hash::FxHashMap;
 use stepgraph_model::{BuildError, Error, ErrorKind, Result};
 use stepgraph_storage::Node;
@@ -19,12 +22,18 @@ const STEPS: Share = ("steps of paths", 50);
 const ENDS_PER_STATED_END: usize = 8;
 
 /// What a search may still take.
+#[derive(Clone)]
 pub struct Size {
     most_ends: usize,
     grows_with_model: bool,
     ports: usize,
     steps: usize,
+    /// Set where several searches make one answer.
+    totals: Option<Arc<Totals>>,
 }
+
+/// The foreseen ends, places and steps, and then the spent ports and steps.
+type Totals = [AtomicUsize; 5];
 
 impl Size {
     pub const ANSWER: usize = 1_000_000;
@@ -37,6 +46,7 @@ impl Size {
             grows_with_model: false,
             ports: 0,
             steps: 0,
+            totals: None,
         }
     }
 
@@ -45,6 +55,21 @@ impl Size {
             grows_with_model: true,
             ..Self::exactly(most_ends)
         }
+    }
+
+    /// One whose clones count together.
+    pub fn for_shares(&self) -> Self {
+        Self {
+            totals: Some(Arc::default()),
+            ..self.clone()
+        }
+    }
+
+    fn total(&self, kind: usize, own: usize) -> usize {
+        let add = |sum: usize| Some(sum.saturating_add(own));
+        let others =
+            (self.totals.as_ref()).and_then(|it| it[kind].fetch_update(Relaxed, Relaxed, add).ok());
+        others.unwrap_or(0).saturating_add(own)
     }
 
     pub fn most_chains(&self) -> usize {
@@ -81,9 +106,19 @@ impl Size {
             all_ends = all_ends.saturating_add(count.saturating_mul(*weight));
             steps = steps.saturating_add(length);
         }
-        self.check(interfaces, all_ends, ENDS)?;
-        self.check(interfaces, chains, CHAINS)?;
-        self.check(interfaces, steps, STEPS)
+        self.check(interfaces, self.total(0, all_ends), ENDS)?;
+        self.check(interfaces, self.total(1, chains), CHAINS)?;
+        self.check(interfaces, self.total(2, steps), STEPS)
+    }
+
+    /// Adds what has been spent to that of the other shares.
+    pub fn report(&mut self, interfaces: &Interfaces) -> Result<()> {
+        self.check(interfaces, self.total(3, self.ports), ENDS)?;
+        self.check(interfaces, self.total(4, self.steps), STEPS)
+    }
+
+    pub fn refund(&mut self, ports: usize) {
+        (self.ports, self.steps) = (self.ports - ports, self.steps - ports);
     }
 
     /// For what cannot be counted ahead: how far a net spreads from its first port.

@@ -122,7 +122,7 @@ impl Interfaces {
             let Some(found) = connector.zip(self.the_one(t.occurrence_on, source, notes)?) else {
                 return Ok(SmallVec::new());
             };
-            if let Some(note) = self.carrier(found.1)?.repeats.get(&found.0) {
+            if let Some(note) = self.carrier(found.1)?.repeat_of(found.0) {
                 notes.push(note.clone());
                 tag = Some(source);
             }

@@ -1,13 +1,13 @@
 //! Follows the links between the stages of one kind of thing.
 
-use rustc_hash::FxHashSet;
 use stepgraph_model::Result;
 use stepgraph_storage::Node;
 
 use super::answer::{Lineage, Realized, Stage, TraceLink, TraceStatus, Unrealized};
 use crate::answers::{InstanceIds, Note, Text};
 use crate::arm::{ArmAttribute, ArmType, Nodes};
-use crate::items::{Items, Step, filtered, sorted};
+use crate::items::{Items, Step, filtered, mapped, sorted};
+use crate::work::in_batches;
 
 /// The versions that a trace is about.
 pub struct Selection {
@@ -15,7 +15,32 @@ pub struct Selection {
     /// Designs and plans.
     origins: Nodes,
     /// The links that the trace has to account for, with the attributes of their ends.
-    links: Vec<(Node, Rung)>,
+    links: Vec<(Vec<Node>, Rung)>,
+}
+
+/// So few that sharing them out would cost more than it saves.
+const FEW: usize = 16;
+
+type Links = Vec<(Node, TraceLink)>;
+
+/// Some of a [`Lineage`].
+#[derive(Default)]
+struct Part {
+    realized: Vec<Realized>,
+    unrealized: Vec<Unrealized>,
+    links: Links,
+    /// The plans and designs of `realized`.
+    fulfilled: Nodes,
+    notes: Vec<Note>,
+}
+
+/// Both lists are sorted.
+fn without(all: &[Node], mut others: &[Node]) -> Nodes {
+    let is_kept = |node: &Node| {
+        others = &others[others.iter().take_while(|other| *other < node).count()..];
+        others.first() != Some(node)
+    };
+    all.iter().copied().filter(is_kept).collect()
 }
 
 /// The attributes of a link that lead to its earlier and its later stage.
@@ -63,30 +88,77 @@ impl Ladder<'_> {
         ]
     }
 
+    /// The same ladder, read through other items.
+    fn on<'i>(&self, items: &'i Items) -> Ladder<'i> {
+        Ladder { items, ..*self }
+    }
+
     pub fn lineage(&self, selection: &Selection, notes: &mut Vec<Note>) -> Result<Lineage> {
-        let mut lineage = Lineage {
-            realized: Vec::new(),
-            unrealized: Vec::new(),
-            links: Vec::new(),
-        };
-        let mut fulfilled = FxHashSet::default();
-        for &made in &selection.made {
-            self.items.model().checkpoint()?;
-            lineage
-                .realized
-                .push(self.made(made, &mut fulfilled, &mut lineage.links, notes)?);
+        let mut whole = Part::default();
+        self.add_parts(&mut whole, &selection.made, |ladder, made, part| {
+            let made = ladder.made(made, &mut part.fulfilled, &mut part.links, &mut part.notes)?;
+            part.realized.push(made);
+            Ok(())
+        })?;
+        let fulfilled = sorted(std::mem::take(&mut whole.fulfilled));
+        let open = without(&selection.origins, &fulfilled);
+        self.add_parts(&mut whole, &open, |ladder, origin, part| {
+            ladder.add_unrealized(origin, part)
+        })?;
+        // The links that are on no made item's route: each is listed, or else reported.
+        let known = sorted(whole.links.iter().map(|link| link.0).collect());
+        for (links, rung) in &selection.links {
+            self.add_parts(&mut whole, &without(links, &known), |ladder, link, part| {
+                let (items, notes) = (ladder.items, &mut part.notes);
+                let from = items.the_one(rung.earlier, link, notes)?;
+                let ends = from.zip(items.the_one(rung.later, link, notes)?);
+                ends.map_or(Ok(()), |ends| ladder.link(link, ends, &mut part.links))
+            })?;
         }
-        let is_open = |origin: &&Node| !fulfilled.contains(origin);
-        for &origin in selection.origins.iter().filter(is_open) {
-            self.items.model().checkpoint()?;
-            self.add_unrealized(origin, &mut lineage, notes)?;
+        notes.append(&mut whole.notes);
+        // The stable sort makes use of the long runs that are in order.
+        whole.links.sort_by_key(|(node, link)| (*node, link.to));
+        whole.links.dedup();
+        Ok(Lineage {
+            realized: whole.realized,
+            unrealized: whole.unrealized,
+            links: whole.links.into_iter().map(|(_, link)| link).collect(),
+        })
+    }
+
+    /// Adds to `whole` what `add` finds for each of `nodes`.
+    fn add_parts(
+        &self,
+        whole: &mut Part,
+        nodes: &[Node],
+        add: impl Fn(&Ladder<'_>, Node, &mut Part) -> Result<()> + Sync,
+    ) -> Result<()> {
+        if nodes.len() <= FEW {
+            return nodes.iter().try_for_each(|&node| add(self, node, whole));
         }
-        self.add_other_links(selection, &mut lineage.links, notes)?;
-        lineage
-            .links
-            .sort_unstable_by_key(|link| (link.instance, link.to));
-        lineage.links.dedup();
-        Ok(lineage)
+        let parts = in_batches(self.items, nodes, |items, nodes| {
+            let (ladder, mut part) = (self.on(items), Part::default());
+            (items.model().swept(nodes)).try_for_each(|node| add(&ladder, node, &mut part))?;
+            Ok(part)
+        })?;
+        (whole.realized).reserve(parts.iter().map(|part| part.realized.len()).sum());
+        (whole.unrealized).reserve(parts.iter().map(|part| part.unrealized.len()).sum());
+        for mut part in parts {
+            whole.realized.append(&mut part.realized);
+            whole.unrealized.append(&mut part.unrealized);
+            whole.links.append(&mut part.links);
+            whole.fulfilled.extend_from_slice(&part.fulfilled);
+            whole.notes.append(&mut part.notes);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn link(&self, link: Node, (from, to): (Node, Node), links: &mut Links) -> Result<()> {
+        let [instance, from, to] = [link, from, to].map(|node| self.items.id(node));
+        let (instance, from, to) = (instance?, from?, to?);
+        links.push((link, TraceLink { instance, from, to }));
+        Ok(())
     }
 
     pub fn everything(&self, notes: &mut Vec<Note>) -> Result<Selection> {
@@ -116,14 +188,7 @@ impl Ladder<'_> {
                 later: t.individual_product_to,
             },
         });
-        let mut links = Vec::new();
-        for rung in rungs {
-            links.extend(
-                arm.objects(rung.later.owner())?
-                    .into_iter()
-                    .map(|link| (link, rung)),
-            );
-        }
+        let links = mapped(rungs, |rung| Ok((arm.objects(rung.later.owner())?, rung)))?;
         Ok(Selection {
             made: arm.objects(self.realized)?.into(),
             origins: sorted(origins),
@@ -131,38 +196,15 @@ impl Ladder<'_> {
         })
     }
 
-    /// The links that are on no made item's route: each is listed, or else reported.
-    fn add_other_links(
-        &self,
-        selection: &Selection,
-        links: &mut Vec<TraceLink>,
-        notes: &mut Vec<Note>,
-    ) -> Result<()> {
-        let items = self.items;
-        let known: FxHashSet<_> = links.iter().map(|link| link.instance).collect();
-        for &(link, rung) in &selection.links {
-            let instance = items.id(link)?;
-            if known.contains(&instance) {
-                continue;
-            }
-            let from = items.the_one(rung.earlier, link, notes)?;
-            if let Some((from, to)) = from.zip(items.the_one(rung.later, link, notes)?) {
-                let (from, to) = (items.id(from)?, items.id(to)?);
-                links.push(TraceLink { instance, from, to });
-            }
-        }
-        Ok(())
-    }
-
     /// `starts` and what follows from them.
     pub fn following(&self, starts: &[Node]) -> Result<Selection> {
-        let mut all = Nodes::from_slice(starts);
+        let (mut all, mut done) = (Nodes::from_slice(starts), 0);
         for _ in ["plans", "made items"] {
-            for node in all.clone() {
-                all.extend(self.later(node)?.iter().map(|step| step.to));
+            for at in std::mem::replace(&mut done, all.len())..done {
+                all.extend(self.later(all[at])?.iter().map(|step| step.to));
             }
-            all = sorted(all);
         }
+        let all = sorted(all);
         let items = self.items;
         Ok(Selection {
             made: filtered(all.iter().copied(), |node| items.is(self.realized, node))?,
@@ -207,17 +249,13 @@ impl Ladder<'_> {
         &self,
         node: Node,
         rung: Rung,
-        links: &mut Vec<TraceLink>,
+        links: &mut Links,
         notes: &mut Vec<Note>,
     ) -> Result<Nodes> {
         let (items, mut found) = (self.items, Nodes::new());
-        for link in items.arm.inverse(rung.later, node)? {
+        for &link in &items.arm.inverse(rung.later, node)? {
             if let Some(from) = items.the_one(rung.earlier, link, notes)? {
-                links.push(TraceLink {
-                    instance: items.id(link)?,
-                    from: items.id(from)?,
-                    to: items.id(node)?,
-                });
+                self.link(link, (from, node), links)?;
                 found.push(from);
             }
         }
@@ -228,8 +266,8 @@ impl Ladder<'_> {
     fn made(
         &self,
         node: Node,
-        fulfilled: &mut FxHashSet<Node>,
-        links: &mut Vec<TraceLink>,
+        fulfilled: &mut Nodes,
+        links: &mut Links,
         notes: &mut Vec<Note>,
     ) -> Result<Realized> {
         let items = self.items;
@@ -247,7 +285,7 @@ impl Ladder<'_> {
             None => self.add_design_products(node, &mut designs, links)?,
         }
         let (designs, (id, product)) = (sorted(designs), self.words(node)?);
-        fulfilled.extend(plans.iter().chain(&designs));
+        fulfilled.extend(plans.iter().chain(&designs).copied());
         let ids = |nodes: &Nodes| {
             let ids = nodes.iter().map(|&node| items.id(node));
             ids.collect::<Result<_>>().map(InstanceIds)
@@ -271,7 +309,7 @@ impl Ladder<'_> {
         &self,
         made: Node,
         designs: &mut Nodes,
-        links: &mut Vec<TraceLink>,
+        links: &mut Links,
     ) -> Result<()> {
         let (items, t) = (self.items, &self.items.terms);
         let Some(individual) = items.arm.reference(t.of_product, made)? else {
@@ -287,23 +325,15 @@ impl Ladder<'_> {
                 .iter()
                 .any(|version| designs.contains(version))
             {
-                links.push(TraceLink {
-                    instance: items.id(via)?,
-                    from: items.id(to)?,
-                    to: items.id(made)?,
-                });
+                self.link(via, (to, made), links)?;
                 designs.push(to);
             }
         }
         Ok(())
     }
 
-    fn add_unrealized(
-        &self,
-        node: Node,
-        lineage: &mut Lineage,
-        notes: &mut Vec<Note>,
-    ) -> Result<()> {
+    fn add_unrealized(&self, node: Node, lineage: &mut Part) -> Result<()> {
+        let notes = &mut lineage.notes;
         let (instance, (id, product)) = (self.items.id(node)?, self.words(node)?);
         let entry = |stage| Unrealized {
             instance,
@@ -333,7 +363,8 @@ impl Ladder<'_> {
             return Ok((id.clone(), id));
         }
         let product = items.arm.reference(t.of_product, node)?;
-        let product = items.product_words(product)?.0;
+        let product = product.map(|product| items.text(t.product_id, product));
+        let product = product.transpose()?.unwrap_or_default();
         Ok((items.text(t.version_id, node)?, product))
     }
 }

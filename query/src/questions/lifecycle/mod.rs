@@ -12,7 +12,7 @@ use stepgraph_storage::Node;
 use super::interfaces::Interfaces;
 use crate::answers::{ITEM, Note};
 use crate::arm::Nodes;
-use crate::items::{Lazy, PerModel, PerNode, Source, Topic, sorted};
+use crate::items::{PerModel, Source, Topic, sorted};
 use crate::occurrences::Structure;
 use answer::Trace;
 pub use ladder::Ladder;
@@ -25,34 +25,32 @@ crate::questions! {
 }
 
 crate::per_model! {
-    /// A trace is small and made of many scattered links, so it is kept whole.
+    /// The designs, plans and made items of one model.
     pub struct Lifecycle {
         structure: Arc<Structure>,
         interfaces: Arc<Interfaces>,
         pub topic: Topic =
             Topic::new(&["Product_version", "Product_design_version_to_individual"]),
-        whole: Lazy<Trace>,
-        traces: PerNode<Trace>,
     }
 }
 
 impl Lifecycle {
     pub fn trace(&self, item: Option<&str>) -> Result<Trace> {
         let _span = tracing::debug_span!("trace", item).entered();
-        self.model().checkpoint()?;
-        let trace = match item {
-            None => self
-                .whole
-                .get(|| self.trace_by(|ladder, notes| ladder.everything(notes))),
-            Some(item) => {
-                let node = self.resolve_part(item)?;
-                self.traces.get(node, || {
-                    let versions = self.traced_versions(node)?;
-                    self.trace_by(|ladder, _| ladder.following(&versions))
-                })
-            }
+        let Some(item) = item else {
+            let t = &self.terms;
+            let stages = [
+                t.design,
+                t.planned,
+                t.realized,
+                t.individual_planned,
+                t.individual_realized,
+            ];
+            self.arm.find_objects(&stages)?;
+            return self.trace_by(|ladder, notes| ladder.everything(notes));
         };
-        trace.cloned()
+        let versions = self.traced_versions(self.resolve_part(item)?)?;
+        self.trace_by(|ladder, _| ladder.following(&versions))
     }
 
     fn trace_by(

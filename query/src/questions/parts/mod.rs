@@ -10,17 +10,22 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use stepgraph_model::Result;
+use stepgraph_storage::Model;
 
 use super::properties::{Level, LinkedProperties};
 use crate::answers::{Note, NoteKind, Notes, Quantity, Text};
-use crate::items::{PerModel, Scales, Source, rounded};
+use crate::items::{PerModel, Scales, Source, another, mapped, rounded};
 use crate::occurrences::graph::Graph;
 use crate::occurrences::{LinkedModels, LinkedNode};
+use crate::work::{Worker, in_parts};
 use answer::{Mass, MassSource, Part, Parts};
 use appearance::Appearances;
 use matter::{KILOGRAM, Matter};
 
 const TOP: [&str; 2] = ["item", "A part or an assembly; by default every one"];
+
+/// Each part has bodies and styles to read.
+const BATCH: usize = 64;
 
 crate::questions! {
     of dyn Source;
@@ -50,6 +55,16 @@ impl PerModel for Inventory {
     }
 }
 
+impl Worker for Inventory {
+    fn stored(&self) -> &Model {
+        self.linked.model()
+    }
+
+    fn another(&self) -> Result<Self> {
+        another(&self.linked.asked().arm)
+    }
+}
+
 impl Inventory {
     pub fn parts(&self, item: Option<&str>) -> Result<Parts> {
         let _span = tracing::debug_span!("parts", item).entered();
@@ -66,8 +81,20 @@ impl Inventory {
         let upwards = linked.below(&tops, &mut notes)?;
         let mut amounts = self.amounts(&tops, &upwards)?;
         let mut described = FxHashMap::default();
-        for &place in &upwards {
-            let mut part = self.part(place, &mut notes)?;
+        // A worker knows no other model.
+        let size = if linked.members.len() == 1 {
+            BATCH
+        } else {
+            usize::MAX
+        };
+        let found = in_parts(self, &upwards, size, |worker, places| {
+            mapped(places, |&place| {
+                let mut notes = Notes::default();
+                Ok((worker.part(place, &mut notes)?, notes))
+            })
+        })?;
+        for (&place, (mut part, own)) in upwards.iter().zip(found.into_iter().flatten()) {
+            notes.absorb(own);
             if part.is_assembly && part.mass.is_none() {
                 part.mass = self.rolled_up(place, &part, &described, &mut notes)?;
             }
@@ -135,7 +162,7 @@ impl Inventory {
     fn part(&self, place: LinkedNode, notes: &mut Notes) -> Result<Part> {
         let (structure, member) = (self.linked.at(place), place.member as usize);
         let (view, model) = (structure.view(place.node)?, self.linked.model_name(place));
-        let (description, revision) = structure.particulars(place.node)?.clone();
+        let (description, revision) = structure.particulars(place.node)?;
         let looks = self.appearances[member].of_view(place.node, notes)?;
         let stated = self.properties.of_all(vec![place], false, notes)?;
         let matter = Matter {

@@ -100,7 +100,7 @@ impl Allocations {
         let (t, mut aspects) = (&self.terms, Nodes::new());
         aspects.extend(self.structure.parents(node)?.iter().map(|step| step.via));
         if self.is(t.usage, node)? {
-            aspects.extend_from_slice(self.structure.spellings(node)?);
+            aspects.extend(self.structure.spellings(node)?);
         } else if self.structure.is_occurrence(node)? {
             aspects.extend(self.structure.synonyms(node)?);
         }

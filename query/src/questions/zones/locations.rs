@@ -1,20 +1,19 @@
-//! What each `In_zone` puts where, read from the zone's side and from the item's.
+//! What each `In_zone` puts where, and the zones that an item is directly in.
 
 use std::borrow::Cow;
 
 use stepgraph_model::Result;
 use stepgraph_storage::Node;
 
-use super::answer::ZoneMember;
-use super::{Contents, Location, Locations, Zoning, ends};
-use crate::answers::{Item, Note};
+use super::{Location, Locations, Zoning};
+use crate::answers::Note;
 use crate::arm::Nodes;
-use crate::items::{Step, filtered, sorted};
+use crate::items::{Step, filtered};
 use crate::occurrences::Ascent;
 
 impl Zoning {
     /// The standard allows no usage here, but the meaning of one is plain (Z13).
-    fn located_by(&self, location: Node, notes: &mut Vec<Note>) -> Result<Nodes> {
+    pub(super) fn located_by(&self, location: Node, notes: &mut Vec<Note>) -> Result<Nodes> {
         let t = &self.terms;
         let mut items = self.expect_one(t.located_item, location, notes)?;
         let resolution = self.arm.resolve(t.located_item, location)?;
@@ -25,48 +24,6 @@ impl Zoning {
             })?);
         }
         Ok(items)
-    }
-
-    #[inline]
-    pub(super) fn contents(&self, zone: Node) -> Result<&Contents> {
-        self.contents.get(zone, || self.read_contents(zone))
-    }
-
-    fn read_contents(&self, zone: Node) -> Result<Contents> {
-        let (t, mut located, mut notes) = (&self.terms, Nodes::new(), Vec::new());
-        for location in self.arm.inverse(t.located_in, zone)? {
-            self.model().checkpoint()?;
-            located.extend(self.located_by(location, &mut notes)?);
-        }
-        self.doubts(t.located_in, zone, &mut notes)?;
-        let (mut members, mut nodes) = (Vec::new(), Nodes::new());
-        for node in sorted(located) {
-            let Item { id, name, .. } =
-                self.read_label(self.structure.part_of(node)?.unwrap_or(node))?;
-            let member = ZoneMember {
-                instance: self.id(node)?,
-                id,
-                name,
-                occurrence: None,
-                zone: self.id(zone)?,
-                within: None,
-            };
-            match self.structure.occurrence_names(node)? {
-                names if names.is_empty() => members.push(member),
-                names => members.extend(names.into_iter().map(|name| ZoneMember {
-                    occurrence: Some(name),
-                    ..member.clone()
-                })),
-            }
-            nodes.resize(members.len(), node);
-        }
-        Ok(Contents {
-            subzones: ends(&self.across(zone, t.parent_zone, t.child_zone)?),
-            is_shared: self.arm.inverse(t.child_zone, zone)?.len() > 1,
-            members: members.into(),
-            nodes,
-            notes: notes.into(),
-        })
     }
 
     #[inline]

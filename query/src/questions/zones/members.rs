@@ -3,12 +3,12 @@
 use std::collections::hash_map::Entry;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use smallvec::SmallVec;
 use stepgraph_model::{BuildError, Error, ErrorKind, Result};
 use stepgraph_storage::Node;
 
 use super::answer::{EnclosingZone, ZoneMember, ZoneMembers, ZoneOptions, ZonesOf};
-use super::{Contents, Hierarchy, Scope, Zoning};
+use super::contents::{Batch, Region};
+use super::{Hierarchy, Scope, Zoning};
 use crate::answers::{Item, Notes};
 use crate::arm::Nodes;
 use crate::items::{filtered, mapped};
@@ -24,27 +24,21 @@ impl Zoning {
             let help = format!("for the zones that it is in, ask for the zones of `{item}`");
             return Err(self.unfit(node, "a zone")?.with_help(help));
         }
-        let scope = match &options.breakdown {
-            Some(breakdown) => Some(self.confine(&mut tops, breakdown)?),
-            None => {
-                self.compare_members(&tops, options.direct, &mut notes)?;
-                None
-            }
-        };
-        let contents = self.contents_below(&tops, options.direct, scope, &mut notes)?;
-        let mut items =
-            Vec::with_capacity(contents.iter().map(|(_, found)| found.members.len()).sum());
-        for (_, found) in contents {
-            self.model().checkpoint()?;
-            notes.add_all(&found.notes);
-            items.extend_from_slice(&found.members);
-            if options.parts {
-                self.add_parts(found, &mut items, &mut notes)?;
-            }
+        let breakdown = options.breakdown.as_ref();
+        let scope = (breakdown.map(|name| self.confine(&mut tops, name))).transpose()?;
+        let mut region = self.region(&tops, options.direct, scope)?;
+        if scope.is_none() {
+            self.compare_members(&tops, &region, &mut notes)?;
         }
-        let mut realized_by = Vec::new();
-        for zone in tops {
-            realized_by.extend_from_slice(&self.read_zone(zone)?.realized_by);
+        if region.meets_twice {
+            self.zones_below(&Hierarchy(self, scope), tops.iter().copied(), &mut notes)?;
+        }
+        let items = self.members(&mut region, options.parts, &mut notes)?;
+        let (t, mut realized_by) = (&self.terms, Vec::new());
+        for &zone in &tops {
+            for product in self.neighbours(zone, t.realized_element, t.realizing_product)? {
+                realized_by.push(self.read_label(product)?);
+            }
         }
         Ok(ZoneMembers {
             items,
@@ -66,70 +60,75 @@ impl Zoning {
         Ok(scope)
     }
 
-    #[inline]
-    fn compare_members(&self, tops: &[Node], direct: bool, notes: &mut Notes) -> Result<()> {
+    fn compare_members(&self, tops: &[Node], region: &Region, notes: &mut Notes) -> Result<()> {
         let versions = filtered(self.rival_versions(tops.iter().copied())?, |version| {
             let scope = self.scope(version)?;
             Ok(tops.iter().any(|top| scope.contains(top)))
         })?;
         let occupied = |scope: &Scope| {
-            let all = self.contents_below(tops, direct, Some(scope), &mut Notes::default())?;
-            let occupied = all
-                .into_iter()
-                .filter(|(_, found)| !found.members.is_empty());
-            Ok(occupied.map(|(zone, _)| zone).collect())
+            let all = region.zones(Some(scope)).into_iter();
+            let occupied = all.filter(|(.., found)| !found.members.is_empty());
+            Ok(occupied.map(|(zone, ..)| zone).collect())
         };
         self.compare_versions(&versions, occupied, notes)
     }
 
-    /// Of each zone at or below `tops`, once, and before those of its subzones.
-    #[inline]
-    fn contents_below(
+    /// Takes the members out of `region`, those of each zone before those of its subzones.
+    fn members(
         &self,
-        tops: &[Node],
-        direct: bool,
-        scope: Option<&Scope>,
+        region: &mut Region,
+        parts: bool,
         notes: &mut Notes,
-    ) -> Result<Vec<(Node, &Contents)>> {
-        let mut pending: SmallVec<[Node; 16]> = tops.iter().rev().copied().collect();
-        let (mut contents, mut seen, mut met_twice) =
-            (Vec::with_capacity(8), FxHashSet::default(), false);
-        while let Some(node) = pending.pop() {
+    ) -> Result<Vec<ZoneMember>> {
+        let take = |batch: &mut Batch| std::mem::take(&mut batch.members);
+        let mut members: Vec<_> = region.batches.iter_mut().map(take).collect();
+        let mut items = Vec::with_capacity(members.iter().map(Vec::len).sum());
+        for (_, number, found) in region.zones(None) {
             self.model().checkpoint()?;
-            if scope.is_some_and(|scope| !scope.contains(&node)) {
-                continue;
-            }
-            let zone = self.contents(node)?;
-            if (zone.is_shared || tops.contains(&node)) && !seen.insert(node) {
-                met_twice = true;
-                continue;
-            }
-            contents.push((node, zone));
-            if !direct {
-                pending.extend(zone.subzones.iter().rev().copied());
+            let batch = &region.batches[number];
+            notes.add_all(&batch.notes[found.notes.clone()]);
+            let start = items.len();
+            let own = members[number][found.members.clone()].iter_mut();
+            items.extend(own.map(|member| ZoneMember {
+                id: std::mem::take(&mut member.id),
+                name: std::mem::take(&mut member.name),
+                occurrence: member.occurrence.take(),
+                ..*member
+            }));
+            if parts {
+                self.add_parts(
+                    &batch.nodes[found.members.clone()],
+                    start,
+                    &mut items,
+                    notes,
+                )?;
             }
         }
-        if met_twice {
-            self.zones_below(&Hierarchy(self, scope), tops.iter().copied(), notes)?;
-        }
-        Ok(contents)
+        Ok(items)
     }
 
     fn zones_named(&self, node: Node) -> Result<Nodes> {
         filtered(self.views_of(node)?, |view| self.is(self.terms.zone, view))
     }
 
+    /// `located` are the items of the members from `start` on.
     fn add_parts(
         &self,
-        contents: &Contents,
+        located: &[Node],
+        start: usize,
         items: &mut Vec<ZoneMember>,
         notes: &mut Notes,
     ) -> Result<()> {
         let part = |&node| Ok(self.structure.part_of(node)?.unwrap_or(node));
-        let views = mapped(&contents.nodes, part)?;
+        let views = mapped(located, part)?;
         notes.add_all(&self.structure.downwards(views.iter().copied())?.1);
-        let mut seen: FxHashSet<Node> = contents.nodes.iter().copied().collect();
-        for (&located, member) in views.iter().zip(&contents.members) {
+        let mut seen: FxHashSet<Node> = located.iter().copied().collect();
+        for (at, &located) in (start..).zip(&views) {
+            let ZoneMember {
+                zone,
+                instance: within,
+                ..
+            } = items[at];
             let mut pending = vec![located];
             while let Some(view) = pending.pop() {
                 let parts = self.structure.view(view)?.children();
@@ -140,8 +139,8 @@ impl Zoning {
                         id,
                         name,
                         occurrence: None,
-                        zone: member.zone,
-                        within: Some(member.instance),
+                        zone,
+                        within: Some(within),
                     });
                     pending.push(part);
                 }

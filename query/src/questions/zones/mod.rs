@@ -1,6 +1,7 @@
 //! Zones (ISO/TS 10303-1217): their hierarchy and their members.
 
 pub mod answer;
+mod contents;
 mod hierarchy;
 mod locations;
 mod members;
@@ -18,7 +19,7 @@ use crate::arm::Nodes;
 use crate::items::{PerModel, PerNode, Source, Step, Topic, sorted};
 use crate::occurrences::Structure;
 use crate::occurrences::graph::{Graph, survey};
-use answer::{ZoneMember, ZoneOptions};
+use answer::ZoneOptions;
 
 const ZONE: [&str; 2] = ["item", "The zone's id, name or instance"];
 
@@ -39,11 +40,8 @@ crate::per_model! {
         pub topic: Topic =
             Topic::new(&["In_zone", "Zone_element_usage", "Zone_element_definition"]),
         zones: PerNode<Zone>,
-        contents: PerNode<Contents>,
         enclosing: PerNode<Box<[Step]>>,
         locations: PerNode<Locations>,
-        /// For a zone, the versions of its breakdowns that have more than one.
-        rivals: PerNode<Nodes>,
         /// The zones of a breakdown version.
         scopes: PerNode<Scope>,
     }
@@ -52,17 +50,6 @@ crate::per_model! {
 struct Zone {
     subzones: Box<[Step]>,
     realized_by: Vec<Item>,
-}
-
-/// What is directly in a zone, with all that a walk over its members needs.
-struct Contents {
-    subzones: Nodes,
-    /// It has several parents, so a walk may meet it twice.
-    is_shared: bool,
-    members: Box<[ZoneMember]>,
-    /// The located item of each member.
-    nodes: Nodes,
-    notes: Box<[Note]>,
 }
 
 /// The zones that an item is directly in, in all of its places or in some.

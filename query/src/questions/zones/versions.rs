@@ -3,7 +3,7 @@
 use stepgraph_model::{BuildError, Error, ErrorKind, Result};
 use stepgraph_storage::Node;
 
-use super::{Scope, Zoning, ends};
+use super::{Scope, Zoning};
 use crate::answers::{Note, NoteKind, Notes, listed};
 use crate::arm::Nodes;
 use crate::items::{filtered, mapped, sorted};
@@ -65,25 +65,19 @@ impl Zoning {
     }
 
     /// The versions of those breakdowns of `zones` that have several.
-    #[inline]
     pub(super) fn rival_versions(&self, zones: impl Iterator<Item = Node>) -> Result<Nodes> {
-        let mut versions = Nodes::new();
+        let (t, mut own, mut rivals) = (&self.terms, Nodes::new(), Nodes::new());
         for zone in zones {
-            versions.extend_from_slice(self.rivals.get(zone, || self.read_rivals(zone))?);
+            own.extend(self.neighbours(zone, t.context_zone, t.context_breakdown)?);
         }
-        Ok(sorted(versions))
-    }
-
-    fn read_rivals(&self, zone: Node) -> Result<Nodes> {
-        let (t, mut rivals) = (&self.terms, Nodes::new());
-        for version in ends(&self.across(zone, t.context_zone, t.context_breakdown)?) {
+        for version in sorted(own) {
             let breakdown = self.arm.references(t.of_product, version)?;
             let versions = self.referring(t.of_product, &breakdown)?;
             if versions.len() > 1 {
                 rivals.extend(versions);
             }
         }
-        Ok(rivals)
+        Ok(sorted(rivals))
     }
 
     /// Notes each breakdown whose `versions` do not all give the same `answer`.

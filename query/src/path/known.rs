@@ -1,0 +1,101 @@
+//! What has been found out about one model at one snapshot, for all that read it.
+
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering::Relaxed};
+
+use rustc_hash::FxHashMap;
+use stepgraph_model::Result;
+use stepgraph_storage::{Model, Node};
+
+use crate::work::{Lazy, PerNumber, PerType};
+
+const MOST_COSTLY: usize = 1 << 20;
+
+#[derive(Default)]
+pub struct Known {
+    tests: PerNumber<OfTest>,
+    /// The answers that were beyond a walk. Without them, each of a hub's referrers would go
+    /// through all the others.
+    costly: Mutex<FxHashMap<(Subject, Node), u32>>,
+}
+
+#[derive(Default)]
+pub struct OfTest {
+    pub members: Lazy<Members>,
+    /// For each condition, whether the text index leaves it a chance.
+    pub chances: Lazy<Vec<bool>>,
+    pub evaluations: AtomicU32,
+}
+
+/// All that pass a test.
+pub struct Members {
+    pub nodes: Vec<Node>,
+    bits: Vec<u64>,
+}
+
+impl Members {
+    /// Where the shape decides, there is no need to tell members by `bits`.
+    pub fn new(nodes: Vec<Node>, with_bits: bool) -> Self {
+        let last = nodes.last().filter(|_| with_bits);
+        let mut bits = vec![0; last.map_or(0, |last| last.index() / 64 + 1)];
+        for node in nodes.iter().filter(|_| with_bits) {
+            bits[node.index() / 64] |= 1 << (node.index() % 64);
+        }
+        Self { nodes, bits }
+    }
+
+    #[inline]
+    pub fn contains(&self, node: Node) -> bool {
+        (self.bits.get(node.index() / 64)).is_some_and(|word| word >> (node.index() % 64) & 1 == 1)
+    }
+}
+
+/// Names a test or an attribute, among those compiled for the shapes of a model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Subject(usize);
+
+impl Subject {
+    pub fn new(model: &Model) -> Self {
+        #[derive(Default)]
+        struct Count(AtomicUsize);
+        Self(
+            compiled(model)
+                .get_or(Count::default)
+                .0
+                .fetch_add(1, Relaxed),
+        )
+    }
+}
+
+/// What is kept for all models with the schema and the shapes of this one.
+#[inline]
+pub fn compiled(model: &Model) -> &PerType {
+    model.compiled()
+}
+
+impl Known {
+    #[inline]
+    pub fn of(model: &Model) -> &Self {
+        model.findings()
+    }
+
+    #[inline]
+    pub fn test(&self, test: Subject) -> &OfTest {
+        self.tests.at(test.0)
+    }
+
+    /// It never waits for the lock, whose holder a forked child may not have.
+    pub fn costly(&self, key: (Subject, Node), work: impl FnOnce() -> Result<u32>) -> Result<u32> {
+        if let Some(answer) = (self.costly.try_lock().ok()).and_then(|all| all.get(&key).copied()) {
+            return Ok(answer);
+        }
+        let answer = work()?;
+        if let Ok(mut all) = self.costly.try_lock() {
+            if all.len() == MOST_COSTLY {
+                all.clear();
+            }
+            all.insert(key, answer);
+        }
+        Ok(answer)
+    }
+}
