@@ -43,7 +43,7 @@ impl Snapshot {
         let question = super::question(name)?;
         question.check(request)?;
         let subject = question.subject;
-        let is_about_an_item = subject.is_some_and(|it| [ITEM[0], "port"].contains(&it.name));
+        let is_about_an_item = subject.is_some_and(|it| it.is_an_item());
         let item = request.subject.as_deref().filter(|_| is_about_an_item);
         // A port's name is put together from several texts, and so is an ambiguous id.
         let indexed = item.filter(|item| {

@@ -22,6 +22,7 @@
 #[cfg(feature = "arrow")]
 mod arrow;
 mod by_model;
+mod diff;
 mod frame;
 mod labels;
 mod models;
@@ -31,6 +32,7 @@ mod sheets;
 mod xlsx;
 
 pub use by_model::{ByModel, MODEL};
+pub use diff::diff_tables;
 pub use labels::Labels;
 pub use models::{ExportedRows, export_parquet};
 pub use outline::outline;

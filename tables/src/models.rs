@@ -11,7 +11,7 @@ use crate::parquet::{GROUP_ROWS, Writer};
 use crate::replace_file;
 
 /// How many rows each file of [`export_parquet`] has.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 #[non_exhaustive]
 pub struct ExportedRows {
     /// In `instances.parquet`.

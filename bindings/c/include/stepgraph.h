@@ -117,6 +117,8 @@ enum StepgraphPhase
   STEPGRAPH_PHASE_READING = 0,
   // Counted in instances.
   STEPGRAPH_PHASE_STORING = 1,
+  // In the import of a folder, counted in files.
+  STEPGRAPH_PHASE_FILES = 2,
 };
 #ifndef __cplusplus
 #if __STDC_VERSION__ >= 202311L
@@ -341,7 +343,10 @@ StepgraphStatus stepgraph_transaction_read(struct StepgraphTransaction *transact
 
 // Adds a Part 21 file as a model, and reports as JSON: `{"models": [{"name", "instances",
 // "warnings"}], "skipped"}`. `options` is a JSON object with any of `model`, `replace`, `schema`,
-// `encoding` and `follow`. It, `cancel`, `progress` and `context` may be NULL.
+// `encoding`, `follow`, `update` and `keep_going`. It, `cancel`, `progress` and `context` may be NULL.
+//
+// `file` may be a folder. The report then also has `"failed": [{"file", "message"}]`, `"unchanged"`,
+// `"missing"` and `"ignored"`, as it has with either of the last two options.
 StepgraphStatus stepgraph_import(struct StepgraphTransaction *transaction,
                                  const char *file,
                                  const char *options,
@@ -430,6 +435,51 @@ void stepgraph_results_free(struct StepgraphResults *results);
 
 // `text` as a Part 21 string for an edit: in quotes and with its escapes.
 StepgraphStatus stepgraph_quote(const char *text, char **out);
+
+// As `stepgraph_ask`, of every model that has the subject: `{"models": [{"model", ...}],
+// "failed": [{"model", "message"}], "notes"}`. `cancel` may be NULL.
+StepgraphStatus stepgraph_ask_all(const struct StepgraphDatabase *database,
+                                  const char *question,
+                                  const char *subject,
+                                  const char *options,
+                                  const struct StepgraphCancel *cancel,
+                                  char **out);
+
+// The items of all models whose id or name contains `text`: `{"matches": [{"model", "instance",
+// "id", "name"}], "failed", "notes"}`. `options` is a JSON object with `exact` or `everything`.
+// It and `cancel` may be NULL.
+StepgraphStatus stepgraph_search(const struct StepgraphDatabase *database,
+                                 const char *text,
+                                 const char *options,
+                                 const struct StepgraphCancel *cancel,
+                                 char **out);
+
+// Writes an answer's tables to a file that ends in `.xlsx` or `.parquet`, and reports `{"rows",
+// "warnings"}`. It needs a library that was built with the feature `tables`.
+StepgraphStatus stepgraph_save_table(const struct StepgraphModel *model,
+                                     const char *question,
+                                     const char *subject,
+                                     const char *options,
+                                     const char *file,
+                                     char **out);
+
+// As `stepgraph_save_table`, for the answers of all models. `cancel` may be NULL.
+StepgraphStatus stepgraph_save_table_of_all(const struct StepgraphDatabase *database,
+                                            const char *question,
+                                            const char *subject,
+                                            const char *options,
+                                            const char *file,
+                                            const struct StepgraphCancel *cancel,
+                                            char **out);
+
+// Writes the model `name`, or all if that is NULL, as three Parquet files in `folder`, and reports
+// their rows: `{"instances", "values", "references"}`. It needs the feature `tables`. `cancel` may
+// be NULL.
+StepgraphStatus stepgraph_export_parquet(const struct StepgraphDatabase *database,
+                                         const char *name,
+                                         const char *folder,
+                                         const struct StepgraphCancel *cancel,
+                                         char **out);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -14,3 +14,4 @@ mod model;
 mod status;
 mod transaction;
 mod value;
+mod vault;

@@ -1,5 +1,6 @@
 use std::ffi::{c_char, c_void};
 use std::mem::MaybeUninit;
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicPtr, Ordering};
 
 use stepgraph::arm::Mappings;
@@ -25,6 +26,8 @@ pub enum Phase {
     Reading = 0,
     /// Counted in instances.
     Storing = 1,
+    /// In the import of a folder, counted in files.
+    Files = 2,
 }
 
 /// Called now and then on the importing thread; `total` is 0 if it is unknown. It must not throw,
@@ -141,7 +144,10 @@ pub extern "C" fn stepgraph_transaction_read(
 
 /// Adds a Part 21 file as a model, and reports as JSON: `{"models": [{"name", "instances",
 /// "warnings"}], "skipped"}`. `options` is a JSON object with any of `model`, `replace`, `schema`,
-/// `encoding` and `follow`. It, `cancel`, `progress` and `context` may be NULL.
+/// `encoding`, `follow`, `update` and `keep_going`. It, `cancel`, `progress` and `context` may be NULL.
+///
+/// `file` may be a folder. The report then also has `"failed": [{"file", "message"}]`, `"unchanged"`,
+/// `"missing"` and `"ignored"`, as it has with either of the last two options.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn stepgraph_import(
     transaction: Option<&mut Transaction>,
@@ -160,6 +166,7 @@ pub unsafe extern "C" fn stepgraph_import(
             let Some(callback) = progress else { return };
             let phase = match now.phase {
                 stepgraph::Phase::Reading => Phase::Reading,
+                stepgraph::Phase::Files => Phase::Files,
                 _ => Phase::Storing,
             };
             let (context, total) = (context.load(Ordering::Relaxed), now.total.unwrap_or(0));
@@ -169,9 +176,19 @@ pub unsafe extern "C" fn stepgraph_import(
         },
     };
     give_string(out, || {
-        let (file, options) = (file.get("file")?, options.optional("options")?);
+        let (file, options) = (
+            PathBuf::from(file.get("file")?),
+            options.optional("options")?,
+        );
+        let is_folder = file.is_dir();
         edit(transaction, |tx| {
-            to_json(&stepgraph_json::import(tx, file.as_ref(), options, hooks)?)
+            to_json(&stepgraph_json::import(
+                tx,
+                &[file],
+                is_folder,
+                options,
+                hooks,
+            )?)
         })
     })
 }

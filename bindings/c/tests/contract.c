@@ -281,6 +281,41 @@ static void a_removal_is_previewed_validated_and_undone(StepgraphDatabase *datab
     FAILS(stepgraph_undo(database, &number), NOT_FOUND, "nothing to undo");
 }
 
+static void all_models_are_searched_and_saved(const char *file) {
+    StepgraphDatabase *database;
+    StepgraphTransaction *transaction;
+    StepgraphModel *model;
+    char *json;
+
+    OK(stepgraph_in_memory(&database));
+    OK(stepgraph_write(database, &transaction));
+    OK(stepgraph_create_model(transaction, "empty", "AUTOMOTIVE_DESIGN"));
+    OK(stepgraph_import(transaction, file, NULL, NULL, NULL, NULL, &json));
+    stepgraph_string_free(json);
+    OK(stepgraph_import(transaction, file, "{\"update\": true}", NULL, NULL, NULL, &json));
+    holds(json, "\"unchanged\":[\"aircraft\"]");
+    OK(stepgraph_commit(transaction));
+    stepgraph_transaction_free(transaction);
+
+    OK(stepgraph_search(database, "BOOST", NULL, NULL, &json));
+    holds(json, "\"model\":\"aircraft\",\"instance\":\"#121\"");
+    OK(stepgraph_ask_all(database, "where_used", "FUEL-PUMP", NULL, NULL, &json));
+    holds(json, "{\"models\":[{\"model\":\"aircraft\",\"assemblies\"");
+    OK(stepgraph_read(database, "aircraft", NULL, &model));
+    if (stepgraph_save_table(model, "header", NULL, NULL, "a.xls", &json) ==
+        STEPGRAPH_STATUS_UNSUPPORTED) {
+        CHECK(strstr(stepgraph_error_message(), "feature `tables`"));
+    } else {
+        CHECK(strstr(stepgraph_error_message(), ".xlsx"));
+        OK(stepgraph_save_table_of_all(database, "bom", "FUEL-TANK", NULL, "a.parquet", NULL, &json));
+        holds(json, "\"rows\":2");
+        OK(stepgraph_export_parquet(database, "empty", "empty", NULL, &json));
+        holds(json, "\"instances\":0");
+    }
+    stepgraph_model_free(model);
+    stepgraph_database_free(database);
+}
+
 int main(int count, char **arguments) {
     StepgraphDatabase *aircraft;
 
@@ -293,5 +328,6 @@ int main(int count, char **arguments) {
     edits_show_in_their_transaction_alone(aircraft);
     a_removal_is_previewed_validated_and_undone(aircraft);
     stepgraph_database_free(aircraft);
+    all_models_are_searched_and_saved(arguments[1]);
     return 0;
 }

@@ -1,12 +1,13 @@
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 use stepgraph::answers::SkippedFile;
 use stepgraph::{
-    CancelToken, ImportOptions, ImportReport, Progress, Remedy, Result, Schema, Transaction,
+    CancelToken, FailedFile, FilesImported, ImportOptions, ImportReport, Progress, Result, Schema,
+    Transaction,
 };
 
-use crate::{parse_options, with};
+use crate::{Warning, invalid, parse_options, with};
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -16,6 +17,8 @@ struct Options {
     schema: Option<PathBuf>,
     encoding: Option<String>,
     follow: bool,
+    update: bool,
+    keep_going: bool,
 }
 
 /// The options of an import that JSON cannot hold.
@@ -31,11 +34,22 @@ pub struct Hooks<F> {
 pub struct Imported {
     models: Vec<ImportReport>,
     skipped: Vec<SkippedFile>,
+    #[serde(flatten)]
+    of_many: Option<Others>,
+}
+
+/// The files that an import of many did not make models of.
+#[derive(Serialize)]
+struct Others {
+    failed: Vec<FailedFile>,
+    unchanged: Vec<String>,
+    missing: Vec<String>,
+    ignored: Vec<String>,
 }
 
 impl Imported {
     /// The warnings and the skipped files in words, each with the option that would help.
-    pub fn warnings(&self) -> impl Iterator<Item = (String, Option<Remedy>)> {
+    pub fn warnings(&self) -> impl Iterator<Item = Warning> {
         let warnings = self.models.iter().flat_map(|model| {
             let in_words = |warning| format!("{}: {warning}", model.name);
             model
@@ -43,14 +57,18 @@ impl Imported {
                 .iter()
                 .map(move |warning| (in_words(warning), warning.remedy))
         });
-        warnings.chain(self.skipped.iter().map(|file| (file.to_string(), None)))
+        let failed = self.of_many.iter().flat_map(|others| &others.failed);
+        let skipped = self.skipped.iter().map(ToString::to_string);
+        let others = skipped.chain(failed.map(|file| file.message.clone()));
+        warnings.chain(others.map(|sentence| (sentence, None)))
     }
 }
 
-/// Imports a file.
+/// Imports files and folders. With `is_many`, the report has the same fields whatever they are.
 pub fn import(
     transaction: &mut Transaction,
-    file: &Path,
+    paths: &[PathBuf],
+    is_many: bool,
     options: Option<&str>,
     hooks: Hooks<impl Fn(Progress) + Send + Sync + 'static>,
 ) -> Result<Imported> {
@@ -58,16 +76,53 @@ pub fn import(
     let schema = given.schema.map(Schema::from_file).transpose()?;
     let mut options = ImportOptions::new()
         .replace(given.replace)
+        .update(given.update)
+        .keep_going(given.keep_going)
         .cancel(&hooks.cancel)
         .progress(hooks.progress);
     options = with(options, given.model, ImportOptions::model);
     options = with(options, given.encoding, ImportOptions::encoding);
     options = with(options, schema.as_ref(), ImportOptions::schema);
-    let (models, skipped) = if given.follow {
-        let followed = transaction.import_following(file, &options)?;
-        (followed.models, followed.skipped)
-    } else {
-        (vec![transaction.import_file(file, &options)?], Vec::new())
+    let is_many = is_many || given.update || given.keep_going;
+    let (models, skipped, of_many) = match paths {
+        [file] if !is_many && given.follow => {
+            let followed = transaction.import_following(file, &options)?;
+            (followed.models, followed.skipped, None)
+        }
+        [file] if !is_many => (
+            vec![transaction.import_file(file, &options)?],
+            Vec::new(),
+            None,
+        ),
+        _ if given.follow => {
+            return Err(invalid(
+                "`follow` does not go with a folder, `update` or `keep_going`",
+            ));
+        }
+        _ => {
+            let FilesImported {
+                models,
+                failed,
+                unchanged,
+                missing,
+                ignored,
+                ..
+            } = transaction.import_all(paths, &options)?;
+            (
+                models,
+                Vec::new(),
+                Some(Others {
+                    failed,
+                    unchanged,
+                    missing,
+                    ignored,
+                }),
+            )
+        }
     };
-    Ok(Imported { models, skipped })
+    Ok(Imported {
+        models,
+        skipped,
+        of_many,
+    })
 }

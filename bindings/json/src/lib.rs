@@ -3,13 +3,20 @@
 
 #![forbid(unsafe_code)]
 
+mod all_models;
+mod call;
 mod import;
+#[cfg_attr(not(feature = "tables"), path = "no_tables.rs")]
+mod tables;
 
+pub use all_models::{Warning, ask_all, search, warnings, warnings_of_all};
+pub use call::{Call, Scope};
 pub use import::{Hooks, Imported, import};
+use serde::Serialize;
 use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
-use stepgraph::ask::{AnyAnswer, Argument, Request};
+use stepgraph::ask::AnyAnswer;
 use stepgraph::{Error, ErrorKind, Model, Result};
+pub use tables::*;
 
 /// Answers a question. An option that is null has its default.
 pub fn ask(
@@ -18,16 +25,12 @@ pub fn ask(
     subject: Option<&str>,
     options: Option<&str>,
 ) -> Result<AnyAnswer> {
-    let mut request = Request::default();
-    request.subject = subject.map(str::to_owned);
-    for (name, value) in parse_options::<serde_json::Map<_, _>>(question, options)? {
-        let refuse = |_| invalid(format!("`{question}` cannot take {value} as `{name}`"));
-        let argument = Option::<Argument>::deserialize(&value).map_err(refuse)?;
-        request
-            .options
-            .extend(argument.map(|argument| (name, argument)));
-    }
-    model.ask(question, request)
+    let call = Call {
+        question,
+        subject,
+        options,
+    };
+    model.ask(question, call.request()?)
 }
 
 /// The compact JSON of an answer.

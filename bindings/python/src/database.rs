@@ -3,13 +3,14 @@ use std::sync::{Arc, Mutex};
 
 use pyo3::prelude::*;
 use stepgraph::{CancelToken, HistoryLimit, Snapshot};
-use stepgraph_json::to_json;
+use stepgraph_json::{Call, Scope, to_json};
 
-use crate::errors::Result;
+use crate::errors::{Result, advised};
 use crate::json;
 use crate::model::Model;
 use crate::session::{Session, Slot, lock};
 use crate::signals::interruptible;
+use crate::table::Table;
 use crate::transaction::Transaction;
 
 #[pyclass(frozen, module = "stepgraph._native")]
@@ -49,11 +50,11 @@ impl Database {
     fn with_snapshot<T: Send>(
         &self,
         py: Python<'_>,
-        work: impl FnOnce(Snapshot) -> stepgraph::Result<T> + Send,
+        work: impl FnOnce(Snapshot, &CancelToken) -> stepgraph::Result<T> + Send,
     ) -> Result<T> {
         let (held, cancel) = (self.held.get()?, CancelToken::new());
         interruptible(py, &[&cancel], || {
-            work(held.database.read()?.with_cancel(&cancel))
+            work(held.database.read()?.with_cancel(&cancel), &cancel)
         })
     }
 }
@@ -176,13 +177,71 @@ impl Database {
         )?)
     }
 
+    fn ask_all<'py>(
+        &self,
+        py: Python<'py>,
+        question: &str,
+        subject: Option<&str>,
+        options: &str,
+    ) -> Result<(Bound<'py, PyAny>, Vec<String>)> {
+        let (answer, warnings) = self.with_snapshot(py, |snapshot, _| {
+            let answers =
+                stepgraph_json::ask_all(&snapshot, Call::new(question, subject, options))?;
+            Ok((
+                to_json(&answers)?,
+                stepgraph_json::warnings_of_all(&answers),
+            ))
+        })?;
+        Ok((
+            json::to_python(py, &answer)?,
+            warnings.into_iter().map(advised).collect(),
+        ))
+    }
+
+    fn search<'py>(
+        &self,
+        py: Python<'py>,
+        text: &str,
+        options: &str,
+    ) -> Result<(Bound<'py, PyAny>, Vec<String>)> {
+        let found = self.with_snapshot(py, |all, _| {
+            stepgraph_json::search(&all, text, Some(options))
+        })?;
+        let warnings = stepgraph_json::warnings(&found.failed, &found.notes).into_iter();
+        Ok((
+            json::to_python(py, &to_json(&found)?)?,
+            warnings.map(advised).collect(),
+        ))
+    }
+
+    fn table(
+        &self,
+        py: Python<'_>,
+        question: &str,
+        subject: Option<&str>,
+        options: &str,
+    ) -> Result<(Table, Vec<String>)> {
+        let call = Call::new(question, subject, options);
+        let table = self.with_snapshot(py, |all, cancel| {
+            stepgraph_json::table_of_all(&all, call, cancel)
+        });
+        table.map(Table::with_warnings)
+    }
+
+    fn export_parquet<'py>(&self, py: Python<'py>, folder: PathBuf) -> Result<Bound<'py, PyAny>> {
+        let rows = self.with_snapshot(py, |all, cancel| {
+            stepgraph_json::export_parquet(Scope::All(&all), &folder, cancel)
+        })?;
+        Ok(json::to_python(py, &rows)?)
+    }
+
     fn check<'py>(&self, py: Python<'py>) -> Result<Bound<'py, PyAny>> {
-        let report = self.with_snapshot(py, |snapshot| to_json(&snapshot.check()?))?;
+        let report = self.with_snapshot(py, |snapshot, _| to_json(&snapshot.check()?))?;
         Ok(json::to_python(py, &report)?)
     }
 
     fn backup(&self, py: Python<'_>, destination: PathBuf) -> Result<()> {
-        self.with_snapshot(py, |snapshot| snapshot.backup(destination))
+        self.with_snapshot(py, |snapshot, _| snapshot.backup(destination))
     }
 
     fn compact(&self, py: Python<'_>) -> Result<()> {

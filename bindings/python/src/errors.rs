@@ -71,6 +71,9 @@ pub fn advised((sentence, remedy): (impl ToString, Option<Remedy>)) -> String {
             Some(Remedy::Limit) => " (limit=...)",
             Some(Remedy::MergeIds) => " (merge_ids=True)",
             Some(Remedy::Breakdown) => " (breakdown=...)",
+            Some(Remedy::KeepGoing) => " (keep_going=True)",
+            Some(Remedy::Update) => " (replace=True or update=True)",
+            Some(Remedy::Everything) => " (everything=True)",
             _ => "",
         }
 }

@@ -1,8 +1,6 @@
-use std::hash::{DefaultHasher, Hash, Hasher};
-
 use pyo3::exceptions::PyAttributeError;
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{PyDict, PyTuple};
 use stepgraph::{ErrorKind, InstanceId, Value};
 use stepgraph_json::invalid;
 
@@ -86,11 +84,7 @@ impl Instance {
 
     /// Its values by position, one record for each part. This needs no schema.
     fn records<'py>(&self, py: Python<'py>) -> Result<Vec<Bound<'py, PyAny>>> {
-        let (mut reader, class) = (Reader::new(py, &self.model), class(py, "Record")?);
-        let records = self.read(|instance| instance.records())?.into_iter();
-        records
-            .map(|record| Ok(class.call1((record.entity, reader.list(&record.values)?))?))
-            .collect()
+        Reader::new(py, &self.model).records(self.read(|instance| instance.records())?)
     }
 
     /// The instances that refer to it in id order, each with the attribute that does.
@@ -130,10 +124,32 @@ impl Instance {
         self.id == other.id && self.model.origin() == other.model.origin()
     }
 
-    fn __hash__(&self) -> u64 {
-        let mut hasher = DefaultHasher::new();
-        (self.id, &self.model.origin().name).hash(&mut hasher);
-        hasher.finish()
+    /// As that of its pickled copy.
+    fn __hash__(&self, py: Python<'_>) -> PyResult<isize> {
+        (self.id.get(), &self.model.origin().name)
+            .into_pyobject(py)?
+            .hash()
+    }
+
+    /// A pickle cannot hold the database, so it gets a copy of the instance alone.
+    fn __reduce__<'py>(&self, py: Python<'py>) -> Result<(Bound<'py, PyAny>, Bound<'py, PyTuple>)> {
+        let details = self.read(|instance| instance.details())?;
+        let mut reader = Reader::detached(py, &self.model);
+        let (attributes, records) = (
+            reader.dict(&details.attributes)?,
+            reader.records(details.records)?,
+        );
+        let (model, type_name) = (&self.model.origin().name, self.type_name()?);
+        let fields = (self.id.get(), model, type_name, attributes, records);
+        Ok((class(py, "Detached")?, fields.into_pyobject(py)?))
+    }
+
+    fn __copy__(this: Py<Self>) -> Py<Self> {
+        this
+    }
+
+    fn __deepcopy__(this: Py<Self>, _memo: &Bound<'_, PyAny>) -> Py<Self> {
+        this
     }
 
     fn __str__(&self) -> String {

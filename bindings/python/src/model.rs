@@ -5,15 +5,18 @@ use std::sync::{Arc, Mutex};
 use pyo3::prelude::*;
 use pyo3::types::PyList;
 use stepgraph::arm::{Mappings, Object, ObjectOptions};
+use stepgraph::diff::Diff;
 use stepgraph::path::QueryOptions;
 use stepgraph::{CancelToken, InstanceId, Schema};
-use stepgraph_json::{invalid, to_json};
+use stepgraph_json::{Call, Scope, invalid, to_json};
+use stepgraph_tables::{Labels, Sheets, diff_tables};
 
 use crate::errors::{Result, advised};
 use crate::instance::Instance;
 use crate::json;
 use crate::session::{Session, Slot, lock};
 use crate::signals::interruptible;
+use crate::table::Table;
 use crate::values::{Reader, class};
 
 /// Which model of which database, at whatever commit.
@@ -79,7 +82,16 @@ impl Model {
         py: Python<'_>,
         work: impl FnOnce(&stepgraph::Model) -> stepgraph::Result<T> + Send,
     ) -> Result<T> {
-        self.in_lane(|lane| interruptible(py, &[&lane.cancel], || work(&lane.model)))
+        self.run_with_token(py, |model, _| work(model))
+    }
+
+    /// As `run`, for work that watches the token itself.
+    fn run_with_token<T: Send>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(&stepgraph::Model, &CancelToken) -> stepgraph::Result<T> + Send,
+    ) -> Result<T> {
+        self.in_lane(|lane| interruptible(py, &[&lane.cancel], || work(&lane.model, &lane.cancel)))
     }
 
     fn in_lane<T>(&self, work: impl FnOnce(&Lane) -> Result<T>) -> Result<T> {
@@ -92,6 +104,19 @@ impl Model {
         let outcome = work(&lane);
         lock(&held.idle).push(lane);
         outcome
+    }
+
+    fn compare<T: Send>(
+        &self,
+        py: Python<'_>,
+        new: &Self,
+        present: impl FnOnce(&Diff) -> stepgraph::Result<T> + Send,
+    ) -> Result<T> {
+        let compare = |old: &Lane, new: &Lane| {
+            let work = || present(&old.model.diff(&new.model)?);
+            interruptible(py, &[&old.cancel, &new.cancel], work)
+        };
+        self.in_lane(|old| new.in_lane(|new| compare(old, new)))
     }
 
     fn object_to_python<'py>(
@@ -165,12 +190,11 @@ impl Model {
     }
 
     fn instances(&self, py: Python<'_>, entity: Option<&str>) -> Result<Vec<Instance>> {
-        let list = |Lane { model, cancel }: &Lane| {
+        self.run_with_token(py, |model, cancel| {
             let found = entity.map_or_else(|| model.instances(), |it| model.instances_of(it))?;
             let handle = |it: stepgraph::Instance<'_>| Instance::new(self, it.id());
             found.map(|it| cancel.check().and(it).map(handle)).collect()
-        };
-        self.in_lane(|lane| interruptible(py, &[&lane.cancel], || list(lane)))
+        })
     }
 
     fn query<'py>(
@@ -231,13 +255,52 @@ impl Model {
         Ok((json::to_python(py, &answer)?, notes))
     }
 
+    fn table(
+        &self,
+        py: Python<'_>,
+        question: &str,
+        subject: Option<&str>,
+        options: &str,
+    ) -> Result<(Table, Vec<String>)> {
+        let call = Call::new(question, subject, options);
+        let table = self.run_with_token(py, |model, cancel| {
+            stepgraph_json::table(model, call, cancel)
+        });
+        table.map(Table::with_warnings)
+    }
+
+    fn table_among_all(
+        &self,
+        py: Python<'_>,
+        question: &str,
+        subject: Option<&str>,
+        options: &str,
+    ) -> Result<(Option<Table>, Vec<String>)> {
+        let call = Call::new(question, subject, options);
+        let (sheets, warnings) = self.run_with_token(py, |model, cancel| {
+            stepgraph_json::table_among_all(model, call, cancel)
+        })?;
+        Ok((
+            sheets.map(Table),
+            warnings.into_iter().map(advised).collect(),
+        ))
+    }
+
+    fn export_parquet<'py>(&self, py: Python<'py>, folder: PathBuf) -> Result<Bound<'py, PyAny>> {
+        let rows = self.run_with_token(py, |model, cancel| {
+            stepgraph_json::export_parquet(Scope::One(model), &folder, cancel)
+        })?;
+        Ok(json::to_python(py, &rows)?)
+    }
+
+    fn diff_table(&self, py: Python<'_>, new: &Self) -> Result<Table> {
+        let table =
+            |diff: &Diff| Sheets::new("diff", diff_tables(diff), Labels(None), &CancelToken::new());
+        self.compare(py, new, table).map(Table)
+    }
+
     fn diff<'py>(&self, py: Python<'py>, new: &Self) -> Result<Bound<'py, PyAny>> {
-        let compare = |old: &Lane, new: &Lane| {
-            let work = || to_json(&old.model.diff(&new.model)?);
-            interruptible(py, &[&old.cancel, &new.cancel], work)
-        };
-        let answer = self.in_lane(|old| new.in_lane(|new| compare(old, new)))?;
-        Ok(json::to_python(py, &answer)?)
+        Ok(json::to_python(py, &self.compare(py, new, to_json)?)?)
     }
 
     fn export(&self, py: Python<'_>, file: PathBuf, items: Option<Vec<String>>) -> Result<u64> {

@@ -97,6 +97,7 @@ fn refs(py: Python<'_>, ids: Vec<InstanceId>) -> Result<Vec<Any<'_>>> {
 fn report(callback: Option<&Py<PyAny>>, progress: Progress) -> PyResult<()> {
     let phase = match progress.phase {
         Phase::Reading => "reading",
+        Phase::Files => "files",
         _ => "storing",
     };
     Python::attach(|py| {
@@ -147,10 +148,11 @@ impl Transaction {
     }
 
     /// Stays on the caller's thread, where the callback belongs, and looks for signals there.
-    fn import_file<'py>(
+    fn import_paths<'py>(
         &self,
         py: Python<'py>,
-        file: PathBuf,
+        paths: Vec<PathBuf>,
+        is_many: bool,
         options: &str,
         callback: Option<Py<PyAny>>,
     ) -> Result<(Any<'py>, Vec<String>)> {
@@ -164,7 +166,7 @@ impl Transaction {
         };
         let hooks = Hooks { cancel, progress };
         let outcome = self.edit(py, |tx| {
-            stepgraph_json::import(tx, &file, Some(options), hooks)
+            stepgraph_json::import(tx, &paths, is_many, Some(options), hooks)
         });
         if let Some(error) = lock(&raised).take() {
             return Err(error.into());

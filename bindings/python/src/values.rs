@@ -29,12 +29,32 @@ pub struct Reader<'a, 'py> {
     py: Python<'py>,
     model: &'a Model,
     pace: Pace,
+    /// References become `Ref`s, which need no model.
+    is_detached: bool,
 }
 
 impl<'a, 'py> Reader<'a, 'py> {
     pub fn new(py: Python<'py>, model: &'a Model) -> Self {
         let pace = Pace::default();
-        Self { py, model, pace }
+        Self {
+            py,
+            model,
+            pace,
+            is_detached: false,
+        }
+    }
+
+    pub fn detached(py: Python<'py>, model: &'a Model) -> Self {
+        Self {
+            is_detached: true,
+            ..Self::new(py, model)
+        }
+    }
+
+    pub fn records(&mut self, records: Vec<Record>) -> Result<Vec<Bound<'py, PyAny>>> {
+        let class = class(self.py, "Record")?;
+        let record = |it: Record| Ok(class.call1((it.entity, self.list(&it.values)?))?);
+        records.into_iter().map(record).collect()
     }
 
     pub fn value(&mut self, value: &Value) -> Result<Bound<'py, PyAny>> {
@@ -52,7 +72,7 @@ impl<'a, 'py> Reader<'a, 'py> {
             Value::External(name) => class(py, "External")?.call1((name,)),
             Value::Typed(name, value) => class(py, "Typed")?.call1((name, self.value(value)?)),
             Value::List(members) => Ok(self.list(members)?.into_any()),
-            Value::Ref(id) if self.model.contains(*id)? => {
+            Value::Ref(id) if !self.is_detached && self.model.contains(*id)? => {
                 Instance::new(self.model, *id).into_bound_py_any(py)
             }
             Value::Ref(id) => new_ref(py, *id),
@@ -125,13 +145,15 @@ impl Origin {
     fn reference(&self, value: &Bound<'_, PyAny>) -> Result<Option<InstanceId>> {
         if let Ok(instance) = value.cast::<Instance>() {
             instance.get().id_in(self).map(Some)
+        } else if is_a(value, "Detached")? && text_of(value, "model")? != self.name {
+            let (own, other) = (text_of(value, "model")?, &self.name);
+            let message = format!("{value} is an instance of the model `{own}`, not of `{other}`");
+            Err(Error::new(ErrorKind::Invalid, message).into())
         } else if is_a(value, "Ref")? {
             let number = value.getattr("instance_id")?.extract()?;
             Ok(Some(InstanceId::new(number)))
         } else if is_a(value, "Object")? {
-            let instance = value.getattr("instance")?;
-            let instance = instance.cast::<Instance>().map_err(PyErr::from)?;
-            instance.get().id_in(self).map(Some)
+            self.reference(&value.getattr("instance")?)
         } else {
             Ok(None)
         }
@@ -147,6 +169,10 @@ impl Origin {
             Value::Null
         } else if let Ok(truth) = value.cast::<PyBool>() {
             truth.is_true().into()
+        } else if !value.is_exact_instance_of::<PyFloat>() && is_a(value, "Typed")? {
+            // Before the numbers, as a measure is one too.
+            let name = text_of(value, "name")?.to_ascii_uppercase();
+            Value::Typed(name, inner(value.getattr("value"))?.into())
         } else if let Ok(real) = value.cast::<PyFloat>() {
             real.value().into()
         } else if let Ok(text) = value.cast::<PyString>() {
@@ -159,9 +185,6 @@ impl Origin {
             Value::Integer(value.extract()?)
         } else if is_a(value, "Enum")? {
             Value::Enum(text_of(value, "name")?.to_ascii_uppercase())
-        } else if is_a(value, "Typed")? {
-            let name = text_of(value, "name")?.to_ascii_uppercase();
-            Value::Typed(name, inner(value.getattr("value"))?.into())
         } else if is_a(value, "Binary")? {
             Value::Binary(text_of(value, "digits")?)
         } else if is_a(value, "External")? {

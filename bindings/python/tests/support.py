@@ -1,4 +1,4 @@
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -39,5 +39,5 @@ def chain(levels: int) -> str:
     return "".join(parts + usages)
 
 
-def ids(entries: Iterable[dict[str, Any]]) -> list[str]:
+def ids(entries: Iterable[Mapping[str, Any]]) -> list[str]:
     return sorted(entry["id"] for entry in entries)

@@ -39,7 +39,7 @@ def test_zones(db: Database) -> None:
 
 def test_interfaces(db: Database) -> None:
     _, pump = db.connectors("FUEL-TANK")["roots"][0]["children"]
-    assert [db.item(it["connector"])["id"] for it in pump["connectors"]] == ["CN-PUMP-PWR"]
+    assert [db.item(str(it["connector"]))["id"] for it in pump["connectors"]] == ["CN-PUMP-PWR"]
     [net] = db.nets("FUEL-TANK")["nets"]
     ends = ids(db.item(port["connector"]) for port in net["ports"])
     assert ends == ["CN-PUMP-PWR", "CN-TANK-PWR"]
@@ -119,7 +119,9 @@ def test_a_tree_of_100_000_levels(deep: Database) -> None:
 def test_a_question_is_asked_by_name_or_by_its_method(db: stepgraph.Database) -> None:
     assert db.ask("zone", "Z-500", direct=True) == db.zone("Z-500", direct=True)
     assert db.show("SPAR")["attributes"]["name"] == "Main spar"
-    assert db.describe("In_zone")["arm_type"]["name"] == "In_zone"
+    described = db.describe("In_zone")["arm_type"]
+    assert described
+    assert described["name"] == "In_zone"
     with pytest.raises(stepgraph.InvalidError, match="has no option `deep`"):
         db.ask("tree", deep=1)
 

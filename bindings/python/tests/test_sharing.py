@@ -117,7 +117,7 @@ def test_upkeep(directory: Path, tmp_path: Path) -> None:
         db.compact()
         assert db.check() == {"problems": []}
         db.backup(tmp_path / "copy")
-    assert stepgraph.salvage(directory, tmp_path / "saved") == {
+    assert dict(stepgraph.salvage(directory, tmp_path / "saved")) == {
         "saved": ["aircraft"],
         "problems": [],
     }

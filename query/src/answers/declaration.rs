@@ -38,6 +38,13 @@ pub struct Subject {
     pub example: &'static str,
 }
 
+impl Subject {
+    /// Whether it is something that a model has or lacks, unlike a path or a type.
+    pub fn is_an_item(&self) -> bool {
+        [ITEM[0], "port"].contains(&self.name)
+    }
+}
+
 /// The name and help of the usual subject.
 pub const ITEM: [&str; 2] = [
     "item",

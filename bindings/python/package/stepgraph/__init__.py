@@ -7,6 +7,7 @@ Start with `open`, which takes a database or a Part 21 file:
             print(product.id, product.name)
 """
 
+from . import answers
 from ._database import Database, attach, create, in_memory, open, salvage
 from ._errors import (
     AlreadyExistsError,
@@ -31,11 +32,13 @@ from ._errors import (
 from ._model import Model
 from ._native import VERSION as _VERSION
 from ._native import Instance
+from ._table import Table
 from ._transaction import Transaction
 from ._tree import Tree
 from ._values import (
     Binary,
     Derived,
+    Detached,
     Enum,
     External,
     Item,
@@ -59,6 +62,7 @@ __all__ = [
     "DataWarning",
     "Database",
     "Derived",
+    "Detached",
     "Enum",
     "Error",
     "External",
@@ -81,11 +85,13 @@ __all__ = [
     "Ref",
     "ReferencedError",
     "Referrer",
+    "Table",
     "Transaction",
     "Tree",
     "Typed",
     "UnsupportedError",
     "Value",
+    "answers",
     "attach",
     "create",
     "in_memory",

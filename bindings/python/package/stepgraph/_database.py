@@ -7,12 +7,13 @@ from collections.abc import Callable, Generator, Iterable
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from . import _native
+from . import _native, answers
 from ._errors import InvalidError, warn
 from ._model import Model
 from ._reader import Reader
+from ._table import Table, as_json
 from ._transaction import Transaction
-from ._values import Answer, Path, Progress, several
+from ._values import Item, Path, Progress, several
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -50,7 +51,7 @@ class Database(Reader):
         """Whether it came from `attach`, and so cannot be written."""
         return self._native.is_attached()
 
-    def models(self) -> list[Answer]:
+    def models(self) -> list[answers.ModelInfo]:
         """The `name`, `schemas` and number of `instances` of each model."""
         return self._native.models()
 
@@ -61,7 +62,7 @@ class Database(Reader):
         """
         return Model(self._native.model(name, at))
 
-    def history(self) -> Answer:
+    def history(self) -> answers.History:
         """The `commits` that are kept, the number of the `current` one, and the `limit`."""
         return self._native.history()
 
@@ -120,7 +121,7 @@ class Database(Reader):
         encoding: str | None = None,
         follow: bool = False,
         progress: Callable[[Progress], object] | None = None,
-    ) -> Answer:
+    ) -> answers.Imported:
         """Imports a Part 21 file, commits, and reports the new `models`.
 
         The model is named after the file unless `model` says otherwise. `schema` is an EXPRESS
@@ -138,6 +139,72 @@ class Database(Reader):
                 progress=progress,
             )
 
+    def import_all(
+        self,
+        paths: Path | Iterable[Path],
+        *,
+        replace: bool = False,
+        update: bool = False,
+        keep_going: bool = False,
+        schema: Path | None = None,
+        encoding: str | None = None,
+        progress: Callable[[Progress], object] | None = None,
+    ) -> answers.Imported:
+        """Imports files, and the product data under folders, on all cores and in one commit.
+
+        `update` takes only the files that are new or have changed, and lists the `unchanged`.
+        `keep_going` keeps the good files when others fail, and lists the `failed`.
+        """
+        with self.write() as transaction:
+            return transaction.import_all(
+                paths,
+                replace=replace,
+                update=update,
+                keep_going=keep_going,
+                schema=schema,
+                encoding=encoding,
+                progress=progress,
+            )
+
+    def search(
+        self, text: Item, *, exact: bool = False, everything: bool = False
+    ) -> answers.Matches:
+        """As `Model.search`, in all models."""
+        options = as_json({"exact": exact, "everything": everything})
+        matches, notes = self._native.search(str(text), options)
+        warn(notes)
+        return matches
+
+    def ask_all(
+        self, question: str, subject: str | None = None, /, **options: object
+    ) -> answers.AllAnswers:
+        """As `ask`, of every model that has the subject. Those that give an error are `failed`."""
+        answer, notes = self._native.ask_all(question, subject, as_json(options))
+        warn(notes)
+        return answer
+
+    def table(
+        self,
+        question: str,
+        subject: Item | Reader | None = None,
+        /,
+        *,
+        all_models: object = False,
+        **options: object,
+    ) -> Table:
+        """As `Model.table`. With `all_models`, and for a search, it has a column `model`."""
+        if not (all_models or question in ("search", "find")):
+            return super().table(question, subject, **options)
+        if not isinstance(subject, str | None):
+            raise TypeError("the subject of a question to all models has to be a string")
+        native, notes = self._native.table(question, subject, as_json(options))
+        warn(notes)
+        return Table(native)
+
+    def export_parquet(self, folder: Path) -> answers.ExportedRows:
+        """As `Model.export_parquet`, for all models."""
+        return self._native.export_parquet(folder)
+
     def serve(self) -> None:
         """Does nothing, as other processes can always read a database."""
         self._native.serve()
@@ -145,7 +212,7 @@ class Database(Reader):
     def stop_serving(self) -> None:
         """Does nothing either."""
 
-    def check(self) -> Answer:
+    def check(self) -> answers.CheckReport:
         """The `problems` with checksums and indexes: none in a sound database."""
         return self._native.check()
 
@@ -194,7 +261,7 @@ def attach(directory: Path) -> Database:
     return Database(_native.Database.attach(directory))
 
 
-def salvage(directory: Path, destination: Path) -> Answer:
+def salvage(directory: Path, destination: Path) -> answers.SalvageReport:
     """Copies the whole models of a damaged database, and lists those `saved` and the `problems`."""
     return _native.Database.salvage(directory, destination)
 

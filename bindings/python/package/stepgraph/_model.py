@@ -1,6 +1,6 @@
 from __future__ import annotations
 
-from . import _native
+from . import _native, answers
 from ._errors import warn
 from ._reader import Reader
 from ._values import Path
@@ -30,6 +30,10 @@ class Model(Reader):
         native, problems = self._native.with_mappings(files)
         warn(problems)
         return Model(native)
+
+    def export_parquet(self, folder: Path) -> answers.ExportedRows:
+        """Writes its instances, values and references as three files, and counts their rows."""
+        return self._native.export_parquet(folder)
 
     def __repr__(self) -> str:
         return f"<stepgraph.Model {self.name!r}>"

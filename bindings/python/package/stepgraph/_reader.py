@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import json
 from abc import abstractmethod
 from collections.abc import Iterable
 from typing import Any
 
-from . import _native
+from . import _native, answers
 from ._errors import warn
 from ._native import Instance
 from ._questions import Questions
+from ._table import Table, as_json
 from ._values import Answer, Item, Object, Path, several
 
 
@@ -22,9 +22,24 @@ class Reader(Questions):
 
     def ask(self, question: str, subject: Item | None = None, /, **options: object) -> Answer:
         """Answers any question by its name. The options are those of the method of that name."""
-        answer, notes = self._model().ask(question, self._text(subject), json.dumps(options))
+        answer, notes = self._model().ask(question, self._text(subject), as_json(options))
         warn(notes)
         return answer
+
+    def table(
+        self, question: str, subject: Item | Reader | None = None, /, **options: object
+    ) -> Table:
+        """As `ask`, with the answer as an Arrow table. `select` may be a dict of names and paths.
+
+        `table("diff", new)` gives the tables of `diff`.
+        """
+        if isinstance(subject, Reader):
+            if question != "diff" or options:
+                raise TypeError("only `diff` takes a model, and it has no options")
+            return Table(self._model().diff_table(subject._model()))
+        native, notes = self._model().table(question, self._text(subject), as_json(options))
+        warn(notes)
+        return Table(native)
 
     def _text(self, item: Item | None) -> str | None:
         return None if item is None else self._model().item_text(item)
@@ -63,7 +78,9 @@ class Reader(Questions):
         """How many results `query` would give."""
         return int(self.ask("query", path, start=self._texts(start), limit=0)["count"])
 
-    def explain(self, path: str, start: Item | Iterable[Item] | None = None) -> list[Answer]:
+    def explain(
+        self, path: str, start: Item | Iterable[Item] | None = None
+    ) -> list[answers.ExplainedStep]:
         """The steps of a path, each with the count after it."""
         answer = self.ask("query", path, start=self._texts(start), limit=0, explain=True)
         return list(answer["plan"])
@@ -81,17 +98,17 @@ class Reader(Questions):
         model = self._model()
         return model.find_object(arm_type, model.item_text(item))
 
-    def diff(self, new: Reader) -> Answer:
+    def diff(self, new: Reader) -> answers.Diff:
         """What was `added`, `removed` and `changed` in `new`, a model or a database."""
         if not isinstance(new, Reader):
             raise TypeError(f"expected a Model or a Database, not {type(new).__name__}")
         return self._model().diff(new._model())
 
-    def preview_cascade(self, items: Item | Iterable[Item]) -> Answer:
+    def preview_cascade(self, items: Item | Iterable[Item]) -> answers.Removal:
         """What a delete with `cascade` would take: `deleted`, their `kinds`, and `changed`."""
         return self._model().preview_cascade(self._texts(items) or [])
 
-    def preview_part_removal(self, part: Item) -> Answer:
+    def preview_part_removal(self, part: Item) -> answers.Removal:
         """What `Transaction.remove_part` would take, with the part's `dependents`."""
         model = self._model()
         return model.preview_part_removal(model.item_text(part))

@@ -4,10 +4,10 @@ import json
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
-from . import _native
+from . import _native, answers
 from ._errors import warn
 from ._model import Model
-from ._values import Answer, Item, Path, Progress, Record, Ref, Value, several
+from ._values import Item, Path, Progress, Record, Ref, Value, several
 
 
 class Transaction:
@@ -48,17 +48,39 @@ class Transaction:
         encoding: str | None = None,
         follow: bool = False,
         progress: Callable[[Progress], object] | None = None,
-    ) -> Answer:
+    ) -> answers.Imported:
         """As `Database.import_file`, within this transaction."""
+        options = {"model": model, "replace": replace, "encoding": encoding, "follow": follow}
+        return self._import([file], os.path.isdir(file), schema, options, progress)
+
+    def import_all(
+        self,
+        paths: Path | Iterable[Path],
+        *,
+        replace: bool = False,
+        update: bool = False,
+        keep_going: bool = False,
+        schema: Path | None = None,
+        encoding: str | None = None,
+        progress: Callable[[Progress], object] | None = None,
+    ) -> answers.Imported:
+        """As `Database.import_all`, within this transaction."""
+        options = {"replace": replace, "update": update, "keep_going": keep_going}
+        return self._import(
+            several(paths), True, schema, {**options, "encoding": encoding}, progress
+        )
+
+    def _import(
+        self,
+        paths: list[Path],
+        is_many: bool,
+        schema: Path | None,
+        options: Mapping[str, object],
+        progress: Callable[[Progress], object] | None,
+    ) -> answers.Imported:
         self._only_name = None
-        options = {
-            "model": model,
-            "replace": replace,
-            "schema": None if schema is None else os.fspath(schema),
-            "encoding": encoding,
-            "follow": follow,
-        }
-        report, warnings = self._native.import_file(file, json.dumps(options), progress)
+        text = json.dumps({**options, "schema": None if schema is None else os.fspath(schema)})
+        report, warnings = self._native.import_paths(paths, is_many, text, progress)
         warn(warnings)
         return report
 
@@ -100,7 +122,7 @@ class Transaction:
 
     def remove_part(
         self, part: Item, *, with_dependents: bool = False, model: str | None = None
-    ) -> Answer:
+    ) -> answers.Removal:
         """Removes a product with its usages and all that only it needs, and reports what went.
 
         Zone memberships, connections and the like that name it are a `ReferencedError`, unless

@@ -5,9 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterator
 from html import escape
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar, overload
 
 from ._values import Answer
+from .answers import Breakdown, Note
+
+if TYPE_CHECKING:
+    import typing_extensions
+
+    Node = typing_extensions.TypeVar("Node", default=Any)
+else:
+    Node = TypeVar("Node")
 
 _SHOWN_NODES = 2000
 # Browsers stop nesting elements at 512 levels.
@@ -15,12 +23,27 @@ _SHOWN_LEVELS = 100
 _OPEN_LEVELS = 2
 
 
-class Tree(dict[str, Any]):
+class Tree(dict[str, Any], Generic[Node]):
     """An answer with `roots`, each with its `children`. It prints and draws itself."""
 
-    def walk(self, depth: int | None = None) -> Iterator[tuple[int, Answer]]:
+    if TYPE_CHECKING:
+        # A TypedDict can have no methods, so these are what catches a misspelt key.
+        @overload  # type: ignore[override]
+        def __getitem__(self, key: Literal["roots"], /) -> list[Node]: ...
+        @overload
+        def __getitem__(self, key: Literal["notes"], /) -> list[Note]: ...
+        @overload
+        def __getitem__(self, key: Literal["breakdowns"], /) -> list[Breakdown]: ...
+        def __getitem__(self, key: str, /) -> Any: ...
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        nodes: Iterator[tuple[int, Any]] = self.walk()
+        flat = [(level, {**node, "children": None}) for level, node in nodes]
+        return _rebuilt, ({key: it for key, it in self.items() if key != "roots"}, flat)
+
+    def walk(self, depth: int | None = None) -> Iterator[tuple[int, Node]]:
         """Each node before its children, with its level, down to level `depth`. Roots have 0."""
-        pending = [iter(self["roots"])]
+        pending: list[Iterator[Any]] = [iter(self["roots"])]
         while pending:
             node, level = next(pending[-1], None), len(pending) - 1
             if node is None:
@@ -59,11 +82,20 @@ class Tree(dict[str, Any]):
         printer.text(repr(self))
 
     def _excerpt(self) -> tuple[list[tuple[int, Answer]], list[str]]:
-        shown = list(islice(self.walk(_SHOWN_LEVELS), _SHOWN_NODES))
+        shown: list[tuple[int, Any]] = list(islice(self.walk(_SHOWN_LEVELS), _SHOWN_NODES))
         hidden = sum(1 for _ in self.walk()) - len(shown)
         if hidden:
             return shown, [f"... and {hidden:,} more nodes"]
         return shown, [] if shown else ["(empty)"]
+
+
+def _rebuilt(answer: Answer, nodes: list[tuple[int, Answer]]) -> Tree[Any]:
+    siblings: list[list[Answer]] = [[]]
+    for level, node in nodes:
+        siblings[level].append(node)
+        node["children"] = []
+        siblings[level + 1 :] = [node["children"]]
+    return Tree({"roots": siblings[0], **answer})
 
 
 def _words(node: Answer) -> tuple[str, str, str]:
