@@ -1,7 +1,8 @@
 //! One question put to every model of a database.
 
 use serde::Serialize;
-use stepgraph_query::answers::{ITEM, Note, NoteKind, listed, note};
+use stepgraph_query::answers::{Note, NoteKind, listed, note};
+use stepgraph_storage::Glance;
 
 use super::{AnyAnswer, Request};
 use crate::{Error, ErrorKind, Model, Problem, Result, Snapshot, parallel};
@@ -46,28 +47,22 @@ impl Snapshot {
         let is_about_an_item = subject.is_some_and(|it| it.is_an_item());
         let item = request.subject.as_deref().filter(|_| is_about_an_item);
         // A port's name is put together from several texts, and so is an ambiguous id.
-        let indexed = item.filter(|item| {
-            subject.is_some_and(|it| it.name == ITEM[0]) && !item.contains(['#', ','])
-        });
-        let ask = |model: Model| {
-            let stored = model.stored();
-            if let Some(item) = indexed
-                && stored.links().is_empty()
-                && !stored.may_have_text(item)?
-            {
-                return Ok(None);
-            }
-            match prepare(model).ask(name, request.clone()) {
-                Err(error) if item.is_some() && error.kind() == ErrorKind::NotFound => Ok(None),
-                answer => answer.map(Some),
-            }
+        let takes_a_port = ["connected", "nets"].contains(&name);
+        let indexed = item.filter(|item| !takes_a_port && !item.contains(['#', ',']));
+        let may_answer = |model: &Glance| match indexed {
+            Some(item) if !model.has_links() => model.may_have_text(item),
+            _ => Ok(true),
+        };
+        let ask = |model: Model| match prepare(model).ask(name, request.clone()) {
+            Err(error) if item.is_some() && error.kind() == ErrorKind::NotFound => Ok(None),
+            answer => answer.map(Some),
         };
         let mut all = AllAnswers {
             models: Vec::new(),
             failed: Vec::new(),
             notes: Vec::new(),
         };
-        let (outcomes, mut errors) = (self.on_each_model(ask)?, Vec::new());
+        let (outcomes, mut errors) = (self.on_each_model(may_answer, ask)?, Vec::new());
         for (model, outcome) in outcomes {
             match outcome.map(|answer| (model.to_owned(), answer)) {
                 Ok((model, answer)) => all.models.push(ModelAnswer { model, answer }),
@@ -92,13 +87,18 @@ impl Snapshot {
         Ok(all)
     }
 
-    /// What `work` gives for each model, in the order of their names.
+    /// What `work` gives for each model that is worth opening, in the order of their names.
     pub(super) fn on_each_model<T: Send>(
         &self,
+        is_worth_it: impl Fn(&Glance) -> Result<bool> + Sync,
         work: impl Fn(Model) -> Result<Option<T>> + Sync,
     ) -> Result<Vec<(&str, Result<T>)>> {
+        let outcome = |name| match is_worth_it(&self.stored().glance(name)?)? {
+            true => work(self.model(name)?),
+            false => Ok(None),
+        };
         parallel::filter_map(&self.model_names(), |&name| {
-            match self.model(name).and_then(&work).transpose() {
+            match outcome(name).transpose() {
                 Some(Err(error)) if error.kind() == ErrorKind::Cancelled => Err(error),
                 outcome => Ok(outcome.map(|outcome| (name, outcome))),
             }

@@ -4,7 +4,7 @@ use stepgraph_query::answers::{Answer, Note, NoteKind, Text, listed, note};
 use stepgraph_query::items::{Items, PerModel};
 use stepgraph_query::path::Fragment;
 use stepgraph_query::table;
-use stepgraph_storage::{LazyInstance, Node, ValueRef};
+use stepgraph_storage::{Glance, LazyInstance, Node, ValueRef};
 
 use super::{AnyAnswer, Request, Table};
 use crate::{Error, ErrorKind, InstanceId, Model, Problem, Remedy, Result, Snapshot};
@@ -89,9 +89,10 @@ impl Snapshot {
         prepare: impl Fn(Model) -> Model + Sync,
     ) -> Result<Matches> {
         let search = Search::new(text, options)?;
-        Ok(gather(
-            self.on_each_model(|model| search.in_model(model, &prepare))?,
-        ))
+        Ok(gather(self.on_each_model(
+            |model| search.may_be_in(model),
+            |model| search.in_model(model, &prepare),
+        )?))
     }
 }
 
@@ -147,15 +148,19 @@ impl<'a> Search<'a> {
         }
     }
 
+    fn may_be_in(&self, model: &Glance) -> Result<bool> {
+        match self.options.exact {
+            true => model.may_have_text(self.text),
+            false => model.may_have_text_where(|text| self.fragment.is_in(text)),
+        }
+    }
+
     /// `None` if the model has no such text anywhere, which takes no schema to see.
     fn in_model(
         &self,
         model: Model,
         prepare: impl Fn(Model) -> Model,
     ) -> Result<Option<Vec<Match>>> {
-        if self.options.exact && !model.stored().may_have_text(self.text)? {
-            return Ok(None);
-        }
         let stored = model.stored();
         let mut holders = Vec::new();
         stored.scan_where_text(

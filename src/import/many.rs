@@ -137,7 +137,7 @@ impl Import<'_> {
     fn run(&mut self, tasks: &[Task<'_>]) -> Result<()> {
         let stored = self.transaction.stored();
         let (builder, directory) = (stored.builder(), stored.directory().map(Path::to_owned));
-        let (options, quiet) = (self.options, self.options.without_progress());
+        let (options, quiet) = (self.options, self.options.for_a_worker());
         // A pipe has no size, and the progress of a lone file is better told in bytes.
         let is_small = |file: &Path| {
             let metadata = file.metadata();

@@ -11,6 +11,7 @@ pub struct ImportOptions {
     pub(crate) replace: bool,
     pub(super) update: bool,
     pub(super) keep_going: bool,
+    pub(super) has_one_thread: bool,
     pub(super) message: Option<String>,
     pub(crate) schema: Option<Schema>,
     pub(crate) encoding: Option<String>,
@@ -90,10 +91,11 @@ impl ImportOptions {
         }
     }
 
-    /// For other threads than the importing one.
-    pub(super) fn without_progress(&self) -> Self {
+    /// For a file that one of many threads reads by itself.
+    pub(super) fn for_a_worker(&self) -> Self {
         Self {
             progress: None,
+            has_one_thread: true,
             ..self.clone()
         }
     }

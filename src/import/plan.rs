@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use stepgraph_model::{BuildError, listed};
+use stepgraph_storage::Fingerprint;
 
 use super::fingerprint::{Fingerprinter, digest};
 use super::{DataFile, FilesImported, ImportOptions, Listing};
@@ -92,7 +93,7 @@ impl<'o> Plan<'o> {
         let mut others = snapshot.model_names();
         others.retain(|name| !folders.is_empty() && !is_listed(name));
         parallel::filter_map(&others, |&name| {
-            let folder = snapshot.stored().fingerprint(name).and_then(|it| it.folder);
+            let folder = fingerprint(snapshot, name).and_then(|it| it.folder);
             Ok(folder
                 .filter(|it| folders.contains(it))
                 .map(|_| name.to_owned()))
@@ -102,7 +103,7 @@ impl<'o> Plan<'o> {
     fn drop_unchanged(&mut self, snapshot: &Snapshot, options: &ImportOptions) -> Result<()> {
         let changed = parallel::filter_map(&self.tasks, |task| {
             options.cancel.check()?;
-            let stored = snapshot.stored().fingerprint(&task.file.name);
+            let stored = fingerprint(snapshot, &task.file.name);
             let is_same = stored.is_some_and(|it| task.fingerprinter.matches(&task.file.path, &it));
             Ok((!is_same).then(|| task.file.name.clone()))
         })?;
@@ -147,4 +148,9 @@ impl<'o> Plan<'o> {
             }
         }
     }
+}
+
+/// `None` also for a model that is missing or damaged, as an import mends either.
+fn fingerprint(snapshot: &Snapshot, name: &str) -> Option<Fingerprint> {
+    snapshot.stored().glance(name).ok()?.fingerprint()
 }

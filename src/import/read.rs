@@ -30,6 +30,9 @@ pub fn read(
     let parsed = source.unwrap_marked(|input, is_unicode| {
         let head = read_head(input)?;
         let input = &mut head.as_slice().chain(input);
+        if !is_xml(&head) && options.has_one_thread {
+            return read_part21_alone(input, charset, runs, &report);
+        }
         if !is_xml(&head) {
             return read_part21(input, charset, runs, &report);
         }
@@ -37,6 +40,23 @@ pub fn read(
         xml::read((input, &head), charset, runs, &report)
     })?;
     report().map(|()| parsed)
+}
+
+fn read_part21_alone(
+    input: &mut dyn Read,
+    charset: Option<Charset>,
+    runs: &mut Runs,
+    report: &dyn Fn() -> Result<()>,
+) -> Result<Parsed> {
+    let mut chunks = Lines::new(input).map(|chunk| report().and(chunk));
+    let (mut reader, mut batch) = (Reader::new(&mut chunks), Batch::default());
+    loop {
+        let has_more = reader.fill(&mut batch, BATCH_BYTES)?;
+        batch = runs.add(batch)?;
+        if !has_more {
+            return Ok(reader.finish(charset));
+        }
+    }
 }
 
 /// A stage that fails hangs up, which ends the ones before it. The input's errors travel

@@ -188,7 +188,15 @@ pub fn encode(value: &impl Encode) -> Result<Vec<u8>> {
 }
 
 pub fn decode<T: Decode<()>>(bytes: &[u8]) -> Result<T> {
+    decode_start(bytes).map(|(value, _)| value)
+}
+
+/// That of the `T` with which the bytes begin.
+pub fn length_of<T: Decode<()>>(bytes: &[u8]) -> Result<usize> {
+    decode_start::<T>(bytes).map(|(_, length)| length)
+}
+
+fn decode_start<T: Decode<()>>(bytes: &[u8]) -> Result<(T, usize)> {
     bincode::decode_from_slice(bytes, config::standard().with_limit::<DECODE_LIMIT>())
-        .map(|(value, _)| value)
         .map_err(|cause| crate::damaged(format_args!("its metadata is malformed ({cause})")))
 }

@@ -8,6 +8,7 @@
 mod backend;
 mod cache;
 mod catalog;
+mod glance;
 mod history;
 mod page;
 mod pager;
@@ -24,6 +25,7 @@ mod write;
 
 pub use backend::sync_directory;
 pub use catalog::Fingerprint;
+pub use glance::Glance;
 pub use history::{Commit, History, HistoryLimit};
 pub use read::{
     Edge, Instance, LazyInstance, List, Model, Node, Plain, Refs, Shape, ShapeId, ShapePart, Slots,

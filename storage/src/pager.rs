@@ -50,6 +50,12 @@ impl Pager {
         self.cached(page, || RecordsPage::validate(page.kind, self.bytes(page)?))
     }
 
+    /// Tries the strings of a page of records run together, past the cache. One with a large string passes.
+    pub fn has_text_where(&self, page: &PageRef, is_in: impl Fn(&str) -> bool) -> Result<bool> {
+        let page = RecordsPage::validate(page.kind, self.bytes(page)?)?.view();
+        Ok(page.large().iter().any(|it| it.stored.members.is_none()) || is_in(page.all_text()))
+    }
+
     pub fn root(&self, page: &PageRef) -> Result<Arc<ModelRoot>> {
         self.cached(page, || ModelRoot::decode(&self.bytes(page)?).map(Arc::new))
     }

@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use stepgraph_model::{BuildError, CancelToken, Error, ErrorKind, Result, did_you_mean};
 
-use crate::catalog::{Catalog, CatalogEntry, Fingerprint, Head};
+use crate::catalog::{Catalog, CatalogEntry, Head};
 use crate::page::PageRef;
 use crate::pager::Pager;
 use crate::read::Model;
@@ -71,12 +71,6 @@ impl Snapshot {
             instances: root.instances(),
             schemas: root.file_schemas.clone(),
         })
-    }
-
-    /// `None` also for a model that is missing or damaged, as an import would mend either.
-    pub fn fingerprint(&self, name: &str) -> Option<Fingerprint> {
-        let entry = self.catalog.models.get(name)?;
-        self.pager.root(&entry.root).ok()?.fingerprint
     }
 
     pub fn model(&self, name: &str) -> Result<Model> {

@@ -122,7 +122,22 @@ impl Fragment {
 }
 
 /// By way of the capitals, so that `ß` meets `SS`, and a final `ς` meets `σ`.
-fn folded(text: &str) -> String {
-    let capitals = (text.chars().flat_map(char::to_lowercase)).flat_map(char::to_uppercase);
-    capitals.flat_map(char::to_lowercase).collect()
+fn folded(mut text: &str) -> String {
+    let mut folded = String::with_capacity(text.len());
+    while !text.is_empty() {
+        // Most of a text is ASCII, even where some of it is not.
+        let plain = text.bytes().position(|byte| !byte.is_ascii());
+        let (plain, rest) = text.split_at(plain.unwrap_or(text.len()));
+        folded.push_str(plain);
+        let mut rest = rest.chars();
+        let small = rest.next().into_iter().flat_map(char::to_lowercase);
+        folded.extend(
+            small
+                .flat_map(char::to_uppercase)
+                .flat_map(char::to_lowercase),
+        );
+        text = rest.as_str();
+    }
+    folded.make_ascii_lowercase();
+    folded
 }

@@ -4,7 +4,7 @@ use stepgraph_model::Result;
 
 use super::{LazyInstance, Model, Node, Slots, TypeSet};
 use crate::catalog::TextIndex;
-use crate::page::{Cell, PAGE_NODES, RecordsPage, TextKey, shape_bits, slot_bit, split_text_entry};
+use crate::page::{Cell, PAGE_NODES, TextKey, shape_bits, slot_bit, split_text_entry};
 use crate::tree;
 
 impl Model {
@@ -78,10 +78,7 @@ impl Model {
         for number in 0..self.node_bound().div_ceil(PAGE_NODES) {
             self.checkpoint()?;
             let page = tree::leaf(self.pager(), self.root().records, number as u32)?;
-            // Past the cache, which a search of many models would only flush.
-            let page = RecordsPage::validate(page.kind, self.pager().bytes(&page)?)?.view();
-            let has_large_text = page.large().iter().any(|it| it.stored.members.is_none());
-            if !has_large_text && !is_in(page.all_text()) {
+            if !self.pager().has_text_where(&page, &is_in)? {
                 continue;
             }
             let model = self.unpinned();
