@@ -52,11 +52,16 @@ impl Items {
 
     /// Words that name no product may be a serial number, a designator or the like.
     fn matches(&self, item: &str) -> Result<Nodes> {
-        let t = &self.terms;
-        let products = self.called(item, &[t.product_id, t.product_name])?;
-        if !products.is_empty() {
-            return Ok(products);
+        let (of_products, of_others) = self.naming_attributes();
+        match self.called(item, &of_products)? {
+            products if products.is_empty() => self.called(item, &of_others),
+            products => Ok(products),
         }
+    }
+
+    /// What products are called by, and what other items are.
+    pub(super) fn naming_attributes(&self) -> ([ArmAttribute; 2], [ArmAttribute; 7]) {
+        let t = &self.terms;
         let others = [
             t.version_id,
             t.occurrence_id,
@@ -66,7 +71,7 @@ impl Items {
             t.product_occurrence_id,
             t.network_name,
         ];
-        self.called(item, &others)
+        ([t.product_id, t.product_name], others)
     }
 
     /// The objects that have `word` as one of these attributes.

@@ -10,18 +10,9 @@ use crate::work::in_batches;
 impl Items {
     /// In id order, each with the first of its ids and names that passes.
     pub fn with_name(&self, passes: impl Fn(&str) -> bool + Sync) -> Result<Vec<(Node, Text)>> {
-        let (t, mut found) = (&self.terms, Vec::new());
-        for (ty, attribute) in [
-            (t.product, t.product_id),
-            (t.product, t.product_name),
-            (t.version, t.version_id),
-            (t.occurrence, t.occurrence_id),
-            (t.occurrence, t.occurrence_name),
-            (t.connection, t.connection_id),
-            (t.assignment, t.assignment_id),
-            (t.product_occurrence, t.product_occurrence_id),
-            (t.network, t.network_name),
-        ] {
+        let mut found = Vec::new();
+        let (of_products, of_others) = self.naming_attributes();
+        for attribute in of_products.into_iter().chain(of_others) {
             let read = |items: &Self, nodes: &[Node]| {
                 mapped(nodes, |&node| {
                     let texts = match items.arm.text(attribute, node)? {
@@ -32,7 +23,7 @@ impl Items {
                     Ok(text.map(|text| (node, Text::from(text))))
                 })
             };
-            let batches = in_batches(self, self.arm.object_slice(ty)?, read)?;
+            let batches = in_batches(self, self.arm.object_slice(attribute.owner())?, read)?;
             found.extend(batches.into_iter().flatten().flatten());
         }
         found.sort_by_key(|(node, _)| *node);
