@@ -284,8 +284,7 @@ impl<'a> Selector<'a> {
         }
         names.retain(|name| *name != word);
         let message = format!("no result has an attribute `{word}`");
-        Ok(Error::new(ErrorKind::NotFound, message)
-            .with_help(did_you_mean(word, names.into_iter())))
+        Ok(Error::new(ErrorKind::NotFound, message).with_help(did_you_mean(word, names)))
     }
 }
 

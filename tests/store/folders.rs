@@ -57,8 +57,11 @@ fn a_refused_import_leaves_its_transaction_as_it_was() {
 
     let token = CancelToken::new();
     let options = ImportOptions::new().replace(true).cancel(&token);
-    let stop =
-        move |now: stepgraph::Progress| (now.done > 50).then(|| token.cancel()).unwrap_or(());
+    let stop = move |now: stepgraph::Progress| {
+        if now.done > 50 {
+            token.cancel();
+        }
+    };
     let cancelled = transaction.import_all(&[&folder], &options.progress(stop));
     assert_eq!(cancelled.unwrap_err().kind(), ErrorKind::Cancelled);
 
