@@ -15,6 +15,8 @@ use crate::{Result, Tally};
 
 /// The name of the model that is measured.
 pub const MODEL: &str = "data";
+/// The model that it is compared with.
+pub const REVISION: &str = "revision";
 
 #[derive(clap::Subcommand)]
 pub enum Job {
@@ -25,12 +27,13 @@ pub enum Job {
         file: PathBuf,
         database: PathBuf,
     },
-    /// Opens a database and prints one lookup.
+    /// Opens a database and prints one answer, and then the peak memory.
     #[command(hide = true)]
     First {
         contestant: String,
         database: PathBuf,
-        id: u64,
+        /// An instance's number to look up, or the id of a zone
+        item: String,
     },
     /// Works on a database, and prints as an import does.
     #[command(hide = true)]
@@ -49,12 +52,21 @@ pub enum Errand {
     Tree,
     Placements,
     Parts,
+    Bom,
+    Trace,
+    Check,
+    Validate,
+    Diff,
     Rename,
     /// To the database's name with the ending `stp`.
     Export,
 }
 
 impl Errand {
+    pub fn name(self) -> String {
+        format!("{self:?}").to_lowercase()
+    }
+
     /// Gives the number of parts or instances that it has met.
     fn run(self, directory: &Path) -> Result<u64> {
         let database = Database::open(directory)?;
@@ -73,6 +85,17 @@ impl Errand {
                 placed.filter(|it| it.placement.is_some()).count() as u64
             }
             Self::Parts => model()?.parts(None)?.parts.len() as u64,
+            Self::Bom => model()?.bom(None)?.items.len() as u64,
+            Self::Trace => model()?.trace(None)?.connectors.realized.len() as u64,
+            Self::Check => match database.read()?.check()?.problems.len() {
+                0 => model()?.len(),
+                count => return Err(format!("the check found {count} problems").into()),
+            },
+            Self::Validate => model()?.validate(&Default::default())?.findings.len() as u64,
+            Self::Diff => {
+                let diff = model()?.diff(&database.read()?.model(REVISION)?)?;
+                (diff.added.len() + diff.removed.len() + diff.changed.len()) as u64
+            }
             Self::Export => model()?.export_file(directory.with_extension("stp"), &[])?,
             Self::Rename => {
                 let mut transaction = database.write()?;
@@ -117,18 +140,23 @@ impl Job {
             Self::First {
                 contestant,
                 database,
-                id,
+                item,
             } => {
+                let task = match item.parse() {
+                    Ok(id) => Task::Lookup(vec![id]),
+                    Err(_) => Task::Zones(vec![(0, item.clone())]),
+                };
                 let answer = |contestant: &dyn Contestant| {
                     let mut tally = Tally::thorough();
                     contestant
-                        .run(&Task::Lookup(vec![*id]), &mut tally)
+                        .run(&task, &mut tally)
                         .map(|()| println!("{tally:?}"))
                 };
                 match contestant.as_str() {
                     OURS => answer(&Ours(Database::open(database)?.read()?.model(MODEL)?))?,
                     _ => answer(&Sqlite::open(database)?)?,
                 }
+                println!("{}", peak_bytes());
             }
         }
         Ok(())
@@ -161,19 +189,19 @@ pub fn import(contestant: &str, file: &Path, database: &Path) -> Result<Imported
 }
 
 pub fn errand(errand: Errand, database: &Path) -> Result<Imported> {
-    let name = format!("{errand:?}").to_lowercase();
     report_of(
         Command::new(std::env::current_exe()?)
-            .args(["errand", &name])
+            .args(["errand", &errand.name()])
             .arg(database),
     )
 }
 
-pub fn peer_import(python: &Path, peer: &str, file: &Path) -> Result<Imported> {
+pub fn peer(python: &Path, peer: &str, file: &Path, more: &[&str]) -> Result<Imported> {
     report_of(
         Command::new(python)
             .args(["-c", include_str!("../peers.py"), peer])
-            .arg(file),
+            .arg(file)
+            .args(more),
     )
 }
 
@@ -200,20 +228,32 @@ pub fn report_of(command: &mut Command) -> Result<Imported> {
     }
 }
 
-/// The seconds from starting a process until its answer arrives, and that answer.
-pub fn first_answer(contestant: &str, database: &Path, id: u64) -> Result<(f64, String)> {
+/// It is ordered by its time.
+#[derive(PartialEq, PartialOrd)]
+pub struct FirstAnswer {
+    /// From starting the process until the answer arrives.
+    pub seconds: f64,
+    pub answer: String,
+    pub peak_bytes: f64,
+}
+
+pub fn first_answer(contestant: &str, database: &Path, item: impl ToString) -> Result<FirstAnswer> {
     let mut command = Command::new(std::env::current_exe()?);
     command
         .args(["first", contestant])
         .arg(database)
-        .arg(id.to_string())
+        .arg(item.to_string())
         .stdout(Stdio::piped());
-    let (start, mut answer) = (Instant::now(), String::new());
+    let start = Instant::now();
     let mut child = command.spawn()?;
-    let read = BufReader::new(child.stdout.take().ok_or("no pipe")?).read_line(&mut answer);
-    let seconds = start.elapsed().as_secs_f64();
-    if !child.wait()?.success() || read? == 0 {
-        return Err(format!("{contestant} gave no first answer").into());
+    let mut lines = BufReader::new(child.stdout.take().ok_or("no pipe")?).lines();
+    let (answer, seconds) = (lines.next(), start.elapsed().as_secs_f64());
+    match (answer, lines.next(), child.wait()?.success()) {
+        (Some(answer), Some(peak), true) => Ok(FirstAnswer {
+            seconds,
+            answer: answer?,
+            peak_bytes: peak?.parse()?,
+        }),
+        _ => Err(format!("{contestant} gave no first answer").into()),
     }
-    Ok((seconds, answer))
 }

@@ -38,7 +38,7 @@ struct Arguments {
     /// Generated AP242 XML and KBL of this size, such as 100M
     #[arg(long, value_name = "BYTES", value_parser = amount)]
     xml: Option<u64>,
-    /// A Python that has the packages ifcopenshell and cadquery-ocp
+    /// A Python that has the packages ifcopenshell, ifcfast, cadquery-ocp, duckdb and ladybug
     #[arg(long, value_name = "PROGRAM")]
     python: Option<PathBuf>,
     /// Larger files are only imported, and by stepgraph alone
@@ -50,7 +50,7 @@ struct Arguments {
     /// Checks the answers and times everything just once
     #[arg(long)]
     quick: bool,
-    /// Times the reads by their thread's CPU time, for a machine that is busy with other work
+    /// Times the reads by the CPU time of all threads, for a machine that is busy with other work
     #[arg(long)]
     cpu_time: bool,
     /// Also writes the figures to this file as JSON

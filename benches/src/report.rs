@@ -5,10 +5,22 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::contestants::{ARRAYS, IFCOPENSHELL, OPENCASCADE, OURS, SQLITE};
+use crate::contestants::{
+    ARRAYS, DUCKDB, IFCFAST, IFCOPENSHELL, LADYBUG, OPENCASCADE, OURS, SQLITE, SQLITE_UNRESOLVED,
+};
 use crate::targets::{self, Target};
 
-const COLUMNS: [&str; 5] = [OURS, SQLITE, ARRAYS, IFCOPENSHELL, OPENCASCADE];
+const COLUMNS: [&str; 9] = [
+    OURS,
+    SQLITE,
+    SQLITE_UNRESOLVED,
+    ARRAYS,
+    DUCKDB,
+    LADYBUG,
+    IFCOPENSHELL,
+    IFCFAST,
+    OPENCASCADE,
+];
 
 #[derive(Serialize)]
 pub struct Report {
@@ -57,17 +69,22 @@ pub enum Kind {
     FolderOnOneCore,
     /// Work on all models of a folder, which has to be much quicker than their import.
     VaultAnswer,
-    Primitive,
+    Lookup,
+    Closure,
     OneItem,
+    AfterCommit,
+    /// One item by its product id, in a new process.
+    ByName,
+    ByNameMemory,
     WholeModel,
-    Nets,
-    /// A whole-model question on a model that has answered nothing yet.
-    FirstTime,
+    WholeModelMemory,
+    Diff,
     Commit,
     Undo,
     ValidatedCommit,
     Speedup,
     Other,
+    OtherMemory,
 }
 
 impl Report {
@@ -102,6 +119,9 @@ impl Row {
         let scales: &[(f64, &str)] = match self.kind {
             Kind::Memory
             | Kind::Disk
+            | Kind::ByNameMemory
+            | Kind::WholeModelMemory
+            | Kind::OtherMemory
             | Kind::XmlMemory
             | Kind::MeshImportMemory
             | Kind::MeshMemory

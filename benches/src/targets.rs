@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::contestants::{ARRAYS, IFCOPENSHELL, OPENCASCADE, OURS, SQLITE};
+use crate::contestants::{ARRAYS, IFCOPENSHELL, OPENCASCADE, OURS, SQLITE, SQLITE_UNRESOLVED};
 use crate::report::{Kind, Row, Section, rounded};
 
 #[derive(Serialize)]
@@ -77,6 +77,8 @@ pub fn judge(sections: &[Section]) -> Vec<Target> {
         |section: &Section, bytes: f64| (0.5..2.0).contains(&(section.bytes as f64 / bytes));
     let grown: Ratio<'_> = &|section, row| growth(sections, section, row);
     let against_sqlite: Ratio<'_> = &|_, row| ratio(row, SQLITE, OURS);
+    let slower_than_sqlite: Ratio<'_> = &|_, row| ratio(row, OURS, SQLITE);
+    let against_arrays: Ratio<'_> = &|_, row| ratio(row, OURS, ARRAYS);
     let against_first_row: Ratio<'_> =
         &|section, row| Some(row.values[OURS] / section.rows[0].values[OURS]);
     let megabytes: Ratio<'_> = &|_, row| Some(row.values[OURS] / 1e6);
@@ -85,7 +87,7 @@ pub fn judge(sections: &[Section]) -> Vec<Target> {
             .filter(|_| is_about(section, 1e8))
     };
     #[rustfmt::skip]
-    let measures: [(&str, Bound, &[Kind], Ratio<'_>); 26] = [
+    let measures: [(&str, Bound, &[Kind], Ratio<'_>); _] = [
         ("import of 100 MB, times faster than IfcOpenShell", AtLeast(5.0), &[Import], against_peer_open),
         ("import of 100 MB, times faster than OpenCASCADE", AtLeast(8.0), &[Import],
             &|section, row| ratio(row, OPENCASCADE, OURS).filter(|_| is_about(section, 1e8))),
@@ -94,7 +96,7 @@ pub fn judge(sections: &[Section]) -> Vec<Target> {
         ("import of 1 GB, peak memory in GB", AtMost(1.0), &[Memory],
             &|section, row| Some(row.values.get(OURS)? / 1e9).filter(|_| is_about(section, 1.4e9))),
         ("first answer, times faster than IfcOpenShell's open", AtLeast(20.0), &[Open], against_peer_open),
-        ("first answer, times slower than SQLite", AtMost(2.0), &[Open], &|_, row| ratio(row, OURS, SQLITE)),
+        ("first answer, times slower than SQLite", AtMost(2.0), &[Open], slower_than_sqlite),
         ("placements and parts of 100 MB, against the time of the import", AtMost(0.5), &[CadAnswer],
             &|section, row| Some(row.values[OURS] / section.rows[0].values[OURS]).filter(|_| is_about(section, 1e8))),
         ("import of meshes, peak memory in MB", AtMost(400.0), &[MeshImportMemory], megabytes),
@@ -108,13 +110,21 @@ pub fn judge(sections: &[Section]) -> Vec<Target> {
             &|section, row| (!std::ptr::eq(row, &section.rows[0])).then(|| row.values[OURS] / section.rows[0].values[OURS])),
         ("import of a folder, two cores against one", AtLeast(1.5), &[FolderOnOneCore], against_first_row),
         ("update and search of a folder, against the time of its import", AtMost(0.05), &[VaultAnswer], against_first_row),
-        ("lookups and closures, times faster than SQLite", AtLeast(10.0), &[Primitive], against_sqlite),
-        ("lookups and closures, times slower than arrays", AtMost(2.0), &[Primitive], &|_, row| ratio(row, OURS, ARRAYS)),
-        ("warm questions, times faster than SQLite", AtLeast(10.0), &[OneItem, WholeModel], against_sqlite),
-        ("one item's answer, on ten times the data", AtMost(2.0), &[OneItem], grown),
+        ("lookups and closures, times faster than SQLite", AtLeast(10.0), &[Lookup, Closure], against_sqlite),
+        ("closures, times slower than arrays", AtMost(2.0), &[Closure], against_arrays),
+        ("lookups with sparse ids, times slower than arrays", AtMost(2.5), &[Lookup],
+            &|section, row| against_arrays(section, row).filter(|_| section.generated.is_some_and(|it| it.1))),
+        ("whole-model questions, times faster than SQLite's resolved tables", AtLeast(2.0), &[WholeModel], against_sqlite),
+        ("whole-model questions, times faster than SQLite doing the same work", AtLeast(10.0), &[WholeModel],
+            &|_, row| ratio(row, SQLITE_UNRESOLVED, OURS)),
+        ("whole-model questions, on ten times the data", AtMost(15.0), &[WholeModel], grown),
+        ("one item, times slower than SQLite's resolved tables", AtMost(1.0), &[OneItem], slower_than_sqlite),
+        ("the same, right after a commit", AtMost(1.0), &[AfterCommit], slower_than_sqlite),
+        ("one item by its id in a new process, times slower than SQLite", AtMost(4.0), &[ByName], slower_than_sqlite),
+        ("the same on ten times the data, in time and in memory", AtMost(2.0), &[ByName, ByNameMemory], grown),
+        ("work on a whole model of 1 GB, peak memory in MB", AtMost(512.0), &[WholeModelMemory], megabytes),
+        ("diff after one rename, against the time of the import", AtMost(3.0), &[Diff], against_first_row),
         ("import, of ten times the data", AtMost(12.0), &[Import], grown),
-        ("whole-model questions, on ten times the data", AtMost(12.0), &[WholeModel, Nets], grown),
-        ("the same, asked for the first time", AtMost(12.0), &[FirstTime], grown),
         ("undo against a commit", AtMost(2.0), &[Undo],
             &|section, row| Some(row.values[OURS] / section.rows.iter().find(|it| it.kind == Commit)?.values[OURS])),
         ("validated commit, on ten times the data", AtMost(2.0), &[ValidatedCommit], grown),

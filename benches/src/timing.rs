@@ -10,7 +10,7 @@ pub struct Timer {
     pub sample_time: f64,
     /// No sample starts after this many seconds.
     pub patience: f64,
-    /// Counts only the time that this thread runs, which other programs disturb less.
+    /// Counts only the time that this process runs, which other programs disturb less.
     pub cpu_time: bool,
 }
 
@@ -28,9 +28,21 @@ impl Timer {
         cpu_time: false,
     };
 
+    /// For work so short that a few samples would be mostly noise.
+    pub fn thorough(self) -> Self {
+        let samples = 3 * self.samples - 2;
+        Self { samples, ..self }
+    }
+
+    /// For work that takes seconds, and still needs several samples.
+    pub fn patient(self) -> Self {
+        let patience = 4.0 * self.patience;
+        Self { patience, ..self }
+    }
+
     /// A clock that gives the seconds since now.
     pub fn start(self) -> impl Fn() -> f64 {
-        let (wall, cpu) = (Instant::now(), cpu_time::ThreadTime::now());
+        let (wall, cpu) = (Instant::now(), cpu_time::ProcessTime::now());
         move || {
             if self.cpu_time {
                 cpu.elapsed()

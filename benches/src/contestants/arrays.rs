@@ -167,10 +167,6 @@ impl Contestant for Arrays {
         ARRAYS
     }
 
-    fn answers_questions(&self) -> bool {
-        false
-    }
-
     fn run(&self, task: &Task, tally: &mut Tally) -> Result<()> {
         match task {
             Task::Lookup(ids) => {

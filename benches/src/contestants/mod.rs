@@ -12,6 +12,11 @@ use crate::{Result, Tally};
 
 pub const OURS: &str = "stepgraph";
 pub const SQLITE: &str = "SQLite";
+/// With no tables but those of the instances and their references.
+pub const SQLITE_UNRESOLVED: &str = "SQLite, same work";
+pub const DUCKDB: &str = "DuckDB";
+pub const LADYBUG: &str = "Ladybug";
+pub const IFCFAST: &str = "ifcfast";
 pub const ARRAYS: &str = "arrays";
 pub const IFCOPENSHELL: &str = "IfcOpenShell";
 pub const OPENCASCADE: &str = "OpenCASCADE";
@@ -28,7 +33,12 @@ pub enum Direction {
     Inverse,
 }
 
-/// An instance as a number and as an ITEM.
+/// From each usage to all views of the product that it uses.
+pub const FIVE_STEPS: &str = "next_assembly_usage_occurrence.related_product_definition ->
+    product_definition.formation -> product_definition_formation.of_product -> product
+    <- product_definition_formation.of_product <- product_definition.formation";
+
+/// An instance as a number and as an ITEM. A zone may be named by its id instead.
 pub type Item = (u64, String);
 
 /// Each variant says what rows its answer has.
@@ -53,6 +63,8 @@ pub enum Task {
     Traces(Vec<Item>),
     /// Each leaf: view, id, name, quantity.
     Bom,
+    /// The id of each result of [`FIVE_STEPS`].
+    Path,
 }
 
 impl Task {
@@ -62,15 +74,20 @@ impl Task {
             Self::Lookup(_) | Self::Referrers(_) | Self::Hub(_) | Self::Closure(..)
         )
     }
+
+    /// The same question, of only some of its items.
+    pub fn of_items(&self, from: usize, count: usize) -> Option<Self> {
+        let some = |all: &[Item]| all.iter().cycle().skip(from).take(count).cloned().collect();
+        match self {
+            Self::Zones(zones) if zones.len() > 1 => Some(Self::Zones(some(zones))),
+            Self::Traces(items) => Some(Self::Traces(some(items))),
+            _ => None,
+        }
+    }
 }
 
 pub trait Contestant {
     fn name(&self) -> &'static str;
-
-    /// Whether it takes part in the domain questions.
-    fn answers_questions(&self) -> bool {
-        true
-    }
 
     fn run(&self, task: &Task, tally: &mut Tally) -> Result<()>;
 }

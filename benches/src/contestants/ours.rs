@@ -3,7 +3,7 @@
 use stepgraph::answers::{Lineage, TreeOptions, ZoneOptions};
 use stepgraph::{InstanceId, Model, Reference};
 
-use super::{Contestant, Direction, HUB_ENTITY, OURS, Seen, Task};
+use super::{Contestant, Direction, FIVE_STEPS, HUB_ENTITY, OURS, Seen, Task};
 use crate::tally::mix;
 use crate::{Result, Tally};
 
@@ -157,6 +157,11 @@ impl Contestant for Ours {
             Task::Traces(items) => {
                 for (_, item) in items {
                     lineage(&model.trace(Some(item))?.connectors, tally);
+                }
+            }
+            Task::Path => {
+                for id in model.query(FIVE_STEPS)?.instances() {
+                    tally.row([id.get()]);
                 }
             }
             Task::Bom => {

@@ -2,14 +2,15 @@
 
 use stepgraph::answers::{Note, NoteKind};
 use stepgraph::{Model, ValueRef};
-use stepgraph_generator::Product;
+use stepgraph_generator::{Product, Zone};
 
 use crate::Result;
 use crate::contestants::{Direction, HUB_STEPS, Task};
 
 const LOOKUPS: usize = 100_000;
 const CLOSURES: usize = 200;
-const ITEMS: usize = 32;
+/// Enough for every sample to have its own.
+const ITEMS: usize = 1000;
 
 pub struct Probes {
     /// Each workload with its name, and how many operations one run of it is.
@@ -17,6 +18,8 @@ pub struct Probes {
     /// An instance whose first value is a text, with the name of that attribute.
     pub editable: Option<(u64, &'static str)>,
     pub first: u64,
+    /// The product id of a zone.
+    pub zone: Option<String>,
 }
 
 impl Probes {
@@ -69,12 +72,14 @@ impl Probes {
             tasks.extend([
                 ("bill of materials", Task::Bom, 1),
                 ("connector tree", Task::Connectors, 1),
+                ("reference path of five steps", Task::Path, 1),
             ]);
         }
         Ok(Self {
             tasks,
             editable,
             first,
+            zone: product.and_then(|it| Some(unit_zones(it).last()?.id.clone())),
         })
     }
 
@@ -124,34 +129,32 @@ fn bottoms(model: &Model, starts: &[u64]) -> Result<Vec<u64>> {
     Ok(bottoms)
 }
 
-fn questions(product: &Product, rng: &mut fastrand::Rng) -> Vec<(&'static str, Task, usize)> {
-    let item = |id: u64| (id, format!("#{id}"));
-    // A unit's zone lies three levels below the root's, and has about fifteen members at any size.
+/// A unit's zone lies three levels below the root's, and has about fifteen members at any size.
+fn unit_zones(product: &Product) -> Vec<&Zone> {
     let mut depths = rustc_hash::FxHashMap::default();
     for zone in &product.zones {
-        depths.insert(
-            zone.view,
-            zone.parent.map_or(0, |parent| depths[&parent] + 1),
-        );
+        let depth = zone.parent.map_or(0, |parent| depths[&parent] + 1);
+        depths.insert(zone.view, depth);
     }
-    let units = product
-        .zones
-        .iter()
-        .map(|zone| zone.view)
-        .filter(|zone| depths[zone] == 3);
-    let zones: Vec<_> = rng.choose_multiple(units.map(item), ITEMS);
-    let made: Vec<_> = rng.choose_multiple(
-        product.connector_stages.made.iter().copied().map(item),
-        ITEMS,
-    );
+    let zones = product.zones.iter();
+    zones.filter(|zone| depths[&zone.view] == 3).collect()
+}
+
+fn questions(product: &Product, rng: &mut fastrand::Rng) -> Vec<(&'static str, Task, usize)> {
+    let item = |id: u64| (id, format!("#{id}"));
+    let mut some = |all: Vec<u64>| {
+        let mut items = rng.choose_multiple(all.into_iter().map(item), ITEMS);
+        rng.shuffle(&mut items);
+        items
+    };
+    let zones = some(unit_zones(product).iter().map(|zone| zone.view).collect());
+    let made = some(product.connector_stages.made.clone());
     vec![
         (
             "filtered inverse step on a hub",
             Task::Hub(product.hub.instance),
             HUB_STEPS,
         ),
-        (Probes::ONE_ZONE, Task::Zones(zones.clone()), zones.len()),
-        (Probes::ONE_TRACE, Task::Traces(made.clone()), made.len()),
         (
             "members of all zones",
             Task::Zones(vec![item(product.root_zone)]),
@@ -159,5 +162,7 @@ fn questions(product: &Product, rng: &mut fastrand::Rng) -> Vec<(&'static str, T
         ),
         ("trace of everything", Task::Trace, 1),
         ("nets", Task::Nets, 1),
+        (Probes::ONE_ZONE, Task::Zones(zones.clone()), zones.len()),
+        (Probes::ONE_TRACE, Task::Traces(made.clone()), made.len()),
     ]
 }

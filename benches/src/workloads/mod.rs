@@ -1,9 +1,12 @@
 //! Runs every workload on one file. Nothing is timed until the contestants agree on its answer.
 
 mod concurrent;
+mod diff;
 mod editing;
 mod meshes;
 mod opening;
+mod primitives;
+mod questions;
 mod vault;
 mod xml;
 
@@ -12,8 +15,7 @@ use std::path::{Path, PathBuf};
 use stepgraph::Database;
 
 use crate::child::MODEL;
-use crate::contestants::sqlite::{self, Sqlite};
-use crate::contestants::{Arrays, Contestant, OURS, Ours, Task};
+use crate::contestants::{Contestant, Task, sqlite};
 use crate::data::{Data, Probes, Source};
 use crate::report::{Kind, Row, Section};
 use crate::{Result, Tally, Timer};
@@ -24,7 +26,7 @@ pub use xml::xml;
 
 pub struct Settings {
     pub timer: Timer,
-    /// An interpreter that has IfcOpenShell and OpenCASCADE.
+    /// An interpreter that has the peers from PyPI.
     pub python: Option<PathBuf>,
     /// Larger files are imported by stepgraph alone.
     pub rivals_up_to: u64,
@@ -54,6 +56,8 @@ pub fn run(source: &Source, settings: &Settings) -> Result<Section> {
     let instances = bench.imports()?;
     if matches!(source, Source::Copies { .. }) {
         bench.cad_answers()?;
+        bench.memory_of_whole_model_work()?;
+        bench.diff()?;
     }
     if bench.has_rivals() {
         bench.reads_and_edits()?;
@@ -105,63 +109,25 @@ impl Bench<'_> {
             Probes::pick(&model, self.data.product.take().as_ref())?
         };
         self.first_answers(probes.first)?;
+        if let Some(zone) = &probes.zone {
+            self.zone_by_id(zone)?;
+            self.trace_in_a_new_process()?;
+        }
         let database = Database::open(&self.ours)?;
-        self.reads(&database, &probes)?;
+        database.set_memory_budget(sqlite::MAPPED_BYTES.try_into().unwrap_or(usize::MAX));
+        self.primitives(&database, &probes)?;
+        self.questions(&database, &probes)?;
         if self.wants(concurrent::TWO_THREADS) {
             self.two_threads(&database, &probes)?;
         }
         if let Some(editable) = probes.editable.filter(|_| self.wants(editing::EDIT)) {
             self.edits(&database, editable)?;
         }
+        if let Some(editable) = probes.editable {
+            self.questions_after_commits(&database, &probes, editable)?;
+        }
         if probes.editable.is_some() && self.settings.only.is_none() {
             self.reads_during_import(&database, &probes)?;
-        }
-        Ok(())
-    }
-
-    fn reads(&mut self, database: &Database, probes: &Probes) -> Result<()> {
-        let ours = Ours(database.read()?.model(MODEL)?);
-        let (sqlite, arrays) = (Sqlite::open(&self.sqlite)?, Arrays::load(&self.data.file)?);
-        for (name, task, operations) in &probes.tasks {
-            if !self.wants(name) {
-                continue;
-            }
-            let mut contestants: Vec<&dyn Contestant> = vec![&ours, &sqlite, &arrays];
-            contestants.retain(|contestant| contestant.answers_questions() || !task.is_question());
-            let rows = agree(name, task, &contestants)?;
-            let (name, operations) = match task {
-                Task::Closure(..) => (format!("{name}, per instance"), rows as f64),
-                _ => ((*name).to_owned(), *operations as f64),
-            };
-            let mut values = Vec::new();
-            for contestant in contestants {
-                values.push((
-                    contestant.name(),
-                    self.settings.timer.seconds(|| perform(contestant, task))? / operations,
-                ));
-            }
-            let kind = match task {
-                Task::Zones(items) | Task::Traces(items) if items.len() > 1 => Kind::OneItem,
-                Task::Nets => Kind::Nets,
-                _ if task.is_question() => Kind::WholeModel,
-                _ => Kind::Primitive,
-            };
-            self.add(&name, kind, values.clone());
-            if task.is_question() {
-                let first = self
-                    .settings
-                    .timer
-                    .median(|| first_time(database, task, self.settings.timer))?;
-                self.add(
-                    &format!("{name}, first time"),
-                    if kind == Kind::OneItem {
-                        Kind::Other
-                    } else {
-                        Kind::FirstTime
-                    },
-                    [(OURS, first / operations), values[1]],
-                );
-            }
         }
         Ok(())
     }
@@ -187,14 +153,6 @@ fn agree(name: &str, task: &Task, contestants: &[&dyn Contestant]) -> Result<u64
         true => Ok(tallies[0].1.rows.max(1)),
         false => Err(format!("the answers to `{name}` differ: {tallies:?}").into()),
     }
-}
-
-/// On a model that has compiled no plan and resolved no object.
-fn first_time(database: &Database, task: &Task, timer: Timer) -> Result<f64> {
-    let elapsed = timer.start();
-    let fresh = Ours(database.read()?.model(MODEL)?);
-    perform(&fresh, task)?;
-    Ok(elapsed())
 }
 
 fn size_on_disk(path: &Path) -> Result<u64> {

@@ -6,8 +6,8 @@ use stepgraph::answers::AIRCRAFT;
 use stepgraph::{Database, ImportOptions};
 
 use super::{Bench, Settings, size_on_disk};
-use crate::child::{self, Errand, MODEL};
-use crate::contestants::{ARRAYS, IFCOPENSHELL, OPENCASCADE, OURS, SQLITE};
+use crate::child::{self, Errand, Imported, MODEL};
+use crate::contestants::{ARRAYS, IFCFAST, IFCOPENSHELL, OPENCASCADE, OURS, SQLITE};
 use crate::report::{Kind, Row, Section};
 use crate::{Result, Timer};
 
@@ -52,14 +52,23 @@ impl Bench<'_> {
             let peer = if is_ifc { IFCOPENSHELL } else { OPENCASCADE };
             // OpenCASCADE knows too few of the generated entities for its time to mean much.
             if self.data.product.is_none() {
-                let timer = Timer {
-                    patience: 4.0 * timer.patience,
-                    ..timer
+                let read = |peer| {
+                    timer
+                        .patient()
+                        .median(|| child::peer(python, peer, file, &[]))
                 };
-                imports.push((
-                    peer,
-                    timer.median(|| child::peer_import(python, peer, file))?,
-                ));
+                imports.push((peer, read(peer)?));
+                if is_ifc {
+                    // It counts only the products, as it indexes nothing else.
+                    let instances = imports[0].1.instances;
+                    imports.push((
+                        IFCFAST,
+                        Imported {
+                            instances,
+                            ..read(IFCFAST)?
+                        },
+                    ));
+                }
             }
         }
         let instances = imports[0].1.instances;
@@ -107,6 +116,25 @@ impl Bench<'_> {
         Ok(())
     }
 
+    /// Only a model that is far larger than the memory budget shows anything.
+    pub(super) fn memory_of_whole_model_work(&mut self) -> Result<()> {
+        use Errand::{Bom, Check, Export, Tree, Validate};
+        for errand in [Tree, Bom, Export, Check, Validate] {
+            let name = errand.name();
+            if !self.has_rivals() && self.wants(&format!("peak memory of {name}")) {
+                let took = child::errand(errand, &self.ours)?;
+                self.add(
+                    &format!("new process, {name}"),
+                    Kind::Other,
+                    [(OURS, took.seconds)],
+                );
+                let workload = format!("peak memory of {name}");
+                self.add(&workload, Kind::WholeModelMemory, [(OURS, took.peak_bytes)]);
+            }
+        }
+        Ok(())
+    }
+
     pub(super) fn first_answers(&mut self, id: u64) -> Result<()> {
         let first = |name, database| {
             self.settings
@@ -114,24 +142,25 @@ impl Bench<'_> {
                 .median(|| child::first_answer(name, database, id))
         };
         let (ours, theirs) = (first(OURS, &self.ours)?, first(SQLITE, &self.sqlite)?);
-        if ours.1 != theirs.1 {
-            return Err(format!("the first answers differ: {} and {}", ours.1, theirs.1).into());
+        if ours.answer != theirs.answer {
+            return Err(format!(
+                "the first answers differ: {} and {}",
+                ours.answer, theirs.answer
+            )
+            .into());
         }
         self.add(
             "new process, open, first answer",
             Kind::Open,
-            [(OURS, ours.0), (SQLITE, theirs.0)],
+            [(OURS, ours.seconds), (SQLITE, theirs.seconds)],
         );
-        let timer = Timer {
-            patience: 4.0 * self.settings.timer.patience,
-            ..self.settings.timer
-        };
+        let timer = self.settings.timer.patient();
         let after_import = timer.median(|| {
             remove(&self.ours)?;
             child::import(OURS, &self.data.file, &self.ours)?;
             child::first_answer(OURS, &self.ours, id)
         })?;
-        let values = [(OURS, after_import.0), (SQLITE, theirs.0)];
+        let values = [(OURS, after_import.seconds), (SQLITE, theirs.seconds)];
         self.add("the same, right after the import", Kind::Open, values);
         Ok(())
     }
@@ -163,13 +192,13 @@ pub fn many_models(count: usize, settings: &Settings) -> Result<Section> {
             }
             transaction.commit()?;
         }
-        let (seconds, _) = settings
+        let first = settings
             .timer
             .median(|| child::first_answer(OURS, &path, 1))?;
         rows.push(Row {
             workload: format!("new process, open, first answer; models: {models}"),
             kind: Kind::ManyModels,
-            values: [(OURS, seconds)].into(),
+            values: [(OURS, first.seconds)].into(),
         });
     }
     Ok(Section {

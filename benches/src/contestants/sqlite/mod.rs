@@ -3,6 +3,7 @@
 
 mod load;
 mod questions;
+mod unresolved;
 
 use std::path::Path;
 
@@ -10,16 +11,20 @@ use rusqlite::{Connection, Params, Row};
 
 use super::{Contestant, Direction, HUB_STEPS, SQLITE, Task};
 use crate::{Result, Tally};
-pub use load::{import, import_again, prepare};
+pub use load::{import, import_again};
+pub use unresolved::{Unresolved, prepare};
+
+/// So much of the file may be mapped, which is all of it.
+pub const MAPPED_BYTES: u64 = 64 << 30;
 
 pub struct Sqlite(Connection);
 
 fn connect(file: &Path) -> Result<Connection> {
     let connection = Connection::open(file)?;
-    connection.execute_batch(
-        "PRAGMA page_size = 8192; PRAGMA cache_size = -262144; PRAGMA mmap_size = 68719476736;
-         PRAGMA temp_store = MEMORY; PRAGMA synchronous = FULL;",
-    )?;
+    connection.execute_batch(&format!(
+        "PRAGMA page_size = 8192; PRAGMA cache_size = -262144; PRAGMA mmap_size = {MAPPED_BYTES};
+         PRAGMA temp_store = MEMORY; PRAGMA synchronous = FULL;"
+    ))?;
     Ok(connection)
 }
 
@@ -33,6 +38,13 @@ impl Sqlite {
     /// Moves on to the latest commit.
     pub fn renew(&self) -> Result<()> {
         Ok(self.0.execute_batch("COMMIT; BEGIN")?)
+    }
+
+    /// Writes each pair of a source and a target once, as CSV.
+    pub fn write_edges(&self, out: &mut impl std::io::Write) -> Result<()> {
+        self.each("SELECT DISTINCT source, target FROM edge", (), |row| {
+            Ok(writeln!(out, "{},{}", number(row, 0)?, number(row, 1)?)?)
+        })
     }
 
     pub fn edit(&self, id: u64, text: &str) -> Result<()> {
@@ -137,6 +149,7 @@ impl Contestant for Sqlite {
             Task::Trace => self.trace(tally),
             Task::Traces(items) => self.traces(items, tally),
             Task::Bom => self.bom(tally),
+            Task::Path => self.each(questions::FIVE_STEPS, (), id_row),
         }
     }
 }

@@ -14,6 +14,13 @@ const ZONE: &str = "
     SELECT item, product_id, name, zone FROM inside
     CROSS JOIN location ON zone = inside.id CROSS JOIN view ON view.id = item";
 
+/// Over the views of the references.
+pub const FIVE_STEPS: &str = "
+    SELECT id FROM mim_formation WHERE value IN (
+        SELECT id FROM mim_of_product WHERE value IN (
+            SELECT value FROM mim_of_product WHERE id IN (
+                SELECT value FROM mim_formation WHERE id IN (SELECT value FROM mim_child))))";
+
 const CONNECTORS: &str = "
     WITH RECURSIVE node(depth, view, usage) AS (
         SELECT 0, id, NULL FROM root
@@ -88,9 +95,19 @@ fn labelled(row: &Row<'_>, tally: &mut Tally) -> Result<()> {
 
 impl Sqlite {
     pub(super) fn zones(&self, zones: &[Item], tally: &mut Tally) -> Result<()> {
-        self.each_of(ZONE, zones.iter().map(|zone| zone.0), |_, row| {
-            labelled(row, tally)
-        })
+        let view = |(view, name): &Item| match name.starts_with('#') {
+            true => Ok(*view),
+            false => {
+                (self.0).query_row("SELECT id FROM view WHERE product_id = ?1", [name], |row| {
+                    row.get(0)
+                })
+            }
+        };
+        let views = zones
+            .iter()
+            .map(view)
+            .collect::<rusqlite::Result<Vec<_>>>()?;
+        self.each_of(ZONE, views.into_iter(), |_, row| labelled(row, tally))
     }
 
     pub(super) fn bom(&self, tally: &mut Tally) -> Result<()> {

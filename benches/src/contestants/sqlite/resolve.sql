@@ -1,5 +1,6 @@
--- From the staged attributes to one table for each kind of object that a question reads.
+-- From the views of attributes to one table for each kind of object that a question reads.
 -- Each is clustered on the key by which it is searched, so it is its own covering index.
+-- A blank line ends what belongs to one table.
 
 CREATE TABLE view(id INTEGER PRIMARY KEY, product_id TEXT, name TEXT);
 INSERT INTO view
