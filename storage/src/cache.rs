@@ -9,7 +9,7 @@ use stepgraph_model::schema::Schema;
 
 use crate::catalog::ModelRoot;
 use crate::lock;
-use crate::page::PageRef;
+use crate::page::{Bytes, PageRef};
 use crate::per_process::PerProcess;
 use crate::read::Meaning;
 
@@ -72,6 +72,22 @@ impl Cache {
         entries.insert(*page, Box::new(value.clone()));
         entries.shrink_to(self.budget());
         Ok(value)
+    }
+
+    /// Keeps the pages of a small commit, which the next reader is likely to want.
+    pub fn offer(&self, pages: &[(PageRef, Bytes)]) {
+        const MOST_PAGES: usize = 64;
+        let mut entries = lock(self.entries.get());
+        for (page, bytes) in pages.iter().filter(|_| pages.len() <= MOST_PAGES) {
+            entries.insert(*page, Box::new(bytes.clone()));
+        }
+        entries.shrink_to(self.budget());
+    }
+
+    /// The bytes of a page that was [offered](Self::offer), if nothing has been made of them yet.
+    pub fn offered(&self, page: &PageRef) -> Option<Bytes> {
+        let entries = lock(self.entries.get());
+        entries.by_page.get(page)?.0.downcast_ref().cloned()
     }
 
     pub fn meaning(&self, schema: Arc<Schema>, root: &Arc<ModelRoot>) -> Arc<Meaning> {

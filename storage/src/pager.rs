@@ -33,13 +33,13 @@ impl Pager {
         }
     }
 
-    /// The page's bytes, verified and not cached.
+    /// The page's bytes, verified. They do not enter the cache.
     pub fn bytes(&self, page: &PageRef) -> Result<Bytes> {
         if let Some(bytes) = self.staged.get(page) {
             return Ok(bytes.clone());
         }
         self.cancel.check()?;
-        self.source.get(page)
+        (self.cache.offered(page)).map_or_else(|| self.source.get(page), Ok)
     }
 
     pub fn load<T: PageType + 'static>(&self, page: &PageRef) -> Result<Page<T>> {

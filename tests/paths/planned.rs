@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 use stepgraph::path::QueryOptions;
-use stepgraph::{ImportOptions, Schema};
+use stepgraph::{ImportOptions, Schema, Value};
 
 use crate::naive::{Instance, Link, SCHEMA, Step, evaluate};
 use crate::support::{file_of, import};
@@ -179,6 +179,14 @@ fn the_planned_engine_equals_the_naive_evaluator() {
             let steps = steps(&mut random, 2);
             let path = written(&steps);
             let some: Vec<_> = (0..3).map(|_| random.usize(..SIZE)).collect();
+            // From one instance, a path is walked and not run on sets.
+            let (prepared, start) = (model.prepare(&path).unwrap(), some[0]);
+            let naive = BTreeSet::from_iter(evaluate(&data, &steps, start).into_iter().map(id_of));
+            assert_eq!(
+                prepared.run_from(id_of(start)).unwrap(),
+                Vec::from_iter(naive.into_iter().map(|id| Value::Ref(id.into()))),
+                "seed {seed}: {path} from {start}"
+            );
             let from_some =
                 QueryOptions::new().starting_at(some.iter().map(|&it| id_of(it).into()));
             for (starts, options) in [

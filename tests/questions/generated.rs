@@ -49,7 +49,7 @@ fn set(ids: &[InstanceId]) -> BTreeSet<u64> {
     distinct(numbers(ids))
 }
 
-fn ports(nets: &Nets) -> BTreeSet<BTreeSet<Port>> {
+pub fn ports(nets: &Nets) -> BTreeSet<BTreeSet<Port>> {
     assert_eq!(nets.notes, []);
     let ports = nets.nets.iter().map(|net| {
         net.ports
@@ -59,7 +59,7 @@ fn ports(nets: &Nets) -> BTreeSet<BTreeSet<Port>> {
     distinct(ports.map(distinct))
 }
 
-fn links(links: &[Link]) -> BTreeSet<[u64; 3]> {
+pub fn links(links: &[Link]) -> BTreeSet<[u64; 3]> {
     links
         .iter()
         .map(|link| [link.instance, link.from, link.to])
@@ -269,7 +269,7 @@ fn definitions() {
     });
 }
 
-fn check_lineage(lineage: &Lineage, stages: &Stages, is_asked: impl Fn(u64) -> bool) {
+pub fn check_lineage(lineage: &Lineage, stages: &Stages, is_asked: impl Fn(u64) -> bool) {
     for made in &lineage.realized {
         assert_eq!(
             made.status.to_string(),

@@ -2,6 +2,8 @@
 
 mod aircraft;
 mod assemblies;
+mod batches;
+mod commits;
 mod corpus;
 mod files;
 mod generated;

@@ -83,6 +83,44 @@ fn look_alikes_are_told_apart_by_what_refers_to_them() {
     assert_eq!(counts(&diff("#1=A();", "#1=A(); #2=A();")), [1, 0, 0]);
 }
 
+/// Where ids stay, they are a shortcut. It must not change what is found.
+#[test]
+fn an_edit_is_the_same_difference_with_its_ids_kept_or_not() {
+    let filler: String = (100..200)
+        .map(|id| format!("#{id}=FILLER({id});"))
+        .collect();
+    let old = "#1=POINT(1.); #2=POINT(1.); #3=POINT(2.); #4=LINE('a',#1); #5=LINE('b',#2);";
+    for (from, to, expected) in [
+        (
+            "'a',#1); #5=LINE('b',#2",
+            "'a',#2); #5=LINE('b',#1",
+            [0, 0, 0],
+        ),
+        (
+            "'a',#1); #5=LINE('b',#2",
+            "'b',#2); #5=LINE('a',#1",
+            [0, 0, 0],
+        ),
+        (
+            "'a',#1); #5=LINE('b',#2",
+            "'a',#2); #5=LINE('c',#1",
+            [0, 0, 1],
+        ),
+        ("#3=POINT(2.);", "#9=POINT(2.);", [0, 0, 0]),
+        ("#3=POINT(2.);", "#3=CIRCLE(2.);", [1, 1, 0]),
+        ("#3=POINT(2.);", "", [0, 1, 0]),
+        ("#2=POINT(1.);", "#2=POINT(5.);", [0, 0, 1]),
+        ("'b',#2", "'b',#3", [0, 0, 1]),
+        ("'b',#2", "'c',#2", [0, 0, 1]),
+    ] {
+        let [before, after] =
+            [old, &old.replace(from, to)].map(|it| model_of(&(filler.clone() + it)));
+        for after in [scrambled(&after, |_, _| {}), after] {
+            assert_eq!(counts(&before.diff(&after).unwrap()), expected, "{to}");
+        }
+    }
+}
+
 fn part(n: u32, id: &str, name: &str) -> String {
     format!(
         "#{n}0=PRODUCT('{id}','{name}',$,()); #{n}1=PRODUCT_DEFINITION_FORMATION('A',$,#{n}0); #{n}2=PRODUCT_DEFINITION('',$,#{n}1,#1);"

@@ -194,6 +194,10 @@ StepgraphStatus stepgraph_in_memory(struct StepgraphDatabase **out);
 
 void stepgraph_database_free(struct StepgraphDatabase *database);
 
+// Sets how many bytes of pages the database keeps in memory, and ignores NULL. The default is 128 MiB.
+void stepgraph_set_memory_budget(const struct StepgraphDatabase *database,
+                                 size_t bytes);
+
 // Lists the models as JSON: `[{"name", "schemas", "instances"}]`.
 StepgraphStatus stepgraph_models(const struct StepgraphDatabase *database, char **out);
 

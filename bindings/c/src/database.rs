@@ -55,6 +55,14 @@ pub extern "C" fn stepgraph_database_free(database: Option<Box<Database>>) {
     release(database);
 }
 
+/// Sets how many bytes of pages the database keeps in memory, and ignores NULL. The default is 128 MiB.
+#[unsafe(no_mangle)]
+pub extern "C" fn stepgraph_set_memory_budget(database: Option<&Database>, bytes: usize) {
+    if let Some(Database(database)) = database {
+        database.set_memory_budget(bytes);
+    }
+}
+
 /// Lists the models as JSON: `[{"name", "schemas", "instances"}]`.
 #[unsafe(no_mangle)]
 pub extern "C" fn stepgraph_models(

@@ -85,6 +85,11 @@ impl Database {
         py.detach(|| self.session.close());
     }
 
+    fn set_memory_budget(&self, bytes: usize) -> Result<()> {
+        self.held.get()?.database.set_memory_budget(bytes);
+        Ok(())
+    }
+
     fn is_attached(&self) -> Result<bool> {
         Ok(self.held.get()?.database.is_attached())
     }

@@ -133,6 +133,7 @@ pub(super) struct Split {
     pub assignments: Plan,
     pub role: Plan,
     pub items: Plan,
-    /// From an item to the groups that it is assigned to.
-    pub groups: Plan,
+    /// From an item to its assignments, and from one of those to its group.
+    pub holding: Plan,
+    pub group: Plan,
 }

@@ -1,7 +1,7 @@
 //! The decisions that a path cannot express.
 
 use stepgraph_model::Result;
-use stepgraph_storage::Node;
+use stepgraph_storage::{Model, Node};
 
 use super::compiled::Split;
 use super::mappings::{Resolver, Side};
@@ -53,9 +53,8 @@ impl Split {
             assignments: plan("<- applied_group_assignment.assigned_group")?,
             role: plan("group_assignment.role -> object_role object_role.name")?,
             items: plan("applied_group_assignment.items")?,
-            groups: plan(
-                "<- applied_group_assignment.items applied_group_assignment.assigned_group",
-            )?,
+            holding: plan("<- applied_group_assignment.items")?,
+            group: plan("applied_group_assignment.assigned_group")?,
         })
     }
 
@@ -88,6 +87,25 @@ impl Split {
             Side::Marked => (marked, other),
             Side::Other => (other, marked),
         }))
+    }
+
+    /// The groups that `item` is assigned to, unless under the other attribute's role.
+    pub fn groups_of(&self, model: &Model, item: Node) -> Result<Nodes> {
+        let (theirs, mut groups) = (
+            self.roles[usize::from(self.side == Side::Marked)],
+            Nodes::new(),
+        );
+        for &assignment in &self.holding.nodes_from(model, item)? {
+            if !matches!(self.role.single(model, assignment), Some(Single::Text(role)) if role == theirs)
+            {
+                groups.extend_from_slice(&self.group.nodes_from(model, assignment)?);
+            }
+        }
+        if !groups.is_sorted_by(|a, b| a < b) {
+            groups.sort_unstable();
+            groups.dedup();
+        }
+        Ok(groups)
     }
 
     /// Each with the number of its role.

@@ -332,7 +332,7 @@ impl Arm {
         let Some(split) = &self.reader(attribute).split else {
             return Ok(None);
         };
-        for &group in &split.groups.nodes_from(&self.model, value)? {
+        for &group in &split.groups_of(&self.model, value)? {
             if test.passes(&self.model, group)? {
                 match split.plain(self, group)? {
                     Some((own, other)) => pairs.extend((own == value).then_some((group, other))),

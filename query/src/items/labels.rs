@@ -16,8 +16,11 @@ pub fn unless_blank(text: Text) -> Option<Text> {
 
 impl Items {
     pub fn item(&self, id: InstanceId) -> Result<Item> {
-        let node = self.model().get_lazily(id)?.node();
-        let mut item = self.label(node)?.clone();
+        self.read_item(self.model().get_lazily(id)?.node())
+    }
+
+    pub fn read_item(&self, node: Node) -> Result<Item> {
+        let mut item = self.read_label(node)?;
         // Many components share a product, and their own ids tell them apart.
         if self.is(self.terms.product_occurrence, node)? {
             item.name = unless_blank(item.name).unwrap_or(item.id.clone());

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use stepgraph_model::{BuildError, Error, ErrorKind, Remedy, Result, Value};
 use stepgraph_storage::{Model, Node};
@@ -314,7 +314,10 @@ impl LinkedModels {
         Ok(self.cycles.get(|| {
             let outline = self.asked().outline()?;
             let views = outline.roots.iter().chain(&outline.assemblies);
-            self.cycles_from(views.map(|&node| LinkedNode { member: 0, node }))
+            let tops = views.map(|&node| LinkedNode { member: 0, node });
+            let assemblies = outline.assemblies.iter().copied().collect();
+            let found = survey(self.model(), &Above(self, assemblies), tops)?;
+            mapped(&found.cycles, |cycle| self.cycle_note(cycle))
         })?)
     }
 
@@ -365,6 +368,22 @@ impl<'f> Graph<'f> for &'f LinkedModels {
             Some(child) => Some(self.real(parent.with(child))),
             None => self.leads_to.get(&parent.with(usage.node)).copied(),
         }
+    }
+}
+
+/// The graph without the leaves of the model that was asked, which are all but these views.
+struct Above<'f>(&'f LinkedModels, FxHashSet<Node>);
+
+impl<'f> Graph<'f> for Above<'f> {
+    type Vertex = LinkedNode;
+    type Edge = Usage;
+
+    fn edges(&self, place: LinkedNode) -> Result<&'f [Usage]> {
+        self.0.edges(place)
+    }
+
+    fn target(&self, parent: LinkedNode, usage: &Usage) -> Option<LinkedNode> {
+        (self.0.target(parent, usage)).filter(|it| it.member != 0 || self.1.contains(&it.node))
     }
 }
 

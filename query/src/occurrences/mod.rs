@@ -21,4 +21,5 @@ pub use linked::{LinkedModels, LinkedNode, USED_BY};
 pub use place::{Path, Place};
 pub use placements::{Placements, rows_of};
 pub use shapes::Shapes;
+pub use spellings::Places;
 pub use structure::{Structure, Usage, View};

@@ -34,10 +34,15 @@ impl PerModel for Shapes {
     fn new(source: &dyn Source) -> Result<Self> {
         let items = Items::of(source)?.clone();
         let model = items.model();
+        struct Types(TypeSet, TypeSet);
+        let Types(shapes, transformations) = items.arm.compiled().get_or(|| {
+            let transformations = model.types("representation_relationship_with_transformation");
+            Types(model.types("product_definition_shape"), transformations)
+        });
         Ok(Self {
             fields: Fields::new(model),
-            shapes: model.types("product_definition_shape"),
-            transformations: model.types("representation_relationship_with_transformation"),
+            shapes: shapes.clone(),
+            transformations: transformations.clone(),
             of_views: PerNode::default(),
             contents: PerNode::default(),
             items,

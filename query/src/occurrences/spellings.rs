@@ -17,7 +17,7 @@ const MOST_WORK: usize = 1000;
 /// Whole names would make the answer for a deep assembly quadratic.
 const LONGEST_NAME: usize = 200;
 
-type Places = SmallVec<[Place; 1]>;
+pub type Places = SmallVec<[Place; 1]>;
 
 impl Structure {
     /// Whether `node` names some uses of a part, and not the part as such.
@@ -70,6 +70,14 @@ impl Structure {
                 places.into_boxed_slice()
             })
         })?)
+    }
+
+    /// As [`places`](Self::places). Those of a usage are quicker to read again than to keep.
+    pub fn copy_of_places(&self, node: Node) -> Result<Places> {
+        match self.is(self.terms.usage, node)? {
+            true => self.read_places(node, &mut 0),
+            false => Ok(self.places(node)?.into()),
+        }
     }
 
     fn read_places(&self, node: Node, work: &mut usize) -> Result<Places> {

@@ -1,6 +1,7 @@
 //! Executes operations on a set of current results.
 
 use std::cell::Cell;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use rustc_hash::FxHashSet;
 use smallvec::smallvec;
@@ -12,6 +13,10 @@ use super::ast::Index;
 use super::op::{Access, Op, Place};
 use super::{Datum, Found, Nodes};
 use crate::express::derived_value;
+use crate::work::{in_parts, joined};
+
+/// More instances than these are shared out between threads.
+const BATCH: usize = 4096;
 
 #[derive(Clone, Copy)]
 pub struct Runner<'m, 'c> {
@@ -41,8 +46,36 @@ impl<'m, 'c> Runner<'m, 'c> {
             if found.is_empty() {
                 break;
             }
-            self.apply(op, found)?;
+            let is_by_instance = op.is_filter() || matches!(op, Op::Forward(_) | Op::Backward(_));
+            let is_large = found.nodes.len() > BATCH && found.values.is_empty();
+            match is_by_instance && is_large && self.counters.is_empty() {
+                true => self.apply_in_batches(op, found)?,
+                false => self.apply(op, found)?,
+            }
         }
+        Ok(())
+    }
+
+    fn apply_in_batches(self, op: &Op, found: &mut Found<'m>) -> Result<()> {
+        // Simple values borrow from their pages, so a worker cannot hand them over.
+        let has_values = AtomicBool::new(false);
+        let batches = in_parts(self.model, &found.nodes, BATCH, |worker, nodes| {
+            let mut own = Found::default();
+            if !has_values.load(Relaxed) {
+                own.nodes.extend_from_slice(nodes);
+                Runner::new(worker).apply(op, &mut own)?;
+                has_values.fetch_or(!own.values.is_empty(), Relaxed);
+            }
+            Ok(own.nodes.into_vec())
+        })?;
+        if has_values.into_inner() {
+            return self.apply(op, found);
+        }
+        let mut nodes = joined(batches);
+        // The stable sort merges the sorted run of each batch.
+        nodes.sort();
+        nodes.dedup();
+        found.nodes = nodes.into();
         Ok(())
     }
 

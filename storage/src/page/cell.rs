@@ -56,6 +56,25 @@ impl Cell {
         (cell < TAGGED).then_some(cell)
     }
 
+    /// Whether the cell is a string, told without decoding it.
+    #[inline(always)]
+    pub fn is_text(cell: u32) -> bool {
+        Self::is_any(cell, &[Self::ShortText(0), Self::Text(0)])
+    }
+
+    /// Whether it is no string, but a comparison may find it equal to one.
+    #[inline(always)]
+    pub fn may_equal_a_text(cell: u32) -> bool {
+        use Cell::{Derived, Enum, Large, List, Typed};
+        (cell < TAGGED) | Self::is_any(cell, &[Enum(0), Derived, List(0), Typed(0), Large(0)])
+    }
+
+    #[inline(always)]
+    fn is_any(cell: u32, kinds: &[Self]) -> bool {
+        let bit = |cell: u32| 1_u32 << (cell >> PAYLOAD_BITS);
+        kinds.iter().fold(0, |bits, kind| bits | bit(kind.encode())) & bit(cell) != 0
+    }
+
     #[inline(always)]
     pub fn encode(self) -> u32 {
         let (tag, payload) = match self {

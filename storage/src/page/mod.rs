@@ -7,7 +7,7 @@ mod texts;
 mod view;
 
 use std::ptr::NonNull;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rkyv::api::high::{HighSerializer, HighValidator};
 use rkyv::bytecheck::CheckBytes;
@@ -276,6 +276,10 @@ impl<T: PageType> std::ops::Deref for Page<T> {
 
 /// Tells apart builds in which a host crate turned on one of rkyv's format features.
 pub fn layout_fingerprint() -> Result<u32> {
+    static KNOWN: OnceLock<u32> = OnceLock::new();
+    if let Some(known) = KNOWN.get() {
+        return Ok(*known);
+    }
     let sample = Records {
         first_id: 1,
         ids: vec![2],
@@ -288,5 +292,6 @@ pub fn layout_fingerprint() -> Result<u32> {
         words: vec![8],
         text: "long enough to lie out of line in any pointer width".to_owned(),
     };
-    Ok(crc32fast::hash(&sample.to_bytes()?))
+    let fingerprint = crc32fast::hash(&sample.to_bytes()?);
+    Ok(*KNOWN.get_or_init(|| fingerprint))
 }

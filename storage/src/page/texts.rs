@@ -69,22 +69,15 @@ impl RecordsView {
     pub fn text_entries(&self, number: u32, mixed: &mut Vec<u64>) -> Vec<u64> {
         let mut entries = Vec::new();
         for (index, head) in (0..).map_while(|index| Some((index, self.head(index)?))) {
-            let (shape, width) = (head.shape.to_native(), head.width.to_native().into());
-            let mut bits = 0;
-            for (slot, cell) in self.cells_of(index).iter().enumerate() {
-                match Cell::decode(cell.to_native()) {
-                    Cell::Ref(_) | Cell::Enum(_) | Cell::Derived if slot < width => {
-                        bits |= slot_bit(slot)
-                    }
-                    Cell::List(_) | Cell::Typed(_) | Cell::Large(_) if slot < width => {
-                        bits |= slot_bit(slot)
-                    }
-                    cell => {
-                        let key = self.text_in(cell).and_then(TextKey::of);
-                        let entry = key.map(|key| key.entry(shape.into(), number));
-                        entries.extend(entry.filter(|entry| entries.last() != Some(entry)));
-                    }
-                }
+            let (shape, cells) = (head.shape.to_native(), self.cells_of(index));
+            let own = cells.iter().take(head.width.to_native().into()).enumerate();
+            let bits = own.fold(0, |bits, (slot, cell)| {
+                bits | (u64::from(Cell::may_equal_a_text(cell.to_native())) * slot_bit(slot))
+            });
+            for cell in cells.iter().filter(|cell| Cell::is_text(cell.to_native())) {
+                let key = (self.text_in(Cell::decode(cell.to_native()))).and_then(TextKey::of);
+                let entry = key.map(|key| key.entry(shape.into(), number));
+                entries.extend(entry.filter(|entry| entries.last() != Some(entry)));
             }
             if bits != 0 {
                 mixed.resize(mixed.len().max(usize::from(shape) + 1), 0);

@@ -6,6 +6,9 @@ use super::hubs::PinnedInverse;
 use super::{Model, Node, ShapeId, Slots, ValueRef};
 use crate::page::{edge, split_edge};
 
+/// So many edges are quicker to go through than to search.
+const FEW: usize = 48;
+
 /// One slot of one instance that refers to another, once or more.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Edge {
@@ -85,7 +88,6 @@ impl Model {
         target: Node,
         via: &'a Slots,
     ) -> Result<Option<impl Iterator<Item = Edge> + 'a>> {
-        const FEW: usize = 48;
         let (number, index) = target.place();
         let page = &self.inverse_page(number)?.view;
         let edges = page.edges_of(index);
@@ -95,6 +97,11 @@ impl Model {
             (edges.len() <= FEW && !is_hub && !self.may_refer_to_itself(target, via)?)
                 .then(|| all.filter(|found| via.of(found.shape) == Some(found.slot))),
         )
+    }
+
+    #[inline]
+    pub fn has_few_referrers(&self, target: Node) -> Result<bool> {
+        Ok(self.few_referrers(target, &Slots::default())?.is_some())
     }
 
     /// How many references to `target` through `via` are written out. A hub's are not visited.

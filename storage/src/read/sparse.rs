@@ -39,3 +39,28 @@ impl PageFinder {
         (from + within.partition_point(|&first| first <= id)).checked_sub(1)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::PageFinder;
+
+    #[test]
+    fn it_agrees_with_a_plain_search_however_the_ids_cluster() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..500 {
+            let mut id = || random.u64(..) >> random.u32(..64);
+            let mut first_ids: Vec<_> = (0..1 + id() % 40).map(|_| id()).collect();
+            first_ids.sort_unstable();
+            first_ids.dedup();
+            let finder = PageFinder::new(first_ids.clone());
+            let near =
+                (first_ids.iter()).flat_map(|&it| [it.wrapping_sub(1), it, it.wrapping_add(1)]);
+            for id in near.chain([0, id(), u64::MAX]) {
+                assert_eq!(
+                    finder.page_of(id),
+                    first_ids.iter().rposition(|&first| first <= id)
+                );
+            }
+        }
+    }
+}

@@ -30,11 +30,16 @@ impl Snapshot {
         Ok(problems)
     }
 
-    pub(super) fn check_models(&self) -> Result<Vec<Problem>> {
-        let pager = Pager {
+    /// A pager that has to go to the files for every page.
+    fn uncached(&self) -> Pager {
+        Pager {
             cache: Arc::new(Cache::within(self.pager.cache.budget())),
             ..self.pager.clone()
-        };
+        }
+    }
+
+    pub(super) fn check_models(&self) -> Result<Vec<Problem>> {
+        let pager = self.uncached();
         let mut problems = Vec::new();
         let mut note = |model: Option<&String>, outcome: Result<()>| match outcome {
             Err(error) if error.kind() == ErrorKind::Damaged => {
@@ -71,7 +76,7 @@ impl Snapshot {
 
     /// The models of earlier commits are checked by way of their own snapshots.
     fn check_history(&self) -> Result<()> {
-        let pager = &self.pager;
+        let pager = &self.uncached();
         let read = |page| -> Result<()> {
             let history: History = pager.metadata(page)?;
             let mut lists = history.commits.iter().filter_map(|commit| commit.changes);

@@ -172,6 +172,7 @@ impl Transaction {
             writer.sync()?;
             writer.publish(&head)
         })?;
+        self.stage.pager.cache.offer(&pages);
         garbage.pages.extend(head.garbage);
         self.written.clear();
         self.turn.ledger.abandoned.clear();

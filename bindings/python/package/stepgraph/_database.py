@@ -76,6 +76,10 @@ class Database(Reader):
         with self._writing:
             return self._native.redo()
 
+    def set_memory_budget(self, max_bytes: int) -> None:
+        """Sets how many bytes of pages are kept in memory. The default is 128 MiB."""
+        self._native.set_memory_budget(max_bytes)
+
     def set_history_limit(self, commits: int, *, max_bytes: int | None = None) -> None:
         """Keeps at most so many commits, in at most `max_bytes` or else the default room."""
         with self._writing:

@@ -97,7 +97,12 @@ impl Interfaces {
     }
 
     fn fit(&self, node: Node, unfolding: &mut Unfolding) -> Result<Fitted> {
-        let (t, carrier, mut fitted) = (&self.terms, self.read_carrier(node)?, Fitted::default());
+        // Each occurrence of a connector asks for its pins, and there may be thousands.
+        let carrier = match self.model().has_few_referrers(node)? {
+            true => &self.read_carrier(node)?,
+            false => self.carrier(node)?,
+        };
+        let (t, mut fitted) = (&self.terms, Fitted::default());
         fitted.connectors.reserve_exact(carrier.occurrences.len());
         // Many pins of one kind are what a plug is for.
         let is_plug = !unfolding.open.is_empty();

@@ -16,6 +16,7 @@ mod seeds;
 mod size;
 mod tables;
 mod wiring;
+mod wiring_table;
 
 use std::sync::Arc;
 

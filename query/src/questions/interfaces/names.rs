@@ -86,7 +86,7 @@ impl Interfaces {
     }
 
     fn short_name(&self, view: Node) -> Result<Text> {
-        let item = self.item(self.id(view)?)?;
+        let item = self.read_item(view)?;
         let name = unless_blank(item.id).or(unless_blank(item.name));
         Ok(name.unwrap_or_else(|| item.instance.to_string().as_str().into()))
     }

@@ -8,6 +8,7 @@ use super::Interfaces;
 use super::answer::{Net, NetOptions, Nets};
 use super::ports::{PortKey, Search};
 use super::size::Size;
+use super::wiring_table::WiringTable;
 use crate::answers::Notes;
 use crate::items::{Step, filtered, mapped};
 use crate::work::{in_parts, joined};
@@ -81,6 +82,7 @@ impl Search<'_> {
         let mut connections = interfaces.arm.objects(interfaces.terms.connection)?;
         connections.extend(interfaces.all_networks(&mut self.notes)?);
         if !self.through
+            && connections.len() > SHARE
             && let Some(found) = self.nets_in_shares(&connections)?
         {
             return Ok(found);
@@ -109,14 +111,15 @@ impl Search<'_> {
     /// Each share of the connections finds the nets whose first connection it has. `None` where
     /// a cycle may leave that one without a place.
     fn nets_in_shares(&mut self, connections: &[Node]) -> Result<Option<Found>> {
-        let size = self.size.for_shares();
-        let shares = in_parts(self.interfaces, connections, SHARE, |interfaces, share| {
+        let (size, batches) = (
+            self.size.for_shares(),
+            self.interfaces.read_wirings(connections)?,
+        );
+        let table = WiringTable::new(&batches);
+        let shares = in_parts(self.interfaces, &table.rows, SHARE, |interfaces, rows| {
             let mut search = Search::new(interfaces, Notes::default(), size.clone());
-            search.notes_portless = true;
-            let ports = search.ports_of_connections(share, None)?;
-            if let Some(&first) = share.first() {
-                search.first = Some((interfaces.wiring(first)?.is_network, first));
-            }
+            (search.notes_portless, search.share) = (true, Some((&table, rows[0].number)));
+            let ports = search.ports_of_readings(rows.iter().map(|row| &row.reading), None)?;
             let found = (!search.met_cycle).then(|| search.nets(ports));
             Ok(found.transpose()?.map(|found| (found, search.notes)))
         })?;

@@ -9,6 +9,7 @@ use super::Interfaces;
 use super::answer::{Port, Wire};
 use super::ends::{End, Reading};
 use super::size::{Size, TOO_LARGE};
+use super::wiring_table::WiringTable;
 use crate::answers::Notes;
 use crate::arm::Nodes;
 use crate::items::{Step, sorted};
@@ -80,8 +81,9 @@ pub struct Search<'q> {
     pub through: bool,
     /// The only connections and conductors that count, sorted: those of one module.
     pub only: Option<Nodes>,
-    /// Nets with a connection before this one are left to others. Networks come last.
-    pub first: Option<(bool, Node)>,
+    /// For a share of the work on a whole model: all connections, and the number of its first.
+    /// It leaves the nets that have an earlier one to others.
+    pub share: Option<(&'q WiringTable<'q>, u32)>,
     pub met_cycle: bool,
     met: Met,
 }
@@ -97,7 +99,7 @@ impl<'q> Search<'q> {
             notes_portless: false,
             through: false,
             only: None,
-            first: None,
+            share: None,
             met_cycle: false,
             met: Met::default(),
         }
@@ -240,11 +242,15 @@ impl<'q> Search<'q> {
     /// Reads a connection or a network, and keeps its notes.
     pub fn wiring(&mut self, connection: Node) -> Result<&'q Reading> {
         let wiring = self.interfaces.wiring(connection)?;
+        self.keep_notes(wiring);
+        Ok(wiring)
+    }
+
+    pub fn keep_notes(&mut self, wiring: &Reading) {
         self.notes.add_all(&wiring.notes);
         if self.notes_portless {
             self.notes.add_all(&wiring.portless);
         }
-        Ok(wiring)
     }
 
     pub fn reach(&mut self, start: PortKey) -> Result<Reach> {
@@ -264,35 +270,10 @@ impl<'q> Search<'q> {
         let mut at = 0;
         while let Some(&port) = reach.ports.get(at) {
             self.size.spend(interfaces, 1, 1)?;
-            reach.is_anothers = self.first.is_some() && is_anothers(&port);
-            for &source in &self.sources(port)? {
-                let conductors = match self.through {
-                    true => interfaces.conductors_at(source)?,
-                    false => &[],
-                };
-                for &connection in interfaces.connections_at(source)?.iter().chain(conductors) {
-                    if (self.only.as_ref()).is_some_and(|it| it.binary_search(&connection).is_err())
-                    {
-                        continue;
-                    }
-                    let wiring = self.wiring(connection)?;
-                    for &(ref end, to) in &wiring.links {
-                        let link = Step {
-                            via: connection,
-                            to,
-                        };
-                        reach.links.extend(self.base(port, end).map(|_| link));
-                    }
-                    for join in &wiring.joins {
-                        if self.cross(&mut reach, at, (connection, wiring.is_network), join)? {
-                            reach.is_anothers |= Some((wiring.is_network, connection)) < self.first;
-                            reach.entry.get_or_insert(Step {
-                                via: source,
-                                to: connection,
-                            });
-                        }
-                    }
-                }
+            match self.share {
+                None => self.spread(&mut reach, at)?,
+                Some(_) if is_anothers(&port) => reach.is_anothers = true,
+                Some(share) => self.spread_by_table(&mut reach, at, share)?,
             }
             at += 1;
             if reach.is_anothers {
@@ -301,6 +282,72 @@ impl<'q> Search<'q> {
             }
         }
         Ok(reach)
+    }
+
+    /// Crosses the connections of the port at `at`.
+    fn spread(&mut self, reach: &mut Reach, at: usize) -> Result<()> {
+        let (interfaces, port) = (self.interfaces, reach.ports[at]);
+        for via in self.sources(port)? {
+            let conductors = match self.through {
+                true => interfaces.conductors_at(via)?,
+                false => &[],
+            };
+            for &connection in interfaces.connections_at(via)?.iter().chain(conductors) {
+                if (self.only.as_ref()).is_some_and(|it| it.binary_search(&connection).is_err()) {
+                    continue;
+                }
+                let wiring = self.wiring(connection)?;
+                let linked =
+                    (wiring.links.iter()).filter(|(end, _)| self.base(port, end).is_some());
+                (reach.links).extend(Step::all(connection, linked.map(|link| link.1)));
+                self.cross_all(
+                    reach,
+                    at,
+                    Step {
+                        via,
+                        to: connection,
+                    },
+                    wiring,
+                )?;
+            }
+        }
+        Ok(())
+    }
+
+    fn spread_by_table(
+        &mut self,
+        reach: &mut Reach,
+        at: usize,
+        (table, first): (&WiringTable<'_>, u32),
+    ) -> Result<()> {
+        let port = reach.ports[at];
+        let Link { above, view } = self.links[port.chain as usize];
+        let carriers = [view].into_iter().chain(above.map(|(_, usage)| usage));
+        for row in table.at(port.connector, carriers) {
+            let entry = Step {
+                via: port.connector,
+                to: row.connection,
+            };
+            reach.is_anothers |=
+                self.cross_all(reach, at, entry, &row.reading)? && row.number < first;
+        }
+        Ok(())
+    }
+
+    /// `entry` is what names the port, and the connection. `false` if that does not touch it.
+    fn cross_all(
+        &mut self,
+        reach: &mut Reach,
+        at: usize,
+        entry: Step,
+        wiring: &Reading,
+    ) -> Result<bool> {
+        let mut touches = false;
+        for join in &wiring.joins {
+            touches |= self.cross(reach, at, (entry.to, wiring.is_network), join)?;
+        }
+        reach.entry = reach.entry.or(touches.then_some(entry));
+        Ok(touches)
     }
 
     /// Adds what `join` leads to from the port at `at`. `false` if it does not touch that port.
@@ -374,9 +421,13 @@ impl<'q> Search<'q> {
         usages.reverse();
         self.size.spend(interfaces, 0, usages.len())?;
         let mut name = String::with_capacity(12 * (usages.len() + 2));
-        for &usage in &usages {
+        for (&usage, depth) in usages.iter().zip(1..) {
             name.extend((!name.is_empty()).then_some('/'));
-            name.push_str(interfaces.port_step(usage)?);
+            // Many ports share the usages above, so those names are worth keeping.
+            match depth < usages.len() {
+                true => name.push_str(interfaces.port_step(usage)?),
+                false => name.push_str(&interfaces.usage_name(usage)?),
+            }
         }
         if usages.is_empty() {
             name.push_str(interfaces.root_name(link.view)?);

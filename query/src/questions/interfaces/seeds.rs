@@ -4,11 +4,11 @@ use rustc_hash::FxHashSet;
 use stepgraph_model::{BuildError, Error, ErrorKind, Result};
 use stepgraph_storage::Node;
 
-use super::ends::End;
+use super::ends::{End, Reading};
 use super::ports::{PortKey, Search};
 use crate::answers::listed;
 use crate::arm::Nodes;
-use crate::items::{Step, filtered, sorted};
+use crate::items::{Step, filtered, mapped, sorted};
 
 impl Search<'_> {
     /// Each place of each of `ends`, which come with the number of ends that each stands for.
@@ -31,10 +31,22 @@ impl Search<'_> {
         connections: &[Node],
         roots: Option<&[Node]>,
     ) -> Result<Vec<PortKey>> {
-        let mut ends = Vec::new();
-        for connection in self.interfaces.model().swept(connections) {
+        let readings = mapped(connections, |&connection| {
             self.interfaces.model().checkpoint()?;
-            for join in &self.wiring(connection)?.joins {
+            self.interfaces.wiring(connection)
+        })?;
+        self.ports_of_readings(readings, roots)
+    }
+
+    pub fn ports_of_readings<'r>(
+        &mut self,
+        readings: impl IntoIterator<Item = &'r Reading>,
+        roots: Option<&[Node]>,
+    ) -> Result<Vec<PortKey>> {
+        let mut ends = Vec::new();
+        for reading in readings {
+            self.keep_notes(reading);
+            for join in &reading.joins {
                 let apart = join.iter().filter(|end| end.place.top != join[0].place.top);
                 ends.push((join[0].clone(), join.len()));
                 ends.extend(apart.map(|end| (end.clone(), 0)));

@@ -9,7 +9,7 @@ use super::Interfaces;
 use super::ends::{End, Join, Reading};
 use crate::answers::{Note, NoteKind};
 use crate::items::{Step, filtered};
-use crate::occurrences::{Path, Place};
+use crate::occurrences::{Path, Place, Places};
 
 /// Pins on plugs nest a few levels; more is a cycle.
 const DEEPEST_NESTING: usize = 1000;
@@ -38,18 +38,19 @@ impl Ancestry {
 impl Interfaces {
     pub fn wiring(&self, connection: Node) -> Result<&Reading> {
         self.wirings
-            .get(connection, || match self.network_terms(connection)? {
-                Some(terms) => self.read_network(connection, terms),
-                None => match self.read_joint(connection)? {
-                    Some(reading) => Ok(reading),
-                    None => self.read_connection(connection),
-                },
-            })
+            .get(connection, || self.read_wiring(connection))
+    }
+
+    pub fn read_wiring(&self, connection: Node) -> Result<Reading> {
+        if let Some(terms) = self.network_terms(connection)? {
+            return self.read_network(connection, terms);
+        }
+        (self.read_joint(connection)?).map_or_else(|| self.read_connection(connection), Ok)
     }
 
     fn read_connection(&self, connection: Node) -> Result<Reading> {
         let (t, mut reading) = (&self.terms, Reading::default());
-        let (mut ports, mut parts) = (Vec::new(), Vec::new());
+        let (mut ports, mut parts) = (SmallVec::<[_; 2]>::new(), Vec::new());
         for attribute in [t.connecting, t.connected] {
             let Some(source) = self.the_one(attribute, connection, &mut reading.notes)? else {
                 continue;
@@ -138,7 +139,7 @@ impl Interfaces {
         if self.is_plug(on)? && self.arm.reference(t.connector_owner, connector)? != Some(on) {
             tag = tag.or(Some(on));
         }
-        let places = self.places_through_plugs(on)?.iter().cloned();
+        let places = self.places_through_plugs(on)?.into_iter();
         Ok(places
             .map(|place| End {
                 place,
@@ -149,7 +150,7 @@ impl Interfaces {
     }
 
     /// The places of what sits on `on`.
-    pub fn places_through_plugs(&self, mut on: Node) -> Result<&[Place]> {
+    pub fn places_through_plugs(&self, mut on: Node) -> Result<Places> {
         for _ in 0..DEEPEST_NESTING {
             if self.is_plug(on)?
                 && let Some(owner) = self.arm.reference(self.terms.connector_owner, on)?
@@ -159,7 +160,7 @@ impl Interfaces {
                 break;
             }
         }
-        self.structure.places(on)
+        self.structure.copy_of_places(on)
     }
 
     /// A connector definition has its owner's place, unless it is a component in its own right.
