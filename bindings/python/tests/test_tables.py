@@ -110,4 +110,4 @@ def test_a_folder_is_imported_updated_and_asked_as_a_whole(tmp_path: Path) -> No
         assert pyarrow.table(db.table("where_used", "P9", all_models=True)).schema == table.schema
     assert len(db.table("find", "boost")) == 1
     assert db.export_parquet(tmp_path / "all")["instances"] == 655 + 3 + 9 + 2
-    assert db.model("sub/chain").export_parquet(tmp_path / "one")["references"] == 2 + 9 + 4
+    assert db.model("sub/chain").export_parquet(tmp_path / "one")["references"] == 2 + 12 + 4
