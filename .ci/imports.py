@@ -6,7 +6,16 @@ import sys
 from pathlib import Path
 
 SOURCE = Path(__file__).parents[1] / "query/src"
-LAYERS = ["work", "answers", "express", "path", "arm", "items", "occurrences", "questions"]
+LAYERS = [
+    "work",
+    "answers",
+    "express",
+    "path",
+    "arm",
+    "items",
+    "occurrences",
+    "questions",
+]
 USE = re.compile(r"^(pub\S* )?use (.*?);", re.MULTILINE | re.DOTALL)
 
 Module = tuple[str, ...]
