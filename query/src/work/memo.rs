@@ -1,6 +1,7 @@
 //! Values that are worked out on first use and then read without a lock.
 
 use std::any::{Any, TypeId};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use once_cell::race::OnceBox;
 use stepgraph_model::Result;
@@ -63,6 +64,22 @@ impl<T> PerNode<T> {
 impl<T> Default for PerNode<T> {
     fn default() -> Self {
         Self(Branch::default())
+    }
+}
+
+/// A set of nodes in little room, which forgets one for each that takes its place.
+#[derive(Default)]
+pub struct Recent(Branch<AtomicUsize, 1024>);
+
+impl Recent {
+    #[inline]
+    pub fn contains(&self, node: Node) -> bool {
+        self.0.at(node.index()).load(Relaxed) == node.index() + 1
+    }
+
+    #[inline]
+    pub fn insert(&self, node: Node) {
+        self.0.at(node.index()).store(node.index() + 1, Relaxed);
     }
 }
 

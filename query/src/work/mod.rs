@@ -4,4 +4,4 @@ mod batches;
 mod memo;
 
 pub use batches::{Worker, in_batches, in_parts, joined, threads};
-pub use memo::{Lazy, PerNode, PerNumber, PerType};
+pub use memo::{Lazy, PerNode, PerNumber, PerType, Recent};

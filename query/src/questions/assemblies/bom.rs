@@ -5,41 +5,20 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashMap;
 use stepgraph_model::Result;
 
+use super::Assemblies;
 use super::answer::{Bom, BomItem, BomOptions};
-use super::rows::RowGraph;
-use super::{Assemblies, Detail, Line, Row};
+use super::lines::{Line, LineGraph};
 use crate::answers::{Note, NoteKind, Notes, Quantity, Text, listed};
 use crate::items::{Items, mapped};
-use crate::occurrences::LinkedNode;
 use crate::occurrences::graph::{Graph, Survey, survey};
 use crate::work::{in_batches, joined};
-
-/// The graph without its leaves.
-struct Branches<'t, 'f>(&'t RowGraph<'f>);
-
-impl<'f> Graph<'f> for Branches<'_, 'f> {
-    type Vertex = LinkedNode;
-    type Edge = Row;
-
-    #[inline]
-    fn edges(&self, place: LinkedNode) -> Result<&'f [Row]> {
-        self.0.edges(place)
-    }
-
-    #[inline]
-    fn target(&self, _: LinkedNode, row: &Row) -> Option<LinkedNode> {
-        (!row.is_leaf).then_some(row.place)
-    }
-}
 
 impl Assemblies {
     pub fn bom(&self, item: Option<&str>, options: &BomOptions) -> Result<Bom> {
         let _span = tracing::debug_span!("bom", item).entered();
         let (roots, notes) = self.linked.countable_starts(item)?;
-        let graph = RowGraph::new(self, Detail::Plain, notes);
-        graph.prepare(&roots, item.is_none(), usize::MAX)?;
-        let model = self.linked.model();
-        let found = survey(model, &Branches(&graph), roots.iter().copied())?;
+        let graph = LineGraph::below(self, (&roots, item.is_none()), notes)?;
+        let found = survey(self.linked.model(), &&graph, roots.iter().copied())?;
         if !found.cycles.is_empty() {
             self.linked.refuse_cycles_from(&roots)?;
         }
@@ -75,15 +54,17 @@ impl Assemblies {
         notes: &mut Notes,
     ) -> Result<Vec<Line<'f>>> {
         let (mut counted, mut measured) = (FxHashMap::default(), FxHashMap::default());
+        let lines = lines.into_iter();
+        counted.reserve(lines.size_hint().0 / 2);
         let (mut by_id, mut totals) = (FxHashMap::default(), Vec::<Line<'f>>::new());
-        for line @ Line { row, .. } in lines {
+        for line in lines {
             self.linked.model().checkpoint()?;
-            let next = totals.len() as u32;
-            let merges = merges_ids && !line.is_open && !row.node.id.trim().is_empty();
-            let at = match (merges, row.has_unit) {
-                (true, _) => *by_id.entry((&row.node.id, &row.node.unit)).or_insert(next),
-                (_, false) => *counted.entry(row.place).or_insert(next),
-                (_, true) => *measured.entry((row.place, &row.node.unit)).or_insert(next),
+            let (next, id) = (totals.len() as u32, &line.view.item.id);
+            let merges = merges_ids && !line.is_open && !id.trim().is_empty();
+            let at = match (merges, line.unit) {
+                (true, unit) => *by_id.entry((id, unit)).or_insert(next),
+                (_, None) => *counted.entry(line.place).or_insert(next),
+                (_, Some(unit)) => *measured.entry((line.place, unit)).or_insert(next),
             };
             let Some(total) = totals.get_mut(at as usize) else {
                 totals.push(line);
@@ -91,58 +72,54 @@ impl Assemblies {
             };
             total.quantity = total.quantity.plus(line.quantity);
             if merges {
-                notes.add_all(self.mixed_revisions([total.row, row])?.as_slice());
+                notes.add_all(self.mixed_revisions([*total, line])?.as_slice());
             }
         }
         Ok(totals)
     }
 
     /// `asked` reads the model that was asked.
-    fn particulars(&self, row: &Row, asked: &Items) -> Result<(Text, Text)> {
-        match row.place.member {
-            0 => asked.particulars(row.place.node),
-            _ => self.linked.at(row.place).particulars(row.place.node),
+    fn particulars(&self, Line { place, .. }: Line<'_>, asked: &Items) -> Result<(Text, Text)> {
+        match place.member {
+            0 => asked.particulars(place.node),
+            _ => self.linked.at(place).particulars(place.node),
         }
     }
 
-    fn mixed_revisions(&self, [first, other]: [&Row; 2]) -> Result<Option<Note>> {
-        let revision = |row| self.particulars(row, self.linked.asked()).map(|it| it.1);
-        let (shown, hidden) = (revision(first)?, revision(other)?);
+    fn mixed_revisions(&self, lines: [Line<'_>; 2]) -> Result<Option<Note>> {
+        let [shown, hidden] = lines.map(|line| self.particulars(line, self.linked.asked()));
+        let (shown, hidden) = (shown?.1, hidden?.1);
         Ok((shown != hidden).then(|| {
-            let id = &first.node.id;
+            let id = &lines[0].view.item.id;
             let message =
                 format!("the line of {id} adds revision `{hidden}` to revision `{shown}`");
-            Note::new(
-                NoteKind::Finding,
-                message,
-                vec![first.node.instance, other.node.instance],
-            )
+            let instances = lines.map(|line| line.view.item.instance);
+            Note::new(NoteKind::Finding, message, instances.into())
         }))
     }
 
     pub(super) fn item_of(&self, line: Line<'_>, asked: &Items) -> Result<BomItem> {
-        let Line { row, quantity, .. } = line;
-        let (node, (description, revision)) = (&row.node, self.particulars(row, asked)?);
+        let (item, (description, revision)) = (&line.view.item, self.particulars(line, asked)?);
         Ok(BomItem {
-            instance: node.instance,
-            id: node.id.clone(),
-            name: node.name.clone(),
+            instance: item.instance,
+            id: item.id.clone(),
+            name: item.name.clone(),
             description,
             revision,
-            quantity: self.linked.finite(quantity, row.place)?,
+            quantity: self.linked.finite(line.quantity, line.place)?,
             level: None,
             total: None,
-            unit: node.unit.clone(),
-            model: node.model.clone(),
+            unit: line.unit.cloned(),
+            model: self.linked.model_name(line.place),
         })
     }
 }
 
-/// The rows of all assemblies that are leaves, each as often as its assembly occurs.
-fn leaves<'f>(
-    graph: &RowGraph<'f>,
-    tops: &'f [Row],
-    found: &Survey<'f, Branches<'_, 'f>>,
+/// The lines of all assemblies that are leaves, each as often as its assembly occurs.
+fn leaves<'g, 'f>(
+    graph: &'g LineGraph<'f>,
+    tops: &'g [Line<'f>],
+    found: &Survey<'g, &'g LineGraph<'f>>,
 ) -> Result<Vec<Line<'f>>> {
     let mut levels = Vec::with_capacity(found.order.len() + 1);
     for &place in &found.order {
@@ -150,37 +127,37 @@ fn leaves<'f>(
     }
     levels.push((tops, Quantity::ONE));
     for rank in (0..levels.len()).rev() {
-        let (rows, count) = levels[rank];
-        for row in rows.iter().filter(|row| !row.is_leaf) {
-            let total = &mut levels[found.rank[&row.place] as usize].1;
-            *total = total.plus(count.times(row.quantity));
+        let (lines, count) = levels[rank];
+        for line in lines.iter().filter(|line| !line.is_leaf) {
+            let total = &mut levels[found.rank[&line.place] as usize].1;
+            *total = total.plus(count.times(line.quantity));
         }
     }
-    let lines = levels.into_iter().flat_map(|(rows, count)| {
-        let leaves = rows.iter().filter(|row| row.is_leaf);
-        leaves.map(move |row| Line::closed(row, count))
-    });
-    Ok(lines.collect())
+    let mut leaves = Vec::with_capacity(levels.iter().map(|(lines, _)| lines.len()).sum());
+    for (lines, count) in levels {
+        leaves.extend((lines.iter().filter(|line| line.is_leaf)).map(|line| line.times(count)));
+    }
+    Ok(leaves)
 }
 
-/// The leaves down to `depth`, and all rows at that depth.
-fn cut_at<'f>(graph: &RowGraph<'f>, tops: &'f [Row], depth: usize) -> Result<Vec<Line<'f>>> {
-    let (mut lines, mut level) = (Vec::new(), vec![(tops, Quantity::ONE)]);
+/// The leaves down to `depth`, and all lines at that depth.
+fn cut_at<'f>(graph: &LineGraph<'f>, tops: &[Line<'f>], depth: usize) -> Result<Vec<Line<'f>>> {
+    let (mut kept, mut level) = (Vec::new(), vec![(tops, Quantity::ONE)]);
     for above in 0..=depth {
         let mut next = BTreeMap::new();
-        for (rows, count) in level {
-            for row in rows {
-                if row.is_leaf || above == depth {
-                    lines.push(Line::closed(row, count));
+        for (lines, count) in level {
+            for line in lines.iter().map(|line| line.times(count)) {
+                if line.is_leaf || above == depth {
+                    kept.push(line);
                 } else {
-                    let total = next.entry(row.place).or_insert(Quantity::ZERO);
-                    *total = total.plus(count.times(row.quantity));
+                    let total = next.entry(line.place).or_insert(Quantity::ZERO);
+                    *total = total.plus(line.quantity);
                 }
             }
         }
         level = mapped(next, |(place, count)| Ok((graph.edges(place)?, count)))?;
     }
-    Ok(lines)
+    Ok(kept)
 }
 
 fn repeated_ids(items: &[BomItem]) -> Option<Note> {

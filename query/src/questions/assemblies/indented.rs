@@ -2,9 +2,9 @@
 
 use stepgraph_model::{BuildError, Error, ErrorKind, Result};
 
+use super::Assemblies;
 use super::answer::{BomItem, BomOptions};
-use super::rows::RowGraph;
-use super::{Assemblies, Line, Row};
+use super::lines::{Line, LineGraph};
 use crate::answers::Quantity;
 use crate::occurrences::graph::{Graph, MOST_NODES};
 
@@ -12,14 +12,14 @@ impl Assemblies {
     /// The graph has no cycle.
     pub(super) fn indented<'f>(
         &self,
-        graph: &RowGraph<'f>,
-        tops: &'f [Row],
+        graph: &LineGraph<'f>,
+        tops: &[Line<'f>],
         options: &BomOptions,
     ) -> Result<Vec<BomItem>> {
-        let siblings = |rows: &'f [Row], level: usize| {
-            let lines = rows.iter().map(|row| Line {
-                is_open: !row.is_leaf && level < options.depth,
-                ..Line::closed(row, Quantity::ONE)
+        let siblings = |lines: &[Line<'f>], level: usize| {
+            let lines = lines.iter().map(|&line| Line {
+                is_open: !line.is_leaf && level < options.depth,
+                ..line
             });
             let notes = &mut graph.notes.borrow_mut();
             (self.added_up(lines, options.merge_ids, notes)).map(Vec::into_iter)
@@ -36,14 +36,14 @@ impl Assemblies {
                 let help = "start at a subassembly, or cut its depth".to_owned();
                 return Err(Error::new(ErrorKind::Limit, message).with_help(help));
             }
-            let total = (self.linked).finite(count.times(line.quantity), line.row.place)?;
+            let total = (self.linked).finite(count.times(line.quantity), line.place)?;
             items.push(BomItem {
                 level: Some(stack.len() - 1),
                 total: Some(total),
                 ..self.item_of(line, self.linked.asked())?
             });
             if line.is_open {
-                stack.push((siblings(graph.edges(line.row.place)?, stack.len())?, total));
+                stack.push((siblings(graph.edges(line.place)?, stack.len())?, total));
             }
         }
         Ok(items)

@@ -4,6 +4,8 @@ pub mod answer;
 mod bom;
 mod connectors;
 mod indented;
+mod levels;
+mod lines;
 mod placing;
 mod rows;
 mod tables;
@@ -16,7 +18,7 @@ use stepgraph_model::{InstanceId, Result};
 use stepgraph_storage::Node;
 
 use super::interfaces::Interfaces;
-use crate::answers::{ITEM, Note, Quantity};
+use crate::answers::{ITEM, Note};
 use crate::items::{PerModel, PerNode, Source};
 use crate::occurrences::{LinkedModels, LinkedNode, Placements};
 use answer::{BomOptions, TreeNode, TreeOptions};
@@ -80,9 +82,6 @@ struct Row {
     /// That of its usage among those of the assembly.
     position: u32,
     is_leaf: bool,
-    /// These two repeat what the node has, to save a bill of materials the visit.
-    has_unit: bool,
-    quantity: Quantity,
     /// The connectors that it has only at some of its places.
     confined: Box<[Confined]>,
 }
@@ -93,24 +92,4 @@ struct Confined {
     carrier: Node,
     /// The usages that have to lead to the row, its own last.
     usages: Vec<InstanceId>,
-}
-
-/// Some of a row, on its way into a bill of materials.
-#[derive(Clone, Copy)]
-struct Line<'f> {
-    row: &'f Row,
-    quantity: Quantity,
-    /// Its components are listed below it.
-    is_open: bool,
-}
-
-impl<'f> Line<'f> {
-    /// The row in `count` assemblies.
-    fn closed(row: &'f Row, count: Quantity) -> Self {
-        Self {
-            row,
-            quantity: count.times(row.quantity),
-            is_open: false,
-        }
-    }
 }

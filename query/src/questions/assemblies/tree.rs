@@ -35,7 +35,7 @@ impl Assemblies {
         } else {
             options.depth
         };
-        graph.prepare(&roots, item.is_none(), depth)?;
+        graph.prepare((&roots, item.is_none()), depth)?;
         if detail == Detail::Connectors {
             let (interfaces, mut notes) = (self.interfaces(0), graph.notes.borrow_mut());
             notes.add_all(&interfaces.notes()?.finish());

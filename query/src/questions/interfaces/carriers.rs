@@ -156,7 +156,9 @@ impl Interfaces {
         } else {
             unfolding.count + 1
         };
-        let Some(plug) = plug.filter(|plug| !unfolding.open.contains(plug)) else {
+        let may_have_pins = |plug: &Node| !self.bare_plugs.contains(*plug);
+        let Some(plug) = plug.filter(|plug| may_have_pins(plug) && !unfolding.open.contains(plug))
+        else {
             return Ok(Fitted::default());
         };
         if unfolding.open.len() > DEEPEST_PINS || unfolding.count > MOST_PINS {
@@ -170,6 +172,9 @@ impl Interfaces {
             return Ok(Fitted::default());
         }
         let mut pins = self.fit(plug, unfolding)?;
+        if pins.is_empty() && pins.definitions.is_empty() {
+            self.bare_plugs.insert(plug);
+        }
         for note in std::mem::take(&mut pins.notes) {
             if !notes.contains(&note) {
                 notes.push(note);

@@ -28,6 +28,7 @@ use crate::answers::{ITEM, Note, Notes, Text};
 use crate::arm::Nodes;
 use crate::items::{Lazy, PerModel, PerNode, Source, Step, Topic, Units, filtered, sorted};
 use crate::occurrences::{Place, Structure};
+use crate::work::Recent;
 use answer::NetOptions;
 use carried::{Carrier, Fitted};
 use joint_terms::JointTerms;
@@ -67,6 +68,8 @@ crate::per_model! {
         /// For an owner, how many of its connectors have each id.
         view_ids: PerNode<FxHashMap<Text, usize>>,
         fitted: PerNode<Fitted>,
+        /// Connectors that were lately found to have no pins, as most have none.
+        bare_plugs: Recent = Recent::default(),
         in_no_tree: Lazy<Vec<Note>>,
     }
 }
