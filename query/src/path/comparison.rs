@@ -126,8 +126,10 @@ fn folded(mut text: &str) -> String {
     let mut folded = String::with_capacity(text.len());
     while !text.is_empty() {
         // Most of a text is ASCII, even where some of it is not.
-        let plain = text.bytes().position(|byte| !byte.is_ascii());
-        let (plain, rest) = text.split_at(plain.unwrap_or(text.len()));
+        let blocks = text.as_bytes().chunks_exact(32);
+        let skipped = 32 * blocks.take_while(|block| block.is_ascii()).count();
+        let near = text[skipped..].bytes().take_while(u8::is_ascii).count();
+        let (plain, rest) = text.split_at(skipped + near);
         folded.push_str(plain);
         let mut rest = rest.chars();
         let small = rest.next().into_iter().flat_map(char::to_lowercase);
