@@ -42,6 +42,7 @@ mod model;
 mod parallel;
 pub mod path;
 mod removal;
+mod saved;
 mod schema;
 mod snapshot;
 mod transaction;
@@ -62,6 +63,8 @@ pub use model::{Instances, Model};
 pub use removal::{Dependent, Dependents, Removal};
 pub use schema::Schema;
 pub use snapshot::{ModelInfo, Snapshot};
+#[doc(hidden)]
+pub use stepgraph_model::part21::SavedText;
 pub use stepgraph_model::warning::{Warning, WarningKind};
 pub use stepgraph_model::{
     CancelToken, Error, ErrorKind, InstanceId, Location, Record, Remedy, Result, Value,

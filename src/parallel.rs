@@ -10,12 +10,13 @@ use crate::{Error, Result};
 
 /// That of a main thread, which the limits on nesting are made for.
 const STACK_BYTES: usize = 8 << 20;
-const WAITING_FOR_EACH_THREAD: usize = 8;
+const WAITING_RESULTS: usize = 1024;
 
 /// Has other threads `work` on the items, while this one takes what they give, in no order.
-/// An error of `take` ends it all.
+/// At most `waiting` results wait for it. An error of `take` ends it all.
 pub fn for_each<'i, T: Sync, R: Send>(
     items: &'i [T],
+    waiting: usize,
     work: impl Fn(&'i T) -> Option<R> + Sync,
     mut take: impl FnMut(usize, R) -> Result<()>,
 ) -> Result<()> {
@@ -27,7 +28,7 @@ pub fn for_each<'i, T: Sync, R: Send>(
     }
     let next = AtomicUsize::new(0);
     thread::scope(|scope| {
-        let (sender, outcomes) = channel::bounded(WAITING_FOR_EACH_THREAD * threads);
+        let (sender, outcomes) = channel::bounded(waiting.max(threads));
         for sender in std::iter::repeat_n(sender, threads) {
             let indices = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
             let mut outcomes =
@@ -47,7 +48,7 @@ pub fn filter_map<'i, T: Sync, R: Send>(
 ) -> Result<Vec<R>> {
     let mut all = Vec::new();
     let keep = |index, outcome: Result<R>| outcome.map(|outcome| all.push((index, outcome)));
-    for_each(items, |item| work(item).transpose(), keep)?;
+    for_each(items, WAITING_RESULTS, |item| work(item).transpose(), keep)?;
     all.sort_unstable_by_key(|(index, _)| *index);
     Ok(all.into_iter().map(|(_, outcome)| outcome).collect())
 }

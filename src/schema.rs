@@ -2,10 +2,10 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use stepgraph_model::BuildError;
 use stepgraph_model::schema::Schema as Compiled;
+use stepgraph_model::{BuildError, limits};
 
-use crate::{Error, Result};
+use crate::{Result, Warning, saved};
 
 /// A compiled EXPRESS long form, for [`ImportOptions::schema`](crate::ImportOptions::schema).
 #[derive(Clone)]
@@ -15,12 +15,19 @@ pub struct Schema {
 }
 
 impl Schema {
-    /// Reads and compiles a `.exp` file.
+    /// Reads and compiles a `.exp` file, in any encoding that a Part 21 file may have.
     pub fn from_file(file: impl AsRef<Path>) -> Result<Self> {
-        let (file, shown) = (file.as_ref(), file.as_ref().display().to_string());
-        let bytes = std::fs::read(file)
-            .map_err(|cause| Error::io(format!("cannot read {shown}"), &cause))?;
-        Self::from_text(&Compiled::decode(&bytes)).map_err(|error| error.in_file(&shown))
+        Self::read(file.as_ref(), None).map(saved::log_guess)
+    }
+
+    /// For the front ends, which can name the code page and show the warning about a detected one.
+    #[doc(hidden)]
+    pub fn read(file: &Path, encoding: Option<&str>) -> Result<(Self, Option<Warning>)> {
+        let name = file.display().to_string();
+        let limit = (limits::SCHEMA_BYTES, "bytes in a schema");
+        let (text, guess) = saved::decode(&name, saved::open(file)?, encoding, limit)?;
+        let schema = Self::from_text(&text).map_err(|error| error.in_file(&name))?;
+        Ok((schema, guess))
     }
 
     /// Compiles EXPRESS text.

@@ -5,16 +5,22 @@ project(stepgraph C CXX)
 
 set(STEPGRAPH_LIBRARY_DIR "${CMAKE_CURRENT_SOURCE_DIR}/../../target/release"
     CACHE PATH "Where `cargo build -p stepgraph-c` put the libraries")
-set(built "${STEPGRAPH_LIBRARY_DIR}/${CMAKE_SHARED_LIBRARY_PREFIX}stepgraph_c")
-if(NOT EXISTS "${built}${CMAKE_SHARED_LIBRARY_SUFFIX}")
+# Rust gives a DLL no prefix, whereas CMake expects one under MinGW.
+set(archive "${STEPGRAPH_LIBRARY_DIR}/${CMAKE_STATIC_LIBRARY_PREFIX}stepgraph_c")
+if(WIN32)
+    set(shared "${STEPGRAPH_LIBRARY_DIR}/stepgraph_c.dll")
+else()
+    set(shared "${archive}${CMAKE_SHARED_LIBRARY_SUFFIX}")
+endif()
+if(NOT EXISTS "${shared}")
     message(FATAL_ERROR "There is no library in ${STEPGRAPH_LIBRARY_DIR}. "
         "Run `cargo build --release -p stepgraph-c`, or set STEPGRAPH_LIBRARY_DIR.")
 endif()
 
 add_library(stepgraph::shared SHARED IMPORTED GLOBAL)
 set_target_properties(stepgraph::shared PROPERTIES
-    IMPORTED_LOCATION "${built}${CMAKE_SHARED_LIBRARY_SUFFIX}"
-    IMPORTED_IMPLIB "${built}.dll.lib"
+    IMPORTED_LOCATION "${shared}"
+    IMPORTED_IMPLIB "${archive}.dll${CMAKE_STATIC_LIBRARY_SUFFIX}"
     IMPORTED_NO_SONAME ON
     INTERFACE_INCLUDE_DIRECTORIES "${CMAKE_CURRENT_SOURCE_DIR}/include")
 
@@ -26,7 +32,7 @@ else()
 endif()
 add_library(stepgraph::static STATIC IMPORTED GLOBAL)
 set_target_properties(stepgraph::static PROPERTIES
-    IMPORTED_LOCATION "${built}${CMAKE_STATIC_LIBRARY_SUFFIX}"
+    IMPORTED_LOCATION "${archive}${CMAKE_STATIC_LIBRARY_SUFFIX}"
     INTERFACE_INCLUDE_DIRECTORIES "${CMAKE_CURRENT_SOURCE_DIR}/include"
     INTERFACE_LINK_LIBRARIES "${system_libraries}")
 

@@ -11,39 +11,42 @@ use crate::endings::ensure_it_is_truthful;
 use crate::failure::{Failure, Result};
 use crate::import::Importer;
 use crate::output::Printer;
+use crate::overwriting::ensure_inputs_are_spared;
 use crate::present::{Done, Info};
 use crate::process::{INTERRUPT, SecondInterrupt, catch_interrupts};
-use crate::source::{Source, Unnamed, is_same_file};
-use crate::{export, questions};
+use crate::source::{Source, Unnamed};
+use crate::{export, questions, wildcards};
 
 /// Opens the source at `path` in the way that the action needs, and runs the action.
 pub fn run_once(
     name: &str,
-    path: &Path,
+    path: Option<&Path>,
     mut action: Action,
     options: &Options,
     printer: &mut Printer,
 ) -> Result<()> {
-    ensure_it_is_spared(path, &action, options)?;
     ensure_it_can_run(name, &action, options)?;
-    let mut options = options.clone();
-    let mut source = match &mut action {
+    let first_word = path.map(|path| path.to_string_lossy().into_owned());
+    match &mut action {
         Action::Ask(asked) if asked.only_checks_syntax() => {
-            let first_word = path.to_string_lossy();
-            let text = asked.request.subject.as_deref().unwrap_or(&first_word);
-            return Ok(stepgraph::path::check_syntax(text)?);
+            let text = asked.request.subject.clone().or(first_word);
+            return Ok(stepgraph::path::check_syntax(&text.unwrap_or_default())?);
         }
         Action::Ask(Asked { request, .. })
-            if name == "describe" && request.subject.is_none() && is_a_name(path) =>
+            if name == "describe" && request.subject.is_none() && path.is_none_or(is_a_name) =>
         {
-            request.subject = Some(path.to_string_lossy().into_owned());
-            let mut source = Source::in_memory()?;
-            let model = options.model.as_deref().unwrap_or("built-in");
-            source.change(None, |transaction| {
-                Ok(transaction.create_model(model, "AUTOMOTIVE_DESIGN")?)
-            })?;
-            source
+            request.subject = first_word;
+            return run(&mut without_data(options)?, action, options, printer);
         }
+        _ => action.expand_wildcards()?,
+    }
+    let path = &match (&action, path.unwrap_or(Path::new(""))) {
+        (Action::Import(_), database) => database.to_owned(),
+        (_, source) => wildcards::expand_to_one(source)?,
+    };
+    ensure_inputs_are_spared(path, &action, options)?;
+    let mut options = options.clone();
+    let mut source = match &mut action {
         Action::Import(import) => {
             catch_interrupts(SecondInterrupt::Exits);
             let importer = Importer::new(import, &options)?;
@@ -78,6 +81,16 @@ pub fn run_once(
     run(&mut source, action, &options, printer)
 }
 
+/// An empty model, which has the built-in schema to describe.
+fn without_data(options: &Options) -> Result<Source> {
+    let mut source = Source::in_memory()?;
+    let model = options.model.as_deref().unwrap_or("built-in");
+    source.change(None, |transaction| {
+        Ok(transaction.create_model(model, "AUTOMOTIVE_DESIGN")?)
+    })?;
+    Ok(source)
+}
+
 /// Whether the one word after `describe` is what to describe, and not where.
 fn is_a_name(word: &Path) -> bool {
     let is_identifier = |text: &str| {
@@ -108,17 +121,6 @@ pub fn ensure_it_can_run(name: &str, action: &Action, options: &Options) -> Resu
         }
         _ => Ok(()),
     }
-}
-
-fn ensure_it_is_spared(input: &Path, action: &Action, options: &Options) -> Result<()> {
-    let is_output = (options.output.as_ref()).is_some_and(|output| is_same_file(input, output));
-    if is_output && !matches!(action, Action::Export { .. }) {
-        let input = input.display();
-        return Err(Failure::new(format!(
-            "the result would overwrite its source {input}"
-        )));
-    }
-    Ok(())
 }
 
 fn ensure_options_agree(name: &str, action: &Action, options: &Options) -> Result<()> {
@@ -157,9 +159,11 @@ pub fn run(
     options: &Options,
     printer: &mut Printer,
 ) -> Result<()> {
-    if let Some((input, _)) = &source.file {
-        ensure_it_is_spared(input, &action, options)?;
-    }
+    let input = source.file.as_ref().map(|(file, _)| file);
+    let input = input
+        .or(source.directory.as_ref())
+        .map_or(Path::new(""), |it| it);
+    ensure_inputs_are_spared(input, &action, options)?;
     match action {
         Action::Import(import) => {
             // Of several files, those before a faulty one would stay in an open transaction.

@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 use clap::{Arg, ArgAction, Args, Command, Subcommand, ValueEnum, ValueHint, value_parser};
 
 use crate::commands::Asked;
+use crate::failure::Result;
+use crate::wildcards;
 
 const EXAMPLES: &str = "\
 SRC is a database directory, a Part 21, STEP XML or KBL file, or - for standard input.
@@ -49,7 +51,7 @@ fn with_source(command: Command) -> Command {
         .index(1)
         .value_name(name)
         .help(help)
-        .required(true)
+        .required(command.get_name() != "describe")
         // With --syntax-only the first word is the path, which may open with a comment.
         .allow_hyphen_values(command.get_name() == "query")
         .value_hint(ValueHint::AnyPath)
@@ -101,7 +103,7 @@ pub struct Options {
     /// An EXPRESS long form to use in place of the built-in schema
     #[arg(long, global = true, value_name = "FILE.exp")]
     pub schema: Option<PathBuf>,
-    /// The code page of a file's raw text, such as windows-1251, gbk or shift_jis
+    /// The code page of text that is not marked as Unicode, such as windows-1251, gbk or shift_jis
     #[arg(long, global = true, value_name = "NAME")]
     pub encoding: Option<String>,
     /// Also read the files that external references name
@@ -241,6 +243,18 @@ pub struct Message {
 }
 
 impl Action {
+    pub fn expand_wildcards(&mut self) -> Result<()> {
+        match self {
+            Self::Import(Import { files, .. }) => {
+                let expanded = files.iter().map(|file| wildcards::expand(file));
+                *files = expanded.collect::<Result<Vec<_>>>()?.concat();
+            }
+            Self::Diff { new: Some(new), .. } => *new = wildcards::expand_to_one(new)?,
+            _ => {}
+        }
+        Ok(())
+    }
+
     pub fn can_read_all_models(&self) -> bool {
         matches!(
             self,

@@ -8,15 +8,14 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use stepgraph::{
-    Database, FilesImported, ImportOptions, ImportReport, Listing, Phase, Progress, Schema,
-    Transaction,
+    Database, FilesImported, ImportOptions, ImportReport, Listing, Phase, Progress, Transaction,
 };
 
 use crate::args::{Import, Options, is_standard_stream};
 use crate::failure::{Failure, Result, remark, warn, with_flag};
 use crate::present::Imported;
 use crate::process::{INTERRUPT, Input};
-use crate::source::Source;
+use crate::source::{Source, schema};
 use crate::text::{clipped, counted, joined, printable};
 
 /// What standard input is called, as a file and as a model.
@@ -52,8 +51,8 @@ impl<'a> Importer<'a> {
                 "--follow needs a file's folder, and standard input has none",
             ));
         }
-        if let Some(file) = &given.schema {
-            options = options.schema(&Schema::from_file(file)?);
+        if let Some(schema) = schema(given)? {
+            options = options.schema(&schema);
         }
         if let Some(name) = &given.encoding {
             options = options.encoding(name);

@@ -12,6 +12,7 @@ mod export;
 mod failure;
 mod import;
 mod output;
+mod overwriting;
 mod picture;
 mod present;
 mod process;
@@ -19,6 +20,7 @@ mod questions;
 mod repl;
 mod source;
 mod text;
+mod wildcards;
 
 use std::io::Write;
 use std::path::PathBuf;
@@ -33,7 +35,20 @@ use output::Printer;
 const FOUND_SOMETHING: u8 = 1;
 const FAILED: u8 = 2;
 
+/// What Linux gives a main thread. Windows gives an eighth of it.
+const STACK_BYTES: usize = 8 << 20;
+
 fn main() -> ExitCode {
+    let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
+    match cfg!(windows).then(|| thread.spawn(run_and_report)) {
+        Some(Ok(thread)) => {
+            (thread.join()).unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        }
+        _ => run_and_report(),
+    }
+}
+
+fn run_and_report() -> ExitCode {
     process::silence_sled_panics();
     let matches = args::grammar().get_matches();
     let options = Options::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
@@ -56,8 +71,8 @@ fn run(matches: &ArgMatches, options: Options, printer: &mut Printer) -> Result<
     printer.command = matches.subcommand_name().unwrap_or_default().to_owned();
     if let Some((name, arguments)) = matches.subcommand()
         && Action::has_subcommand(name)
-        && let Some(source) = arguments.get_one::<PathBuf>(args::SOURCE)
     {
+        let source = arguments.get_one(args::SOURCE).map(PathBuf::as_path);
         let action = Action::from_arg_matches(matches).unwrap_or_else(|error| error.exit());
         return actions::run_once(name, source, action, &options, printer);
     }

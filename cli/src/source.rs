@@ -1,12 +1,13 @@
 //! What commands work on: a database, or a file read into a throwaway one.
 
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use stepgraph::arm::Mappings;
-use stepgraph::{Database, Model, Schema, Snapshot, Transaction};
+use stepgraph::{Database, Model, Schema, Snapshot, Transaction, Warning};
 
 use crate::args::{Import, Options, is_standard_stream};
-use crate::failure::{Failure, Result, warn};
+use crate::failure::{Failure, Result, warn, with_flag};
 use crate::import::Importer;
 use crate::process::INTERRUPT;
 
@@ -32,7 +33,8 @@ pub enum Unnamed {
 impl Source {
     pub fn open(path: &Path, options: &Options) -> Result<Self> {
         if !is_standard_stream(path) && path.is_dir() {
-            if options.encoding.is_some() || options.follow {
+            let reads_text = options.schema.is_some() || !options.mapping.is_empty();
+            if options.encoding.is_some() && !reads_text || options.follow {
                 warn("--encoding and --follow only apply while a file is read, not to a database");
             }
             return Ok(Self::of(Database::open_source(path)?, Some(path)));
@@ -145,7 +147,7 @@ impl Source {
 
 /// Makes a model be read as the options say.
 pub fn preparation(options: &Options) -> Result<impl Fn(Model) -> Model + Sync + use<>> {
-    let schema = options.schema.as_ref().map(Schema::from_file).transpose()?;
+    let schema = schema(options)?;
     let has_mappings = !options.mapping.is_empty();
     let mappings = has_mappings.then(|| mappings(options)).transpose()?;
     Ok(move |model: Model| {
@@ -157,9 +159,27 @@ pub fn preparation(options: &Options) -> Result<impl Fn(Model) -> Model + Sync +
     })
 }
 
+pub fn schema(options: &Options) -> Result<Option<Schema>> {
+    let read = |file| Schema::read(file, options.encoding.as_deref()).map(tell_guess);
+    Ok(options.schema.as_deref().map(read).transpose()?)
+}
+
 pub fn mappings(options: &Options) -> Result<Mappings> {
-    let add = |mappings: Mappings, file| mappings.with_file(file);
+    let add = |mappings: Mappings, file: &PathBuf| {
+        (mappings.read(file, options.encoding.as_deref())).map(tell_guess)
+    };
     Ok(options.mapping.iter().try_fold(Mappings::builtin(), add)?)
+}
+
+/// Warns once, though the REPL reads these files again for each statement.
+fn tell_guess<T>((read, guess): (T, Option<Warning>)) -> T {
+    static TOLD: Mutex<Vec<Warning>> = Mutex::new(Vec::new());
+    let mut told = TOLD.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some(guess) = guess.filter(|guess| !told.contains(guess)) {
+        warn(with_flag(&guess, guess.remedy));
+        told.push(guess);
+    }
+    read
 }
 
 pub fn is_same_file(first: &Path, second: &Path) -> bool {

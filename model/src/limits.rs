@@ -22,6 +22,8 @@ pub const NAMES: usize = (1 << 16) - 1;
 pub const INSTANCES: usize = (1 << 31) - 1;
 /// Everything outside the DATA sections, which is held in memory.
 pub const PREAMBLE_BYTES: usize = 16 << 20;
+/// The text of an EXPRESS schema.
+pub const SCHEMA_BYTES: usize = 64 << 20;
 /// Unpacked bytes for each packed byte. Real files reach about 20.
 pub const DECOMPRESSION_RATIO: u64 = 200;
 /// Unpacked bytes that do not count towards it. The normals of a flat mesh pack 500 to 1.

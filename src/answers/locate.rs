@@ -6,14 +6,15 @@ use stepgraph_model::BuildError;
 use super::SkipReason;
 use crate::{Error, Result};
 
-/// The folder of the root file, with no symbolic link in its path.
+/// The folder of the root file, with no symbolic link in its path. On Windows that path is spelled
+/// as references spell it, without `\\?\`.
 pub(super) struct Folder(PathBuf);
 
 impl Folder {
     /// Also gives the real path of `file`.
     pub fn around(file: &Path) -> Result<(Self, PathBuf)> {
         let real = |path: &Path| {
-            (path.canonicalize())
+            dunce::canonicalize(path)
                 .map_err(|cause| Error::io(format_args!("cannot find {}", path.display()), &cause))
         };
         let parent = file.parent().filter(|parent| *parent != Path::new(""));
@@ -44,6 +45,11 @@ impl Folder {
         };
         // Exporters write where the file was on the designer's drive. It travels beside its assembly.
         let has_drive = path.trim_start_matches('/').as_bytes().get(1) == Some(&b':');
+        let path = if has_drive {
+            path.trim_start_matches('/')
+        } else {
+            path
+        };
         let as_written = self.find(directory.join(path));
         match path.rsplit_once('/') {
             Some((_, name)) if has_drive && as_written.is_err() => self.find(directory.join(name)),
@@ -65,7 +71,7 @@ impl Folder {
             .map_err(|_| SkipReason::Outside)?
         {
             let entry = entry(&found, part.as_ref()).ok_or(SkipReason::Missing)?;
-            found = entry.canonicalize().map_err(|_| SkipReason::Missing)?;
+            found = dunce::canonicalize(entry).map_err(|_| SkipReason::Missing)?;
             if !found.starts_with(&self.0) {
                 return Err(SkipReason::Outside);
             }

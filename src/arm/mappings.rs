@@ -3,11 +3,10 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
-use stepgraph_model::{BuildError, limits};
 use stepgraph_query::arm as engine;
 
 use super::MappingProblem;
-use crate::{Error, Model, Result};
+use crate::{Model, Result, Warning, saved};
 
 const MAX_FILE_BYTES: usize = 16 << 20;
 
@@ -21,24 +20,33 @@ impl Mappings {
         Self(engine::Mappings::builtin())
     }
 
-    /// Adds a mapping file in UTF-8, UTF-16 or Windows-1252.
+    /// Adds a mapping file, in any encoding that a Part 21 file may have.
     ///
     /// A faulty statement is left out and listed by [`problems`](Self::problems); the rest loads.
     pub fn with_file(&self, path: impl AsRef<Path>) -> Result<Self> {
-        let name = path.as_ref().display().to_string();
-        let mut bytes = Vec::new();
-        std::fs::File::open(path)
-            .and_then(|file| file.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes))
-            .map_err(|cause| Error::io(format_args!("cannot read {name}"), &cause))?;
-        self.with_text(&name, bytes)
+        self.read(path.as_ref(), None).map(saved::log_guess)
     }
 
     /// Adds the content of a mapping file. Problems are reported under `name`.
     pub fn with_text(&self, name: &str, text: impl AsRef<[u8]>) -> Result<Self> {
-        if text.as_ref().len() > MAX_FILE_BYTES {
-            return Err(limits::exceeded(MAX_FILE_BYTES, "bytes in a mapping file").in_file(name));
-        }
-        Ok(Self(Arc::new(self.0.with_file(name, text.as_ref())?)))
+        self.add(name, text.as_ref(), None).map(saved::log_guess)
+    }
+
+    /// For the front ends, which can name the code page and show the warning about a detected one.
+    #[doc(hidden)]
+    pub fn read(&self, file: &Path, encoding: Option<&str>) -> Result<(Self, Option<Warning>)> {
+        self.add(&file.display().to_string(), saved::open(file)?, encoding)
+    }
+
+    fn add(
+        &self,
+        name: &str,
+        input: impl Read,
+        encoding: Option<&str>,
+    ) -> Result<(Self, Option<Warning>)> {
+        let limit = (MAX_FILE_BYTES, "bytes in a mapping file");
+        let (text, guess) = saved::decode(name, input, encoding, limit)?;
+        Ok((Self(Arc::new(self.0.with_file(name, text)?)), guess))
     }
 
     /// The statements that were left out. [`Model::mapping_problems`] also checks the names.

@@ -15,6 +15,8 @@ use super::{ImportOptions, ImportReport, Job, Phase};
 use crate::{Database, Error, ErrorKind, Remedy, Result, Transaction, parallel};
 
 const LARGE_FILE_BYTES: u64 = 8 << 20;
+/// Of files, so that the cores have work while this thread waits for the disk.
+const BUILT_AHEAD_BYTES: u64 = 16 << 20;
 const WRITTEN_AT_ONCE: usize = 2 << 20;
 
 /// What [`Transaction::import_all`] did.
@@ -139,18 +141,21 @@ impl Import<'_> {
         let (builder, directory) = (stored.builder(), stored.directory().map(Path::to_owned));
         let (options, quiet) = (self.options, self.options.for_a_worker());
         // A pipe has no size, and the progress of a lone file is better told in bytes.
-        let is_small = |file: &Path| {
-            let metadata = file.metadata();
-            tasks.len() > 1 && metadata.is_ok_and(|it| it.is_file() && it.len() < LARGE_FILE_BYTES)
+        let small_size = |task: &Task<'_>| {
+            let metadata = task.file.path.metadata().ok().filter(|it| it.is_file());
+            Some(metadata?.len()).filter(|&bytes| tasks.len() > 1 && bytes < LARGE_FILE_BYTES)
         };
-        let build_if_small = |task: &Task<'_>| {
-            Some(is_small(&task.file.path).then(|| {
+        let sized = Vec::from_iter(tasks.iter().map(|task| (task, small_size(task))));
+        let largest = sized.iter().filter_map(|(_, bytes)| *bytes).max();
+        let waiting = (BUILT_AHEAD_BYTES / largest.unwrap_or(0).max(64 << 10)).max(16) as usize;
+        let build_if_small = |(task, size): &(&Task<'_>, Option<u64>)| {
+            Some(size.map(|_| {
                 let (job, source) = Self::start(task, directory.as_deref(), &quiet)?;
                 job.run(source, |model, feed| builder.build(model, feed))
             }))
         };
         let mut large = Vec::new();
-        parallel::for_each(tasks, build_if_small, |position, outcome| {
+        parallel::for_each(&sized, waiting, build_if_small, |position, outcome| {
             let Some(outcome) = outcome else {
                 large.push(position);
                 return Ok(());

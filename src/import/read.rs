@@ -30,14 +30,15 @@ pub fn read(
     let parsed = source.unwrap_marked(|input, is_unicode| {
         let head = read_head(input)?;
         let input = &mut head.as_slice().chain(input);
-        if !is_xml(&head) && options.has_one_thread {
-            return read_part21_alone(input, charset, runs, &report);
+        if is_xml(&head) {
+            let charset = is_unicode.then(Charset::utf8).or(charset);
+            return xml::read((input, &head), charset, runs, &report);
         }
-        if !is_xml(&head) {
-            return read_part21(input, charset, runs, &report);
+        let charset = charset.map(|charset| charset.yielding(is_unicode));
+        match options.has_one_thread {
+            true => read_part21_alone(input, charset, runs, &report),
+            false => read_part21(input, charset, runs, &report),
         }
-        let charset = is_unicode.then(Charset::utf8).or(charset);
-        xml::read((input, &head), charset, runs, &report)
     })?;
     report().map(|()| parsed)
 }

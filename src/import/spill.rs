@@ -5,8 +5,6 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use stepgraph_model::BuildError;
-
 use crate::{Error, Result};
 
 const MEMORY_BYTES: usize = 16 << 20;
@@ -76,10 +74,6 @@ impl Spill {
     }
 
     pub fn fail(&self, cause: io::Error) -> Error {
-        let folder = self.folder.display();
-        Error::io(
-            format_args!("cannot use a temporary file in {folder}"),
-            &cause,
-        )
+        stepgraph_model::part21::temporary_file_error(&self.folder, &cause)
     }
 }

@@ -16,7 +16,10 @@ pub fn replace_file<T, E: From<Error>>(
     let existing = fs::metadata(path).ok();
     // A rename would put a file in the place of a pipe or a device, or behind an open one's back.
     let is_open_file = path.starts_with("/dev/stdout") || path.starts_with("/dev/fd");
-    if is_open_file || existing.as_ref().is_some_and(|it| !it.is_file()) {
+    // Windows spells `NUL` and the like so.
+    let is_device = cfg!(windows)
+        && std::path::absolute(path).is_ok_and(|it| it.to_string_lossy().starts_with(r"\\.\"));
+    if is_open_file || is_device || existing.as_ref().is_some_and(|it| !it.is_file()) {
         return write(&File::create(path).map_err(fail)?);
     }
     let target = fs::canonicalize(path)

@@ -45,6 +45,31 @@ fn packed_streams_are_known_by_their_content() {
 }
 
 #[test]
+fn archives_are_read_as_other_tools_leave_them() {
+    let text = file(DATA);
+    let (first, second) = text.as_bytes().split_at(100);
+    let plain = zip(&[("a.stp", &text)]);
+    // Deflate without a match of 258 bytes is also Deflate64, which is method 9.
+    let mut deflate64 = plain.clone();
+    let directory = plain.windows(4).position(|it| it == b"PK\x01\x02").unwrap();
+    for method_at in [8, directory + 10] {
+        assert_eq!(std::mem::replace(&mut deflate64[method_at], 9), 8);
+    }
+    for packed in [
+        [gzip(text.as_bytes()), vec![0]].concat(),
+        [gzip(first), vec![0; 50], gzip(second), vec![0; 100_000]].concat(),
+        deflate64,
+        [b"PK\x07\x08", &plain[..]].concat(),
+        [b"PK00", &plain[..]].concat(),
+    ] {
+        let (model, _) = import(packed, &ImportOptions::new()).unwrap();
+        assert_eq!(probe(&model, 1, 1), "packed".into());
+    }
+    let followed = [&gzip(text.as_bytes())[..], b"\0\0 and something else"].concat();
+    assert_names(refusal(followed), &["damaged"]);
+}
+
+#[test]
 fn a_zip_of_several_models_is_not_guessed_at() {
     let error = refusal(zip(&[("a.stp", &file(DATA)), ("b.stp", &file(DATA))]));
     assert_eq!(error.kind(), ErrorKind::Ambiguous);

@@ -223,3 +223,17 @@ fn fragments_parse_on_their_own() {
         );
     }
 }
+
+#[test]
+fn a_non_finite_real_may_have_the_point_that_a_writer_adds_to_reals() {
+    let data = "#1=A(nan.,-nan(ind).,inf.,-INF.,NaN.0,nan(0x8000).,(nan(snan).),B(-nan(ind).));";
+    let (model, report) = import(file(data), &ImportOptions::new()).unwrap();
+    let reals = (1..=6).map(|position| format!("{:?}", probe(&model, 1, position)));
+    assert!(reals.eq(["NaN", "NaN", "inf", "-inf", "NaN", "NaN"].map(|it| format!("Real({it})"))));
+    let warnings = report
+        .warnings
+        .iter()
+        .filter(|it| it.kind == WarningKind::NonFinite);
+    assert_eq!(warnings.map(|it| it.count).sum::<u64>(), 8);
+    assert_names(refusal(file("#1=A(nan(ind)5);")), &["#1"]);
+}

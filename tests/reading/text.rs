@@ -147,3 +147,23 @@ fn utf16_is_read_in_both_orders_with_and_without_a_mark() {
         }
     }
 }
+
+#[test]
+fn a_byte_order_mark_wins_over_the_chosen_code_page() {
+    let text = format!("\u{feff}{}", file("#1=APPLICATION_CONTEXT('Насос é');"));
+    let utf16 = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let utf32 = text
+        .chars()
+        .flat_map(|it| u32::from(it).to_be_bytes())
+        .collect();
+    for bytes in [utf16, utf32, text.into_bytes()] {
+        for encoding in ["windows-1251", "gbk"] {
+            let (model, _) = import(&bytes, &ImportOptions::new().encoding(encoding)).unwrap();
+            assert_eq!(probe(&model, 1, 1), "Насос é".into());
+        }
+    }
+    let legacy = file("#1=APPLICATION_CONTEXT('Д');");
+    let falsely_marked = [b"\xef\xbb\xbf", &*WINDOWS_1251.encode(&legacy).0].concat();
+    let (model, _) = import(falsely_marked, &ImportOptions::new().encoding("cp1251")).unwrap();
+    assert_eq!(probe(&model, 1, 1), "Д".into());
+}

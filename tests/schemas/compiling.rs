@@ -1,4 +1,4 @@
-use stepgraph::ErrorKind;
+use stepgraph::{ErrorKind, SavedText};
 use stepgraph_model::schema::{AttributeKind, Schema};
 
 use crate::{compile, layout};
@@ -104,10 +104,10 @@ fn a_schema_loads_however_an_editor_saved_it() {
         utf16(text, u16::to_le_bytes),
     ];
     for file in files {
-        assert_eq!(
-            layout(&Schema::compile(&Schema::decode(&file)).unwrap(), "a"),
-            ["a.x"]
-        );
+        let saved = SavedText::of_declarations(&file[..], None);
+        let (text, guess) = saved.whole(1 << 10, "bytes").unwrap();
+        assert_eq!(layout(&Schema::compile(&text).unwrap(), "a"), ["a.x"]);
+        assert_eq!(guess, None, "only comments have a code page");
     }
 }
 

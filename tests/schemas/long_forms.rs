@@ -30,7 +30,7 @@ const LONG_FORMS: [(&str, usize); 15] = [
 
 static COMPILED: LazyLock<Vec<(&str, Schema)>> = LazyLock::new(|| {
     let read = |name| std::fs::read(shared(&format!("schemas/{name}.exp"))).unwrap();
-    let compile = |name| Schema::compile(&Schema::decode(&read(name))).unwrap();
+    let compile = |name| compiled(&read(name));
     LONG_FORMS
         .iter()
         .map(|&(name, _)| (name, compile(name)))
@@ -144,7 +144,7 @@ fn each_built_in_entity_has_the_supertypes_of_some_long_form() {
 fn the_later_arm_has_the_layouts_of_ap233_and_the_allocations_of_ap210() {
     let [ap233, ap210] = ["ap233", "ap210"].map(|name| {
         let bytes = std::fs::read(shared(&format!("schemas/later/{name}_arm_lf.exp"))).unwrap();
-        Schema::compile(&Schema::decode(&bytes)).unwrap()
+        compiled(&bytes)
     });
     // AP210 extends views, usages and shape elements by these, from modules on geometry.
     let of_shapes = [
@@ -356,4 +356,9 @@ fn the_built_in_schema_names_the_attributes_of_99_percent_of_each_cad_file() {
     }
     println!("{all_named} of {all} instances");
     assert!(all > 300_000, "{all}");
+}
+
+fn compiled(saved: &[u8]) -> Schema {
+    let text = stepgraph::SavedText::of_declarations(saved, None).whole(usize::MAX, "bytes");
+    Schema::compile(&text.unwrap().0).unwrap()
 }

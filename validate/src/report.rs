@@ -180,9 +180,15 @@ impl Answer for Validation {
 }
 
 impl Finding {
-    /// The message, and after it the values that broke the rule.
+    /// The message, and after it those of the values that it does not tell already.
     pub fn sentence(&self) -> String {
-        let values: Vec<_> = self.values.iter().map(Evidence::to_string).collect();
+        // An expression that was cut short is no more than the start of the rule's text.
+        let is_new = |it: &&Evidence| {
+            !it.expression.ends_with("...")
+                && !self.message.contains(&format!("{} is ", it.expression))
+        };
+        let values = self.values.iter().filter(is_new);
+        let values: Vec<_> = values.map(Evidence::to_string).collect();
         match values.is_empty() {
             true => self.message.clone(),
             false => format!("{} ({})", self.message, values.join("; ")),

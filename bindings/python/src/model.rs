@@ -320,9 +320,16 @@ impl Model {
     }
 
     fn with_mappings(&self, py: Python<'_>, files: Vec<PathBuf>) -> Result<(Self, Vec<String>)> {
-        let model = self.run(py, |model| Ok(model.with_mappings(&load_mappings(&files)?)))?;
-        let problems = model.mapping_problems();
-        let problems = problems.iter().map(ToString::to_string).collect();
+        let (model, mut problems) = self.run(py, |model| {
+            let (mut mappings, mut guesses) = (Mappings::builtin(), Vec::new());
+            for file in &files {
+                let guess;
+                (mappings, guess) = mappings.read(file, None)?;
+                guesses.extend(guess.map(|it| it.message));
+            }
+            Ok((model.with_mappings(&mappings), guesses))
+        })?;
+        problems.extend(model.mapping_problems().iter().map(ToString::to_string));
         Ok((self.derive(model)?, problems))
     }
 }

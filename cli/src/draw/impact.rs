@@ -2,9 +2,10 @@
 
 use std::collections::HashMap;
 
-use stepgraph::answers::{Impact, Touched};
+use stepgraph::InstanceId;
+use stepgraph::answers::{Impact, Touched, TreeOptions};
 
-use super::Draw;
+use super::{Draw, zones};
 use crate::failure::Result;
 use crate::picture::{Kind, Node, Picture};
 use crate::text::joined;
@@ -29,7 +30,7 @@ impl Draw for Impact {
         for (kind, touched) in sections(self) {
             for it in touched {
                 // A net's box is that of one of its connections.
-                if kind == Kind::CONNECTION && boxes.contains_key(&it.instance) {
+                if kind == Kind::CONNECTION && boxes.contains_key(&(&it.model, it.instance)) {
                     continue;
                 }
                 // A net is named by its ports, which is too much for a box.
@@ -42,15 +43,55 @@ impl Draw for Impact {
                     .detail("ports", ports);
                 let node =
                     picture.add(|_| Ok(node.detail("chain", Some(joined(&it.chain, " ")))))?;
-                boxes.entry(it.instance).or_insert(node);
+                boxes.entry((&it.model, it.instance)).or_insert(node);
                 drawn.push((it, node));
             }
         }
         for (it, node) in drawn {
             let mut before = it.chain.iter().rev().filter(|&&id| id != it.instance);
-            let cause = before.find_map(|id| boxes.get(id)).copied();
+            let cause = before.find_map(|&id| boxes.get(&(&it.model, id))).copied();
             picture.arrow(cause.unwrap_or(subject), node, "");
+        }
+        let own = |instance| boxes.get(&(&None, instance)).copied().flatten();
+        for (inner, outer) in containments(self, picture, |instance| own(instance).is_some())? {
+            picture.arrow(own(inner), own(outer), "");
         }
         Ok(())
     }
+}
+
+/// What lies directly in each touched assembly and zone. A chain shows only one way to them.
+fn containments(
+    impact: &Impact,
+    picture: &Picture<'_>,
+    is_drawn: impl Fn(InstanceId) -> bool,
+) -> Result<Vec<(InstanceId, InstanceId)>> {
+    let (Some(model), mut pairs) = (picture.labels.0, Vec::new()) else {
+        return Ok(Vec::new());
+    };
+    let drawn = |touched: &[Touched]| {
+        let own = touched.iter().filter(|it| it.model.is_none());
+        Vec::from_iter(own.map(|it| it.instance).filter(|&it| is_drawn(it)))
+    };
+    for assembly in drawn(&impact.assemblies) {
+        let tree = model.tree(Some(&assembly.to_string()), &TreeOptions::new().depth(1))?;
+        let components = tree
+            .roots
+            .iter()
+            .filter(|it| it.depth() == 1 && it.model.is_none());
+        pairs.extend(components.map(|component| (component.instance, assembly)));
+    }
+    let zones = drawn(&impact.zones);
+    for &zone in &zones {
+        let members = zones::members_of(zone, picture)?;
+        pairs.extend(members.iter().map(|member| (member.instance, zone)));
+    }
+    if zones.len() > 1 {
+        pairs.extend(
+            zones::nesting(picture)?
+                .into_iter()
+                .map(|(outer, inner)| (inner, outer)),
+        );
+    }
+    Ok(pairs)
 }

@@ -49,22 +49,31 @@ struct Part {
     edges: Vec<usize>,
 }
 
-/// An estimate, a little generous, for sans-serif text of `size` pixels.
+/// Room for text of `size` pixels in DejaVu Sans, the widest of the fonts that stand in for Arial.
 pub fn text_width(text: &str, size: f64) -> f64 {
     let em = |character: char| match character {
-        'i' | 'j' | 'l' | 'I' | '.' | ',' | ':' | ';' | '\'' | '|' | '!' | ' ' => 0.3,
-        'f' | 'r' | 't' | '-' | '(' | ')' | '/' | '[' | ']' => 0.38,
-        'm' | 'w' | 'M' | 'W' | '@' | '%' | '…' => 0.92,
-        'A'..='Z' => 0.72,
-        ' '..='~' => 0.58,
+        'i' | 'j' | 'l' | 'I' | 'J' | '.' | ',' | ':' | ';' | '\'' | '|' | '/' | ' ' => 0.33,
+        'f' | 'r' | 't' | '-' | '(' | ')' | '[' | ']' | '!' => 0.41,
+        'm' | 'W' | '@' | '%' | '…' | '—' | 'ж' | 'ш' | 'щ' | 'æ' | 'œ' => 1.0,
+        'w' | 'M' | '#' | '+' | '=' | '<' | '>' | '~' | '^' | '&' | '×' | 'ф' | 'ы' | 'ю' => {
+            0.86
+        }
+        'D' | 'G' | 'H' | 'N' | 'O' | 'Q' | 'U' | 'м' => 0.78,
+        'A'..='Z' => 0.69,
+        ' '..='~' => 0.635,
+        'Ж' | 'Ш' | 'Щ' | 'Ю' | 'Æ' | 'Œ' => 1.25,
         _ => match width(character.encode_utf8(&mut [0; 4])) {
             0 => 0.0,
-            1 if character.is_uppercase() => 0.8,
-            1 => 0.64,
+            1 if character.is_lowercase() => 0.67,
+            1 => 0.84,
             _ => 1.02,
         },
     };
     text.chars().map(em).sum::<f64>() * size
+}
+
+pub fn bold_width(text: &str, size: f64) -> f64 {
+    text_width(text, size) + 0.09 * size * text.chars().count() as f64
 }
 
 fn frame_of(node: &Node) -> Frame {
@@ -74,7 +83,7 @@ fn frame_of(node: &Node) -> Frame {
     } else {
         6.0 + text_width(&badge, 11.0)
     };
-    let text = (text_width(&title, 12.0) * 1.04 + badge).max(text_width(&subtitle, 11.0));
+    let text = (bold_width(&title, 12.0) + badge).max(text_width(&subtitle, 11.0));
     Frame {
         width: (text + 2.0 * PADDING).ceil(),
         height: if subtitle.is_empty() { 24.0 } else { 38.0 },

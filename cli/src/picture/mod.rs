@@ -105,6 +105,7 @@ kinds! {
     ITEM "item" GREY,
     CYCLE "contains itself" RED,
     ZONE "zone" GREEN,
+    MEMBER "member" GREY,
     CONNECTOR "connector" AMBER,
     PORT "port" AMBER,
     NET "net" AMBER,

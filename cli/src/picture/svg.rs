@@ -4,7 +4,7 @@ use std::fmt::Write as _;
 use std::io::{self, Write};
 
 use super::drawing::{Drawing, FAINT, tooltip};
-use super::layout::{Frame, Layout, PADDING, Point, text_width};
+use super::layout::{Frame, Layout, PADDING, Point, bold_width, text_width};
 use super::{Node, Picture, short, wiring};
 use crate::text::{clipped, markup};
 
@@ -24,7 +24,7 @@ pub fn write(out: &mut dyn Write, picture: &Picture<'_>) -> io::Result<()> {
     let widths = [
         drawing.legend_size.0,
         footer_width,
-        text_width(&title, 16.0),
+        bold_width(&title, 15.0),
     ];
     let width = (widths.into_iter().fold(drawing.size.0, f64::max) + 2.0 * MARGIN).ceil();
     let top = HEADER + drawing.legend_size.1;

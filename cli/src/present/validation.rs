@@ -1,9 +1,10 @@
 //! Findings, grouped by rule for people.
 
 use serde::Serialize;
-use stepgraph::{ask::AnyAnswer, validation::Validation};
+use stepgraph::ask::AnyAnswer;
+use stepgraph::validation::{Finding, Validation};
 
-use crate::output::{Answer, Audience, Table, cells};
+use crate::output::{Answer, Audience, Cell, Table, cells};
 use crate::text::{counted, joined};
 
 /// A rule that thousands of instances break would bury the others.
@@ -27,11 +28,7 @@ impl Answer for Findings<'_> {
         for (rule, findings) in validation.by_rule() {
             let listed = &findings[..findings.len().min(self.shown)];
             let mut rows = vec![cells!["rule", joined(rule.text.split_whitespace(), " ")]];
-            rows.extend(
-                listed
-                    .iter()
-                    .map(|it| cells![it.instances.first().copied(), it.sentence()]),
-            );
+            rows.extend(listed.iter().map(row_of));
             let rest = (rule.count as usize).saturating_sub(listed.len());
             if rest > 0 {
                 rows.push(cells![
@@ -77,4 +74,11 @@ impl Answer for Findings<'_> {
     fn has_findings(&self) -> bool {
         !self.validation.is_valid()
     }
+}
+
+/// The first instance, and the rest of the sentence if that starts with it.
+fn row_of(finding: &Finding) -> Vec<Cell<'_>> {
+    let (first, sentence) = (finding.instances.first().copied(), finding.sentence());
+    let rest = first.and_then(|first| sentence.strip_prefix(&format!("{first} ")));
+    cells![first, rest.unwrap_or(&sentence).to_owned()]
 }

@@ -7,11 +7,12 @@ mod help;
 mod paths;
 mod removals;
 mod results;
+mod script;
 mod session;
 mod words;
 
 use std::cell::RefCell;
-use std::io::{self, BufRead, IsTerminal};
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
@@ -24,14 +25,22 @@ use crate::failure::{Failure, Result, remark};
 use crate::process::{SecondInterrupt, catch_interrupts};
 use crate::source::Source;
 use crate::text::{clipped, counted, printable};
+use crate::wildcards;
 use complete::Assistant;
+use script::is_comment;
 use session::Session;
 
 const HISTORY_ENTRIES: usize = 2_000;
 
 pub fn run(path: Option<&Path>, serve: bool, options: Options) -> Result<()> {
     path.map(session::ensure_is_no_stream).transpose()?;
-    let source = path.map_or_else(Source::in_memory, |path| Source::open(path, &options))?;
+    let open = |path: &Path| {
+        let (path, mut options) = (wildcards::expand_to_one(path)?, options.clone());
+        // Beside a database, --encoding is that of the script.
+        options.encoding.take_if(|_| path.is_dir());
+        Source::open(&path, &options)
+    };
+    let source = path.map_or_else(Source::in_memory, open)?;
     let _server = serve.then(|| source.database.serve()).transpose()?;
     let mut session = Session::new(source, options, io::stdin().is_terminal());
     if session.defaults.model.is_some() {
@@ -40,63 +49,8 @@ pub fn run(path: Option<&Path>, serve: bool, options: Options) -> Result<()> {
     match session.is_interactive {
         true => converse(session)
             .map_err(|error| Failure::new(format!("cannot use the terminal: {error}"))),
-        false => run_script(session),
+        false => script::run(session),
     }
-}
-
-/// Goes on after a statement that fails, and fails at the end.
-fn run_script(mut session: Session) -> Result<()> {
-    let (mut failures, mut statement) = (0, String::new());
-    let mut run = |session: &mut Session, statement: &mut String| match session
-        .run(&std::mem::take(statement))
-    {
-        Err(failure) if !failure.is_closed_pipe => {
-            failure.print();
-            failures += 1;
-            Ok(())
-        }
-        outcome => outcome,
-    };
-    for line in io::stdin().lock().split(b'\n') {
-        let unreadable = |cause: &dyn std::fmt::Display| {
-            Failure::new(format!("cannot read the script: {cause}"))
-        };
-        let line = String::from_utf8(line.map_err(|error| unreadable(&error))?)
-            .map_err(|error| unreadable(&error))?;
-        let line = line.trim_start_matches('\u{feff}').trim_end();
-        if is_comment(line) {
-            continue;
-        }
-        // A bracket left open by mistake must not swallow the commands that follow.
-        if !statement.is_empty()
-            && !statement.ends_with("\\\n")
-            && session.command_of(line).is_some()
-        {
-            run(&mut session, &mut statement)?;
-        }
-        statement += line;
-        match words::is_unfinished(&statement) {
-            true => statement.push('\n'),
-            false => run(&mut session, &mut statement)?,
-        }
-        if session.has_ended {
-            break;
-        }
-    }
-    run(&mut session, &mut statement)?;
-    session.end();
-    match failures {
-        0 => Ok(()),
-        _ => Err(Failure::new(format!(
-            "{} failed",
-            counted(failures, "statement")
-        ))),
-    }
-}
-
-fn is_comment(line: &str) -> bool {
-    let after_hash = line.trim_start().strip_prefix('#');
-    after_hash.is_some_and(|rest| !rest.starts_with(|it: char| it.is_ascii_digit()))
 }
 
 fn converse(mut session: Session) -> rustyline::Result<()> {
@@ -198,7 +152,12 @@ fn history_file() -> Option<PathBuf> {
     if let Some(file) = variable("STEPGRAPH_HISTORY") {
         return Some(file);
     }
-    let state = variable("XDG_STATE_HOME").filter(|folder| folder.is_absolute());
+    let state = variable(if cfg!(windows) {
+        "LOCALAPPDATA"
+    } else {
+        "XDG_STATE_HOME"
+    });
+    let state = state.filter(|folder| folder.is_absolute());
     let folder = state
         .or_else(|| Some(std::env::home_dir()?.join(".local/state")))?
         .join("stepgraph");

@@ -108,14 +108,17 @@ impl Session {
     }
 
     /// A mistyped command fails as a path, where the likelier slip would go unnamed.
-    pub fn suggest_command(&self, failure: Failure, statement: &str) -> Failure {
+    pub fn suggest_command(&mut self, failure: Failure, statement: &str) -> Failure {
         let (word, rest) = first_word(statement);
         let lower = word.to_lowercase();
         let distances = self
             .grammar
             .get_subcommands()
             .map(|it| (strsim::osa_distance(it.get_name(), &lower), it.get_name()));
-        match distances.min() {
+        match distances
+            .min()
+            .map(|(distance, name)| (distance, name.to_owned()))
+        {
             Some((distance, command))
                 if distance <= (word.len() / 3).min(2)
                     && !words::continues_a_path(rest)
@@ -125,9 +128,35 @@ impl Session {
                     .help(format!("did you mean `{command}`?"))
                     .underlining(statement, 0..word.len())
             }
+            _ if is_unknown_word(&failure, word, rest) => {
+                let help = match failure.help {
+                    Some(guess) if guess.starts_with("did you mean") => guess,
+                    Some(remedy) if self.has_unknown_entities() => {
+                        format!("`help` lists the commands; for an entity, {remedy}")
+                    }
+                    _ => "`help` lists the commands".to_owned(),
+                };
+                Failure::new(format!("`{word}` is no command, entity or ARM type"))
+                    .help(help)
+                    .underlining(statement, 0..word.len())
+            }
             _ => failure,
         }
     }
+
+    /// Only then can a long form find instances for a name that the model does not know.
+    fn has_unknown_entities(&mut self) -> bool {
+        self.model(&self.defaults.clone()).is_ok_and(|model| {
+            let types = model.type_counts();
+            let mut entities = types.keys().flat_map(|name| name.split('+'));
+            entities.any(|entity| model.describe_entity(entity).is_ok_and(|it| !it.declared))
+        })
+    }
+}
+
+fn is_unknown_word(failure: &Failure, word: &str, rest: &str) -> bool {
+    let cause = format!("there is no entity or type `{word}`");
+    failure.message.ends_with(&cause) && !words::continues_a_path(rest)
 }
 
 /// Shows a fault of a path in the line as it was typed, of which the path is a blanked copy.

@@ -16,6 +16,7 @@ use crate::failure::{Failure, Result, remark, warn};
 use crate::output::{Labels, Printer, Table, cells};
 use crate::process::INTERRUPT;
 use crate::source::{Source, Unnamed};
+use crate::wildcards;
 
 /// A screen or two: the REPL is for looking, and `--max-rows` or `-o` gives the rest.
 const INTERACTIVE_ROWS: usize = 100;
@@ -203,7 +204,8 @@ impl Session {
         printer
     }
 
-    fn act(&mut self, name: &str, action: Action, options: &Options) -> Result<()> {
+    fn act(&mut self, name: &str, mut action: Action, options: &Options) -> Result<()> {
+        action.expand_wildcards()?;
         actions::ensure_it_can_run(name, &action, options)?;
         let is_about_instances = match &action {
             Action::Import(import) => (import.files)
@@ -299,6 +301,7 @@ impl Session {
             Control::Open { source } => {
                 self.source.ensure_no_transaction()?;
                 ensure_is_no_stream(&source)?;
+                let source = wildcards::expand_to_one(&source)?;
                 if !self.source.is_at(&source) {
                     self.source = Source::open(&source, &options)?;
                 }

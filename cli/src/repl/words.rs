@@ -70,6 +70,16 @@ pub fn bare(statement: &str) -> impl Iterator<Item = (usize, char)> {
     })
 }
 
+pub fn before_comment(line: &str) -> &str {
+    let end = bare(line)
+        .last()
+        .map_or(0, |(at, last)| at + last.len_utf8());
+    match line[end..].starts_with("-- ") {
+        true => &line[..end],
+        false => line,
+    }
+}
+
 const OPERATORS: [&str; 8] = ["->", "<-", "=>", "<=", "*>", "<*", "!=", "="];
 
 /// Whether the text goes on with a path, and so cannot be the arguments of a command.

@@ -131,3 +131,33 @@ fn names_stay_text_in_the_page() {
     let seen = json!([AWKWARD.map(|(id, _)| id), AWKWARD[0].1, null, []]);
     assert_eq!(in_browser(&folder, "tree a.stp", steps), seen);
 }
+
+#[test]
+#[ignore = "needs Chromium"]
+fn labels_stay_in_their_boxes_in_a_wide_font() {
+    let steps = r##"
+        one("#drawing svg").style.fontFamily = "'DejaVu Sans'";
+        const ruler = document.createElement("canvas").getContext("2d");
+        ruler.font = "1000px 'DejaVu Sans'";
+        const overflows = (text) => {
+            const { x, width } = text.getBBox();
+            return x + width + 3 > text.parentNode.querySelector("rect").width.baseVal.value;
+        };
+        const texts = all(".node text, .block text");
+        return [Math.round(ruler.measureText("0").width), texts.length > 0, texts.filter(overflows).map((it) => it.textContent)];"##;
+    let long = ["W", "m", "M", "O", "il", "#", "0", "Щ", "ю", "Ä", "nut "].map(|it| it.repeat(48));
+    let parts = long.each_ref().map(|text| (text, &text[text.len() / 2..]));
+    let folder = Folder::new().with("long.stp", assembly(&parts, |_| 0));
+    for line in [
+        "tree long.stp",
+        "nets aircraft.stp",
+        "impact aircraft.stp FUEL-PUMP",
+    ] {
+        // The width of a digit shows that the font is installed.
+        assert_eq!(
+            in_browser(&folder, line, steps),
+            json!([636, true, []]),
+            "{line}"
+        );
+    }
+}

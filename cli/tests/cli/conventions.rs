@@ -210,7 +210,10 @@ fn output_goes_to_a_file_whose_ending_sets_the_format() {
     );
     folder.refuses("bom aircraft.stp -o bom.svg", &["`bom`", "csv"]);
     assert!(!folder.path("bom.svg").exists());
-    folder.refuses("bom aircraft.stp -o aircraft.stp", &["overwrite"]);
+    folder.refuses(
+        "bom aircraft.stp -o aircraft.stp --format csv",
+        &["overwrite"],
+    );
     assert_eq!(folder.read("aircraft.stp"), AIRCRAFT);
 }
 

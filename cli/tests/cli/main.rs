@@ -11,7 +11,9 @@ mod instances;
 mod manual;
 mod pictures;
 mod questions;
+mod saved_texts;
 mod scripts;
+mod surprises;
 mod tables;
 #[cfg(unix)]
 mod terminal;

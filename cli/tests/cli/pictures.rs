@@ -76,6 +76,52 @@ fn every_graph_is_drawn_in_every_format() {
     }
 }
 
+/// The lines of a picture, by the first words of the boxes at their ends.
+fn lines(command: &str) -> BTreeSet<String> {
+    let dot = Folder::new().ok(&format!("{command} --format dot"));
+    let title = |name: &str| {
+        let declared = format!("  {name} [label=\"");
+        let label = dot.split_once(&declared).unwrap().1;
+        label.split(['\\', '"', ' ']).next().unwrap().to_owned()
+    };
+    let ends = dot
+        .lines()
+        .filter_map(|line| line.trim().split_once(" -> "));
+    ends.map(|(from, to)| {
+        format!(
+            "{} {}",
+            title(from),
+            title(to.split([' ', ';']).next().unwrap())
+        )
+    })
+    .collect()
+}
+
+#[test]
+fn zones_are_drawn_with_their_members() {
+    for command in ["zones aircraft.stp", "zone aircraft.stp Z-500"] {
+        let drawn = lines(command);
+        for line in [
+            "Z-500 SPAR",
+            "Z-500 Z-520",
+            "Z-520 PITOT",
+            "Z-510 FUEL-TANK",
+        ] {
+            assert!(drawn.contains(line), "{line} in {drawn:?}");
+        }
+        assert!(!drawn.contains("Z-500 PITOT"));
+    }
+}
+
+#[test]
+fn an_impact_is_drawn_along_every_way() {
+    let drawn = lines("impact aircraft.stp FUEL-PUMP");
+    for line in ["WING-LH WING", "WING-RH WING", "Z-500 Z-000", "Z-600 Z-000"] {
+        assert!(drawn.contains(line), "{line} in {drawn:?}");
+    }
+    assert!(!drawn.contains("FUEL-TANK WING"));
+}
+
 #[test]
 fn a_net_has_a_box_for_each_port_and_a_line_for_each_wire() {
     let dot = Folder::new().ok("nets aircraft.stp WING --format dot");

@@ -16,4 +16,4 @@ mod types;
 
 pub use parser::NESTING;
 pub(crate) use parser::is_reserved;
-pub use source::{Source, Span, decode};
+pub use source::{Source, Span};

@@ -5,8 +5,6 @@ use super::lexer::{Kind, Lexer};
 use super::parser::Parser;
 use crate::{BuildError, BuildLocation, Error, ErrorKind, Location, Result, limits};
 
-const SOURCE_BYTES: usize = 64 << 20;
-
 /// A stretch of a [`Source`], in bytes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Span {
@@ -37,8 +35,8 @@ pub struct Source {
 
 impl Source {
     pub fn new(text: &str) -> Result<Self> {
-        if text.len() > SOURCE_BYTES {
-            return Err(limits::exceeded(SOURCE_BYTES, "bytes in a schema"));
+        if text.len() > limits::SCHEMA_BYTES {
+            return Err(limits::exceeded(limits::SCHEMA_BYTES, "bytes in a schema"));
         }
         let text = text.trim_start_matches('\u{feff}');
         Ok(Self {
@@ -91,16 +89,4 @@ impl Source {
     pub fn error(&self, kind: ErrorKind, span: Span, message: impl Into<String>) -> Error {
         Error::new(kind, message).at(Location::in_text(&self.text, span.range()))
     }
-}
-
-/// The text of a schema file, whether it was saved as UTF-8, UTF-16 or Windows-1252.
-pub fn decode(bytes: &[u8]) -> String {
-    let encoding = match bytes {
-        [first, 0, ..] if *first != 0 => encoding_rs::UTF_16LE,
-        [0, second, ..] if *second != 0 => encoding_rs::UTF_16BE,
-        _ if std::str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
-        _ => encoding_rs::WINDOWS_1252,
-    };
-    // `decode` lets a byte order mark overrule the guess, and drops it.
-    encoding.decode(bytes).0.into_owned()
 }

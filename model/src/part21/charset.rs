@@ -11,15 +11,32 @@ use crate::{BuildError, Error, ErrorKind, Result};
 
 /// A code page chosen by the user.
 #[derive(Clone, Copy, Debug)]
-pub struct Charset(&'static Encoding);
+pub struct Charset {
+    encoding: &'static Encoding,
+    /// It only serves the strings that cannot be UTF-8.
+    yields: bool,
+}
 
 impl Charset {
     pub fn utf8() -> Self {
-        Self(UTF_8)
+        Self::of(UTF_8)
+    }
+
+    fn of(encoding: &'static Encoding) -> Self {
+        let yields = false;
+        Self { encoding, yields }
+    }
+
+    /// A byte order mark wins over the user's choice, which may be meant for other files.
+    pub fn yielding(self, to_a_mark: bool) -> Self {
+        Self {
+            yields: to_a_mark,
+            ..self
+        }
     }
 
     pub(crate) fn encoding(self) -> &'static Encoding {
-        self.0
+        self.encoding
     }
 
     pub fn named(name: &str) -> Result<Self> {
@@ -41,7 +58,7 @@ impl Charset {
             Encoding::for_label_no_replacement(label.as_bytes()).map(Encoding::output_encoding);
         known
             .filter(|encoding| encoding.is_ascii_compatible())
-            .map(Self)
+            .map(Self::of)
             .ok_or_else(|| {
                 let help = "try utf-8, windows-1252, windows-1251, gbk or shift_jis".to_owned();
                 Error::new(ErrorKind::Invalid, format!("unknown encoding `{name}`")).with_help(help)
@@ -72,24 +89,18 @@ impl Evidence {
     }
 
     pub fn conclude(self, chosen: Option<Charset>, warnings: &mut Warnings) -> TextDecoder {
-        let (encoding, chosen) = match (chosen, &self.first) {
-            (Some(Charset(encoding)), _) => (encoding, true),
-            (None, None) => (UTF_8, false),
-            (None, Some((origin, sample))) => {
-                let encoding = self.likeliest();
-                warnings.add(WarningKind::Encoding, *origin, || {
-                    let decoded = encoding.decode_without_bom_handling(sample).0;
-                    let example: String = decoded.chars().take(80).collect();
-                    format!(
-                        "strings hold raw bytes of no declared code page and were read as {}, \
-                         giving '{example}'; if that is wrong, name another encoding",
-                        encoding.name()
-                    )
-                });
-                (encoding, false)
-            }
+        let (None, Some((origin, sample))) = (chosen, &self.first) else {
+            return TextDecoder {
+                encoding: chosen.map_or(UTF_8, Charset::encoding),
+                chosen,
+            };
         };
-        TextDecoder { encoding, chosen }
+        let decoder = TextDecoder {
+            encoding: self.likeliest(),
+            chosen,
+        };
+        warnings.add(WarningKind::Encoding, *origin, || decoder.guess(sample));
+        decoder
     }
 
     fn likeliest(&self) -> &'static Encoding {
@@ -194,12 +205,12 @@ fn strictly<'b>(encoding: &'static Encoding, raw: &'b [u8]) -> Option<Cow<'b, st
 /// Decodes the strings that were put off until the file's code page was known.
 pub struct TextDecoder {
     encoding: &'static Encoding,
-    chosen: bool,
+    chosen: Option<Charset>,
 }
 
 impl Default for TextDecoder {
     fn default() -> Self {
-        let (encoding, chosen) = (UTF_8, false);
+        let (encoding, chosen) = (UTF_8, None);
         Self { encoding, chosen }
     }
 }
@@ -230,12 +241,24 @@ impl TextDecoder {
         }
     }
 
+    /// Says which code page was detected, and what it makes of `sample`.
+    pub(super) fn guess(&self, sample: &[u8]) -> String {
+        let decoded = self.encoding.decode_without_bom_handling(sample).0;
+        let example: String = decoded.chars().take(80).collect();
+        format!(
+            "strings hold raw bytes of no declared code page and were read as {}, \
+             giving '{example}'; if that is wrong, name another encoding",
+            self.encoding.name()
+        )
+    }
+
     /// The string's characters, or the encoding in which it is broken. Files mix UTF-8 with
     /// a code page, so each string is judged by itself.
-    fn characters<'b>(&self, raw: &'b [u8]) -> Result<Cow<'b, str>, &'static Encoding> {
+    pub(super) fn characters<'b>(&self, raw: &'b [u8]) -> Result<Cow<'b, str>, &'static Encoding> {
         let in_code_page = || strictly(self.encoding, raw);
         match utf8_form(raw) {
-            _ if self.chosen => in_code_page().ok_or(self.encoding),
+            Utf8::Whole(text) if self.chosen.is_some_and(|it| it.yields) => Ok(text.into()),
+            _ if self.chosen.is_some() => in_code_page().ok_or(self.encoding),
             Utf8::Whole(text) if self.encoding.is_single_byte() || has_wide_character(raw) => {
                 Ok(text.into())
             }

@@ -40,9 +40,18 @@ pub fn non_finite(token: &[u8]) -> Option<f64> {
     let unsigned = token.strip_prefix(['-', '+']).unwrap_or(&token);
     let is_padding = |c: char| matches!(c, '0' | 'E' | '+' | '.');
     let word = unsigned.strip_prefix("1.#").unwrap_or(unsigned);
-    match word.trim_end_matches(is_padding) {
+    let word = word.trim_end_matches(is_padding);
+    // C lets a library put what it likes in the brackets.
+    let payload = word
+        .strip_prefix("NAN(")
+        .and_then(|it| it.strip_suffix(')'));
+    let is_payload = |text: &str| {
+        text.chars()
+            .all(|it| it.is_ascii_alphanumeric() || it == '_')
+    };
+    match word {
         "INF" | "INFINITY" => Some(sign * f64::INFINITY),
-        "IND" | "NAN" | "QNAN" | "SNAN" | "NAN(IND)" | "NAN(SNAN)" => Some(f64::NAN),
-        _ => None,
+        "IND" | "NAN" | "QNAN" | "SNAN" | "NANQ" | "NANS" => Some(f64::NAN),
+        _ => payload.is_some_and(is_payload).then_some(f64::NAN),
     }
 }

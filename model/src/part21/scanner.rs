@@ -405,7 +405,14 @@ impl<'a> Scanner<'a> {
         if length > TOKEN_BYTES {
             return Err(self.too_long());
         }
-        length += usize::from(rest[..length].contains(&b'(') && rest[length] == b')');
+        if rest[..length].contains(&b'(') && rest[length] == b')' {
+            length += 1;
+            length += rest[length..]
+                .iter()
+                .copied()
+                .position(ends_value)
+                .ok_or(MORE)?;
+        }
         let (token, shown) = (&rest[..length], rest[..length].escape_ascii());
         let overflowed = match numbers::leading(token) {
             Some((Number::Real(real), read)) if read == length => Some(real),

@@ -1,18 +1,15 @@
 //! Turns a file as it was saved (packed, UTF-16) into a stream of ASCII-compatible bytes.
 
 use std::fs::File;
-use std::io::{self, BufReader, Cursor, Read, Seek, SeekFrom};
+use std::io::{self, BufReader, Cursor, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_16BE, UTF_16LE};
 
-use crate::limits::{DECOMPRESSION_GRACE, DECOMPRESSION_RATIO};
+use super::packing::{GZIP_MAGIC, Gzip, Unpacked, ZIP_MAGICS, pick_member, zip_error};
 use crate::{BuildError, Error, ErrorKind, Result};
-
-const ZIP_MAGIC: &[u8] = b"PK\x03\x04";
-const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
 
 type Stream<'r> = Box<dyn Read + 'r>;
 
@@ -91,8 +88,8 @@ impl<'r> Source<'r> {
                 (magic, Raw::Stream(stream))
             }
         };
-        if magic.starts_with(ZIP_MAGIC) {
-            let counted = Counted(raw.into_file().map_err(read_error)?, consumed.clone());
+        if ZIP_MAGICS.contains(&&*magic) {
+            let counted = Counted(raw.into_file()?, consumed.clone());
             let mut archive = zip::ZipArchive::new(BufReader::new(counted)).map_err(zip_error)?;
             let member = pick_member(archive.file_names())?;
             let member = archive.by_name(&member).map_err(zip_error)?;
@@ -100,9 +97,8 @@ impl<'r> Source<'r> {
         }
         let counted = Counted(raw.into_stream(), consumed.clone());
         if magic.starts_with(GZIP_MAGIC) {
-            let unpacked =
-                Unpacked::new(flate2::read::MultiGzDecoder::new(counted), consumed, size);
-            return read(Box::new(unpacked));
+            let members = Gzip::new(BufReader::with_capacity(32 << 10, counted));
+            return read(Box::new(Unpacked::new(members, consumed, size)));
         }
         read(Box::new(counted))
     }
@@ -117,16 +113,33 @@ impl<'r> Raw<'r> {
     }
 
     /// A zip's table of contents is at its end, so a pipe has to be spooled.
-    fn into_file(self) -> io::Result<File> {
-        match self {
-            Self::File(file) => Ok(file),
-            Self::Stream(mut stream) => {
-                let mut spool = tempfile::tempfile()?;
-                io::copy(&mut stream, &mut spool)?;
-                Ok(spool)
+    fn into_file(self) -> Result<File> {
+        let mut stream = match self {
+            Self::File(file) => return Ok(file),
+            Self::Stream(stream) => stream,
+        };
+        let folder = std::env::temp_dir();
+        let fail = |cause| temporary_file_error(&folder, &cause);
+        let mut spool = tempfile::tempfile_in(&folder).map_err(fail)?;
+        loop {
+            let chunk = read_head(&mut stream)?;
+            if chunk.is_empty() {
+                return Ok(spool);
             }
+            spool.write_all(&chunk).map_err(fail)?;
         }
     }
+}
+
+/// Its kind is `Io` also for a missing folder, as it is not the input that was not found.
+pub fn temporary_file_error(folder: &Path, cause: &io::Error) -> Error {
+    let message = format!(
+        "cannot use a temporary file in {}: {cause}",
+        folder.display()
+    );
+    let variable = if cfg!(windows) { "TMP" } else { "TMPDIR" };
+    let help = format!("the environment variable {variable} names the folder for temporary files");
+    Error::new(ErrorKind::Io, message).with_help((folder == std::env::temp_dir()).then_some(help))
 }
 
 /// Recovers the error that one of the adapters below sent through `io::Error`.
@@ -143,51 +156,11 @@ pub fn read_head(input: &mut dyn Read) -> Result<Vec<u8>> {
     read.map(|_| head).map_err(read_error)
 }
 
-fn zip_error(cause: zip::result::ZipError) -> Error {
-    let message = format!("the zip archive is truncated, damaged or of a kind not read: {cause}");
-    Error::new(ErrorKind::Syntax, message)
-}
-
 fn peek(mut stream: Stream<'_>) -> Result<(Vec<u8>, Stream<'_>)> {
     let mut head = Vec::new();
     let mut first = stream.by_ref().take(4);
     first.read_to_end(&mut head).map_err(read_error)?;
     Ok((head.clone(), Box::new(Cursor::new(head).chain(stream))))
-}
-
-fn pick_member<'a>(names: impl Iterator<Item = &'a str>) -> Result<String> {
-    const ROOT_NAME: &str = "ISO-10303.p21";
-    const ENDINGS: &[&str] = &[
-        ".stp", ".step", ".p21", ".ifc", ".210", ".stpnc", ".stpx", ".kbl",
-    ];
-    let files: Vec<_> = names
-        .filter(|name| !name.ends_with('/') && !name.starts_with("__MACOSX/"))
-        .collect();
-    let ending_in = |endings: &[&str]| -> Vec<_> {
-        let has_ending = |name: &&str| endings.iter().any(|end| name.to_lowercase().ends_with(end));
-        files.iter().copied().filter(has_ending).collect()
-    };
-    let likely = match ending_in(ENDINGS) {
-        none if none.is_empty() => ending_in(&[".xml"]),
-        likely => likely,
-    };
-    let list = |names: &[&str]| names[..names.len().min(10)].join(", ");
-    match (&files[..], &likely[..]) {
-        _ if files.contains(&ROOT_NAME) => Ok(ROOT_NAME.to_owned()),
-        ([only], _) | (_, [only]) => Ok((*only).to_owned()),
-        (_, []) => {
-            let message = format!(
-                "the zip archive has no Part 21 file and no XML among: {}",
-                list(&files)
-            );
-            Err(Error::new(ErrorKind::NotPart21, message))
-        }
-        _ => {
-            let message = format!("the zip archive has several data files: {}", list(&likely));
-            let help = "unpack it and import the ones you want".to_owned();
-            Err(Error::new(ErrorKind::Ambiguous, message).with_help(help))
-        }
-    }
 }
 
 /// Drops a byte order mark and turns UTF-16 and UTF-32, marked or not, into UTF-8.
@@ -226,47 +199,6 @@ impl<R: Read> Read for Counted<R> {
 impl<R: Seek> Seek for Counted<R> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         self.0.seek(to)
-    }
-}
-
-/// A decompressor that gives up on a bomb.
-struct Unpacked<R> {
-    decompressor: R,
-    packed: Arc<AtomicU64>,
-    /// Of all the packed bytes, or 0 for a stream.
-    size: u64,
-    unpacked: u64,
-}
-
-impl<R> Unpacked<R> {
-    fn new(decompressor: R, packed: Arc<AtomicU64>, size: u64) -> Self {
-        Self {
-            decompressor,
-            packed,
-            size,
-            unpacked: 0,
-        }
-    }
-}
-
-impl<R: Read> Read for Unpacked<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let read = self.decompressor.read(buffer).map_err(|cause| {
-            let message = format!("the compressed data is truncated or damaged: {cause}");
-            io::Error::other(Error::new(ErrorKind::Syntax, message))
-        })?;
-        self.unpacked += read as u64;
-        let allowed = self.packed.load(Relaxed).max(self.size) * DECOMPRESSION_RATIO;
-        if self.unpacked > allowed + DECOMPRESSION_GRACE {
-            let message = format!(
-                "the file unpacks to more than {DECOMPRESSION_RATIO} times its size, \
-                 which is the limit on the decompression ratio"
-            );
-            let help = "if you trust it, unpack it first".to_owned();
-            let error = Error::new(ErrorKind::Limit, message).with_help(help);
-            return Err(io::Error::other(error));
-        }
-        Ok(read)
     }
 }
 

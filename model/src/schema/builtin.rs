@@ -78,7 +78,7 @@ impl Schema {
             &AP233
         } else if any(|name| stem(name) == "assembly_physical_requirement_allocation_arm") {
             &ALLOCATIONS
-        } else if any(names_an_arm) || any(names_another_standard) {
+        } else if any(names_an_arm) || Self::other_standard(file_schemas).is_some() {
             &EMPTY
         } else if any(|name| first_word(name) == "config_control_design") {
             &FIRST_AP203
@@ -87,6 +87,11 @@ impl Schema {
         } else {
             &MIM
         })
+    }
+
+    /// The standard that these `FILE_SCHEMA` names belong to, if it only borrows STEP's syntax.
+    pub fn other_standard(file_schemas: &[String]) -> Option<&'static str> {
+        file_schemas.iter().find_map(|name| other_standard(name))
     }
 
     /// The built-in schema of the application protocols' MIMs.
@@ -169,13 +174,20 @@ fn names_plcs(name: &str) -> bool {
         || (names_an_arm(name) && (has_word(name, "ap239") || has_word(name, "plcs")))
 }
 
-/// IFC, PLIB, ISO 15926 and CIS/2.
-fn names_another_standard(name: &str) -> bool {
-    let prefixes = [
-        "ifc",
-        "iso13584",
-        "lifecycle_integration_schema",
-        "structural_frame_schema",
+fn other_standard(name: &str) -> Option<&'static str> {
+    let name = name.trim().as_bytes();
+    let starts = |prefix: &str| {
+        name.get(..prefix.len())
+            .is_some_and(|it| it.eq_ignore_ascii_case(prefix.as_bytes()))
+    };
+    let standards = [
+        ("ifc", "IFC"),
+        ("iso13584", "PLIB"),
+        ("lifecycle_integration_schema", "ISO 15926"),
+        ("structural_frame_schema", "CIS/2"),
     ];
-    prefixes.iter().any(|prefix| name.starts_with(prefix))
+    standards
+        .iter()
+        .find(|(prefix, _)| starts(prefix))
+        .map(|(_, standard)| *standard)
 }

@@ -12,9 +12,9 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashMap;
 
 use crate::Result;
+use crate::express::Source;
 use crate::express::ast::AlgorithmDecl;
 pub use crate::express::ast::{AggregateKind, Bound};
-use crate::express::{self, Source};
 pub use declared::{
     Aggregate, Attribute, AttributeId, AttributeKind, Constant, DefinedType, Entity, EntityId,
     Named, Select, Subtypes, Type, TypeId, Underlying, UniqueRule,
@@ -44,11 +44,6 @@ impl Schema {
     /// Expressions and algorithms are not parsed yet; see [`check_bodies`](Self::check_bodies).
     pub fn compile(text: &str) -> Result<Schema> {
         compile::compile(Source::new(text)?, false)
-    }
-
-    /// The text of a schema file, whether it was saved as UTF-8, UTF-16 or Windows-1252.
-    pub fn decode(bytes: &[u8]) -> String {
-        express::decode(bytes)
     }
 
     /// Parses every expression and algorithm, to find syntax errors in a schema seen for the first time.

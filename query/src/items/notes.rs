@@ -1,6 +1,7 @@
 //! The notes that reading objects gives rise to.
 
 use stepgraph_model::Result;
+use stepgraph_model::schema::Schema;
 use stepgraph_storage::Node;
 
 use super::{Items, Lazy, mapped};
@@ -27,6 +28,14 @@ impl Items {
     pub fn notes_on(&self, topics: &[&Topic]) -> Result<Notes> {
         self.model().checkpoint()?;
         let mut notes = Notes::default();
+        if let Some(standard) = Schema::other_standard(self.model().file_schemas()) {
+            let message = format!(
+                "this model is {standard}, whose structure is not read: the questions know STEP's \
+                 products only, while its instances can be shown, searched and queried"
+            );
+            notes.add_all(&[Note::new(NoteKind::LeftOut, message, Vec::new())]);
+            return Ok(notes);
+        }
         for topic in topics.iter().filter(|_| self.arm.has_unknown_entities()) {
             notes.add_all(topic.hiding.get(|| self.hiding_note(topic))?.as_slice());
         }

@@ -111,7 +111,21 @@ pub fn is_same_file(first: &File, second: &File) -> bool {
         use std::os::unix::fs::MetadataExt;
         file.metadata().map(|it| (it.dev(), it.ino())).ok()
     };
-    #[cfg(not(unix))]
-    let identity = |file: &File| file.metadata().and_then(|it| it.created()).ok();
+    #[cfg(windows)]
+    let identity = |file: &File| {
+        use std::os::windows::io::AsRawHandle;
+        use windows_sys::Win32::Storage::FileSystem::{
+            BY_HANDLE_FILE_INFORMATION, GetFileInformationByHandle,
+        };
+        let mut facts = BY_HANDLE_FILE_INFORMATION::default();
+        // SAFETY: the handle is open, and `facts` has the type that the call fills.
+        let is_filled =
+            unsafe { GetFileInformationByHandle(file.as_raw_handle(), &raw mut facts) } != 0;
+        is_filled.then_some((
+            facts.dwVolumeSerialNumber,
+            facts.nFileIndexHigh,
+            facts.nFileIndexLow,
+        ))
+    };
     identity(first) == identity(second)
 }

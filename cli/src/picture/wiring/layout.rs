@@ -4,7 +4,7 @@
 
 use super::Pin;
 use super::columns::{Columns, Link, arrange};
-use crate::picture::layout::{Frame, PADDING, Point, text_width};
+use crate::picture::layout::{Frame, PADDING, Point, bold_width, text_width};
 use crate::picture::{Picture, short};
 
 const LANE: f64 = 15.0;
@@ -18,9 +18,6 @@ const MOST_BEND: f64 = 220.0;
 const LABEL_MARGIN: f64 = 7.0;
 /// How far a wire that returns to its own column swings out, besides its label.
 const SWING: f64 = 22.0;
-
-/// Where Helvetica and Arial are missing, the font that stands in is wider.
-const WIDE_FONT: f64 = 1.08;
 
 pub enum Shape {
     /// Level to the first x, bent to the second, and level again.
@@ -147,7 +144,7 @@ impl Plan<'_> {
     fn measure(&mut self, block: usize) {
         let heading = &self.picture.wiring.blocks[block];
         let mut width = f64::max(
-            text_width(&short(&heading.title), 12.0) * 1.04,
+            bold_width(&short(&heading.title), 12.0),
             text_width(&short(&heading.subtitle), 10.0),
         );
         let (mut y, mut connector) = (
@@ -171,12 +168,12 @@ impl Plan<'_> {
             (self.layout.ports[port].y, self.layout.ports[port].height) = (y, height);
             y += height + PORT_GAP;
             let remark = text_width(&short(&self.picture.nodes[port].subtitle), 10.0);
-            let name = text_width(&short(&pin.name), 11.0) * 1.04 + remark + 6.0;
+            let name = bold_width(&short(&pin.name), 11.0) + remark + 6.0;
             width = width
                 .max(name)
                 .max(text_width(&short(&pin.connector), 10.0));
         }
-        self.layout.blocks[block].width = (width * WIDE_FONT + 2.0 * PADDING).ceil();
+        self.layout.blocks[block].width = (width + 2.0 * PADDING).ceil();
         self.layout.blocks[block].height = y + PORT_GAP;
     }
 
@@ -288,7 +285,7 @@ impl Plan<'_> {
     }
 
     fn label_room(&self, wire: usize) -> f64 {
-        text_width(&short(&self.picture.edges[wire].label), 10.0) * WIDE_FONT + 2.0 * LABEL_MARGIN
+        text_width(&short(&self.picture.edges[wire].label), 10.0) + 2.0 * LABEL_MARGIN
     }
 
     fn route(&mut self, channels: &[Channel]) {

@@ -8,7 +8,6 @@ mod link;
 use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
-use stepgraph_model::schema::Schema;
 use stepgraph_model::xml::Format;
 use stepgraph_model::{BuildError, Error, ErrorKind, Result, did_you_mean, limits};
 
@@ -87,10 +86,7 @@ impl Mappings {
 
     /// These mappings and those of one more file. A faulty statement becomes a problem and is
     /// left out; only a file with no statement at all is an error.
-    pub fn with_file(&self, name: &str, bytes: &[u8]) -> Result<Self> {
-        let text = Schema::decode(bytes)
-            .replace("\r\n", "\n")
-            .replace('\r', "\n");
+    pub fn with_file(&self, name: &str, text: String) -> Result<Self> {
         if text.lines().count() > MAX_LINES {
             return Err(limits::exceeded(MAX_LINES, "lines in a mapping file").in_file(name));
         }

@@ -42,7 +42,7 @@ impl PerModel for LinkedProperties {
 impl LinkedProperties {
     pub fn properties(&self, item: Option<&str>) -> Result<Properties> {
         let _span = tracing::debug_span!("properties", item).entered();
-        let (linked, mut notes) = (&self.linked, Notes::default());
+        let (linked, mut notes) = (&self.linked, self.linked.asked().notes_on(&[])?);
         let mut owners = Vec::new();
         if let Some(item) = item {
             let place = linked.resolve(item)?;

@@ -2,6 +2,10 @@
 
 use std::fs::File;
 use std::io;
+use std::time::Duration;
+
+const LOCK_PATIENCE: Duration = Duration::from_secs(30);
+const LOCK_POLL: Duration = Duration::from_millis(5);
 
 /// Bytes that sled cannot have written, as opposed to an error of the operating system.
 pub fn malformed() -> io::Error {
@@ -28,7 +32,7 @@ pub fn read_up_to(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<usi
     if offset > i64::MAX as u64 / 2 {
         return Err(malformed());
     }
-    let mut filled = 0;
+    let (mut filled, mut waited) = (0, Duration::ZERO);
     while filled < buffer.len() {
         let (rest, at) = (&mut buffer[filled..], offset + filled as u64);
         #[cfg(unix)]
@@ -39,10 +43,20 @@ pub fn read_up_to(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<usi
             Ok(0) => break,
             Ok(count) => filled += count,
             Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
+            Err(cause) if is_locked(&cause) && waited < LOCK_PATIENCE => {
+                std::thread::sleep(LOCK_POLL);
+                waited += LOCK_POLL;
+            }
             Err(cause) => return Err(cause),
         }
     }
     Ok(filled)
+}
+
+/// On Windows, sled's lock shuts readers out of its log until it has started and we can undo it.
+fn is_locked(cause: &io::Error) -> bool {
+    const ERROR_LOCK_VIOLATION: i32 = 33;
+    cfg!(windows) && cause.raw_os_error() == Some(ERROR_LOCK_VIOLATION)
 }
 
 pub fn read_exactly(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {

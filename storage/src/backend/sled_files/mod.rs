@@ -37,7 +37,7 @@ use cursor::{intact, malformed};
 use node::{Files, Span};
 use saved_table::SavedTable;
 use table::{Scrutiny, Table};
-use tree::Tree;
+use tree::{Lookup, MOST_STEPS, Tree};
 
 /// Tries for one page while a writer keeps moving it.
 const MOST_ATTEMPTS: usize = 40;
@@ -87,10 +87,31 @@ impl SledFiles {
         work(slot.insert(tree))
     }
 
+    /// As [`Tree::find`], but other threads go on while this one reads a node.
+    fn span(&self, key: &[u8]) -> io::Result<Span> {
+        let mut read = None;
+        for _ in 0..MOST_STEPS {
+            let lookup = self.with_tree(|tree| {
+                if let Some((node, place)) = read.take() {
+                    tree.keep(&place, node);
+                }
+                tree.look_up(&self.files, key)
+            })?;
+            match lookup {
+                Lookup::Found(span) => return span.ok_or_else(malformed),
+                Lookup::Needs(unread) => read = Some((unread.parse(&self.files)?, unread)),
+            }
+        }
+        Err(malformed())
+    }
+
     fn read_page(&self, page: &PageRef) -> io::Result<Option<Bytes>> {
         let files = &self.files;
-        if let Some(spans) = self.with_tree(|tree| intact(tree.spans(files, page)))?
-            && let Some(bytes) = intact(assemble(files, page, &spans))?
+        if let Some(spans) = intact(
+            chunks::keys(page)
+                .map(|key| self.span(&key))
+                .collect::<io::Result<Vec<_>>>(),
+        )? && let Some(bytes) = intact(assemble(files, page, &spans))?
         {
             return Ok(Some(bytes));
         }
