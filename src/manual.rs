@@ -7,13 +7,7 @@ macro_rules! pages {
 }
 
 pages! {
-    readme: "../README.md",
-    editing: "../docs/editing.md",
     embedding: "../docs/embedding.md",
     mappings: "../docs/mappings.md",
-    paths: "../docs/paths.md",
-    schemas: "../docs/schemas.md",
     validation: "../docs/validation.md",
-    vault: "../docs/vault.md",
-    writing: "../docs/writing.md",
 }

@@ -52,7 +52,7 @@ impl Snapshot {
         self.stored.model_names().map(describe).collect()
     }
 
-    /// The model with this name. Keep it between queries: it holds their compiled plans.
+    /// The model with this name. It keeps the pages that it has read, until it is dropped.
     pub fn model(&self, name: &str) -> Result<Model> {
         Ok(Model::new(self.stored.model(name)?, self.clone()))
     }

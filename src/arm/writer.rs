@@ -25,6 +25,44 @@ use crate::{InstanceId, Result, Transaction, Value};
 /// assert_eq!(versions.objects[0].reference("of_product"), Some(software));
 /// # Ok::<(), stepgraph::Error>(())
 /// ```
+///
+/// # What is written
+///
+/// The writer follows the same mapping files as the reader: a `written` clause if there is one,
+/// and else the first path that can lead to the value. With `with_mappings`, the types of your own
+/// modules are written the same way. In a PLCS model the objects are written as the entities of
+/// their names.
+///
+/// | For | It writes |
+/// |---|---|
+/// | the ends of an `In_zone` | two assignments, with the roles `zone` and `located item` |
+/// | the ends of an occurrence | two assignments, with the roles `occurrence of` and `connector on` |
+/// | a connector's owner | a `product_definition_relationship` named `connector on` |
+/// | an occurrence as the end of a connection | a `group_relationship` with the marker as both name and description |
+/// | an occurrence or connection that conforms to a specification | an assignment; the mandatory related end gets the connector or the specification |
+/// | a life-cycle stage | a complex instance of the stage and `interface_connector_version` |
+/// | a breakdown version | a formation, and a `product_definition` for relationships to end at |
+/// | a component | the context `part occurrence`, and its id on both the view and the relationship |
+/// | a requirement's view | the context `design constraint definition` |
+/// | an individual | the AP239 entities if FILE_SCHEMA names AP239, and else the category alone |
+///
+/// The role names are this project's convention. The standard's paths ignore them, so other
+/// readers are not affected.
+///
+/// # Shared instances
+///
+/// Roles, contexts and categories are reused where the model has them. A category takes up to
+/// 1,000 products and is then followed by another of the same name, so that adding a product costs
+/// the same in any model.
+///
+/// A view with no `initial_context` gets a shared one. The contexts made for that have the domain
+/// `product data` and the stage `design`. A View_definition_context that you create has no marker
+/// at first, and takes that of the first view that needs one, such as `zone definition`. A view
+/// that needs another marker to be what it is cannot use it after that.
+///
+/// Once nothing refers to them, roles, product and application contexts, and the view contexts
+/// made by the library are removed. View contexts of your own or from a file stay until you remove
+/// them.
 pub struct ObjectWriter<'t>(Writer<'t>);
 
 impl Transaction {

@@ -8,9 +8,10 @@ mod text;
 use std::io::{BufWriter, Write};
 use std::path::Path;
 
+use stepgraph_model::BuildError;
 use stepgraph_model::part21::{write_end, write_head, write_section_start};
 
-use crate::{InstanceId, Model, Result};
+use crate::{Error, ErrorKind, InstanceId, Model, Result};
 pub use omissions::{Omissions, Omitted, QUESTIONS};
 use subset::Subset;
 
@@ -26,7 +27,11 @@ impl Model {
 
     /// As [`export`](Self::export), to a file, which is replaced only once the new one is durable.
     pub fn export_file(&self, file: impl AsRef<Path>, items: &[InstanceId]) -> Result<u64> {
-        stepgraph_storage::replace_file(file.as_ref(), |file| self.export(file, items))
+        let named = |error: Error| match error.kind() {
+            ErrorKind::Io => error.in_file(&file.as_ref().display().to_string()),
+            _ => error,
+        };
+        stepgraph_storage::replace_file(file.as_ref(), |out| self.export(out, items).map_err(named))
     }
 
     fn write_part21(&self, out: &mut dyn Write, items: &[InstanceId]) -> Result<u64> {

@@ -6,7 +6,7 @@ use std::io::{self, Read};
 use std::path::Path;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
-use stepgraph_storage::Fingerprint;
+use stepgraph_storage::{Fingerprint, change_time};
 use twox_hash::XxHash3_64;
 
 use super::ImportOptions;
@@ -35,7 +35,8 @@ impl<'o> Fingerprinter<'o> {
         Some(Fingerprint {
             folder,
             settings: self.settings,
-            stamp: stamp(&metadata).filter(|_| has_settled(&metadata)),
+            stamp: stamp(file, &metadata)
+                .and_then(|(stamp, has_settled)| has_settled.then_some(stamp)),
             content: self.content(file).ok()?,
         })
     }
@@ -45,7 +46,8 @@ impl<'o> Fingerprinter<'o> {
         let Some(metadata) = fs::metadata(file).ok().filter(Metadata::is_file) else {
             return false;
         };
-        let is_untouched = stored.stamp.is_some() && stored.stamp == stamp(&metadata);
+        let is_untouched =
+            stamp(file, &metadata).is_some_and(|(stamp, _)| stored.stamp == Some(stamp));
         (self.settings.is_none() || self.settings == stored.settings)
             && (is_untouched || self.content(file).is_ok_and(|it| it == stored.content))
     }
@@ -69,33 +71,13 @@ pub fn digest(value: impl Hash) -> u64 {
     hasher.finish()
 }
 
-fn stamp(metadata: &Metadata) -> Option<u64> {
-    let modified = metadata.modified().ok()?;
-    Some(digest((metadata.len(), modified, changed(metadata)?)))
-}
-
-/// A second write within one tick of the file system's clock would leave the times as they are.
-fn has_settled(metadata: &Metadata) -> bool {
-    changed(metadata).is_some_and(|since_epoch| {
-        let is_coarse = since_epoch.subsec_nanos().is_multiple_of(10_000_000);
-        let tick = Duration::from_millis(if is_coarse { 2000 } else { 20 });
-        let now = SystemTime::now().duration_since(UNIX_EPOCH);
-        now.is_ok_and(|now| now > since_epoch + tick)
-    })
-}
-
-/// Unlike the time of modification, a copy cannot set this one back.
-#[cfg(unix)]
-fn changed(metadata: &Metadata) -> Option<Duration> {
-    use std::os::unix::fs::MetadataExt;
-    let (seconds, nanos) = (
-        metadata.ctime().try_into(),
-        metadata.ctime_nsec().try_into(),
-    );
-    Some(Duration::new(seconds.ok()?, nanos.ok()?))
-}
-
-#[cfg(not(unix))]
-fn changed(metadata: &Metadata) -> Option<Duration> {
-    metadata.modified().ok()?.duration_since(UNIX_EPOCH).ok()
+/// A digest of the size and the times, and whether a later write would be sure to change it.
+fn stamp(file: &Path, metadata: &Metadata) -> Option<(u64, bool)> {
+    let (modified, changed) = (metadata.modified().ok()?, change_time(file, metadata)?);
+    // A second write within one tick of the file system's clock would leave the times as they are.
+    let is_coarse = changed.subsec_nanos().is_multiple_of(10_000_000);
+    let tick = Duration::from_millis(if is_coarse { 2000 } else { 20 });
+    let now = SystemTime::now().duration_since(UNIX_EPOCH);
+    let has_settled = now.is_ok_and(|now| now > changed + tick);
+    Some((digest((metadata.len(), modified, changed)), has_settled))
 }

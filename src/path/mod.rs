@@ -12,6 +12,50 @@
 //! assert!(zones.results.contains(&"Z-500".into()));
 //! # Ok::<(), stepgraph::Error>(())
 //! ```
+//!
+//! # How printed paths are read
+//!
+//! | In print | Read as |
+//! |---|---|
+//! | `product product.name`, `group -> group.name` | a repeated name or a stray arrow changes nothing |
+//! | `a.x b`, `a.x b.y` | `a.x -> b` |
+//! | `a.x a.x -> b`, `a.x {a.x = 'v'}` | one hop; the constraint is on the `a` |
+//! | `a.x -> {b ...} b`, `b <- {a ...} a.x` | the constraint is on the instance arrived at |
+//! | `[r.x ->] [r.y ->] b`, `b <- (a.x) (c.y)`, `a.x = ('u') ('v')` | what stands outside the brackets belongs to each section |
+//! | `*> b`, or any other tail of a path | starts at the instances given, or at every `b` |
+//! | `#1: if there is no quantity` | prose after a label is skipped to the end of the line, if it opens with *if*, *when*, *for*, *unless*, *otherwise*, *the* or *in* |
+//! | `a.role = 'zone'`, where `role` is an entity | its `name` is compared |
+//! | typeset quotes; a string that wraps | plain quotes; one space |
+//!
+//! # Derived attributes
+//!
+//! | Derived attribute | Forward | `<-` |
+//! |---|---|---|
+//! | read from a carrier (`group.id`, `group_assignment.role`), another name for an explicit one, or `SELF` | yes | on the index |
+//! | any other expression | evaluated | evaluated for every instance of the entity |
+//! | an explicit slot that a subtype derives otherwise, written `*` | evaluated | not found |
+//!
+//! # Names
+//!
+//! | The name is | Outcome |
+//! |---|---|
+//! | in the model's schema, or an entity of the file | used |
+//! | only in the built-in schema, as when the path is for another application protocol | matches nothing, with a warning |
+//! | an ARM type or its attribute, as in `Part` or `In_zone.zone`, and neither of the above | keeps the type's objects, or reads the attribute. An ambiguous attribute gives all its candidates |
+//! | a SELECT extension that a loaded module lists | keeps its members |
+//! | unknown, and next to `*>` or `<*`, or the `s` of `s = b` or `a = s <-` | lets everything pass, with a warning |
+//! | unknown otherwise | an error that marks it and suggests near names |
+//!
+//! When the file has entities that the schema lacks, and they are used or laid out like one that
+//! the path names, the answer warns that it may be incomplete. `--schema` with the long form
+//! settles it.
+//!
+//! # Plans
+//!
+//! The query itself runs an optimised plan. Type tests are folded into the hops beside them,
+//! sections that cannot match in this model are dropped, and `<-` reads the inverse index without
+//! loading the referrers. A constraint is tested for all instances at once, so a hub that they
+//! share is walked once.
 
 mod select;
 

@@ -8,6 +8,7 @@
 mod backend;
 mod cache;
 mod catalog;
+mod change_time;
 mod glance;
 mod history;
 mod page;
@@ -25,6 +26,7 @@ mod write;
 
 pub use backend::sync_directory;
 pub use catalog::Fingerprint;
+pub use change_time::change_time;
 pub use glance::Glance;
 pub use history::{Commit, History, HistoryLimit};
 pub use read::{

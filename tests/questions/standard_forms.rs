@@ -19,7 +19,7 @@ static EDITIONS: LazyLock<Vec<(Schema, Layouts)>> = LazyLock::new(|| {
     let compile = |name| {
         let path = shared(&format!("schemas/later/{name}_arm_lf.exp"));
         let bytes = std::fs::read(&path).unwrap();
-        let text = stepgraph_model::schema::Schema::decode(&bytes);
+        let text = crate::support::text_of(&bytes);
         let layouts = stepgraph_model::schema::Schema::compile(&text).unwrap();
         (Schema::from_file(path).unwrap(), layouts.into())
     };

@@ -359,6 +359,5 @@ fn the_built_in_schema_names_the_attributes_of_99_percent_of_each_cad_file() {
 }
 
 fn compiled(saved: &[u8]) -> Schema {
-    let text = stepgraph::SavedText::of_declarations(saved, None).whole(usize::MAX, "bytes");
-    Schema::compile(&text.unwrap().0).unwrap()
+    Schema::compile(&crate::support::text_of(saved)).unwrap()
 }

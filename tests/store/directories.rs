@@ -167,3 +167,14 @@ fn reopening_at_once_wins_no_lock_race() {
         assert_eq!(database.read().unwrap().model_names().len(), round);
     }
 }
+
+/// On Windows that lock would stop every read, though Wine does not show it.
+#[test]
+#[cfg(any(target_os = "linux", windows))]
+fn a_writer_leaves_the_log_unlocked() {
+    let folder = tempfile::tempdir().unwrap();
+    let database = Database::create(folder.path()).unwrap();
+    add(&database, "a", &star(10, 0));
+    let log = fs::File::open(folder.path().join("stepgraph.pages.1/db")).unwrap();
+    log.try_lock_shared().unwrap();
+}

@@ -18,7 +18,8 @@ fn compaction_gives_back_the_space_of_a_dropped_model() {
     let current = database.read().unwrap();
     assert!(size_of_folder(folder.path()) > 20_000_000);
     database.compact().unwrap();
-    assert!(size_of_folder(folder.path()) < 1_000_000);
+    // Windows may list a removed file until its last reader has closed it.
+    assert!(cfg!(windows) || size_of_folder(folder.path()) < 1_000_000);
     assert_eq!(content(&earlier.model("large").unwrap()).len(), 20_000);
     assert_eq!(content(&current.model("small").unwrap()).len(), 100);
     add(&database, "later", &star(7, 0));
@@ -26,6 +27,8 @@ fn compaction_gives_back_the_space_of_a_dropped_model() {
     let database = Database::open(folder.path()).unwrap();
     assert_eq!(database.read().unwrap().model_names(), ["later", "small"]);
     assert_sound(&database);
+    drop(earlier);
+    assert!(size_of_folder(folder.path()) < 2_000_000);
 }
 
 #[test]

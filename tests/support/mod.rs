@@ -43,6 +43,12 @@ pub fn long_form(name: &str) -> Schema {
     Schema::from_file(shared("schemas").join(name)).unwrap()
 }
 
+/// A schema file's text.
+pub fn text_of(saved: &[u8]) -> String {
+    let text = stepgraph::SavedText::of_declarations(saved, None);
+    text.whole(usize::MAX, "bytes").unwrap().0
+}
+
 /// The bytes of a corpus file; of one with merge conflict markers, the first side.
 pub fn corpus_bytes(name: &str) -> Vec<u8> {
     let bytes = std::fs::read(shared("corpus").join(name)).unwrap();

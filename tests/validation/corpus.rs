@@ -1,4 +1,26 @@
 //! Real files with their long forms.
+//!
+//! The five findings that most corpus files have were each traced to the AP214 edition 3 long
+//! form. None is a fault of the evaluator, but the first two are faults of that long form more
+//! than of the files.
+//!
+//! | Rule | Files | Why |
+//! |---|---|---|
+//! | `application_protocol_definition_required.WR1` | 38 | The rule wants the schema name `'AUTOMOTIVE_DESIGN_LF'`. Every exporter writes `'automotive_design'` |
+//! | `subtype_mandatory_founded_item.WR1` | 28 | The rule allows three subtypes of `founded_item`, while the same schema makes the styles subtypes of it. Any coloured part breaks it |
+//! | `product_requires_id_owner.WR1` | 27 | A part needs one organization or person in the role `'id owner'`, and the files assign none |
+//! | `structure.derived_value` | 19 | Edition 3 derives the `dimensions` of a `conversion_based_unit`, and the files write them out. One AP210 file does the reverse |
+//! | `dependent_instantiable_measure_with_unit.WR1` | 13 | CATIA writes a `plane_angle_measure_with_unit` that nothing refers to |
+//!
+//! By count of findings, `structure.derived_value` is among the first five too, and these are the
+//! other four:
+//!
+//! | Rule | Findings | Why |
+//! |---|---|---|
+//! | `structure.missing_value` | 331 | `$` for a mandatory attribute, mostly a `name` |
+//! | `tessellated_item.WR1` | 175 | AP242 edition 1 allows tessellated items only in a `tessellated_shape_representation`. One file has them in a `draughting_model` |
+//! | `product_definition_usage.UR1` | 160 | Usages of one part in one assembly share an id |
+//! | `annotation_occurrence.WR1` | 50 | In AP242 edition 1 an annotation has to be a `geometric_representation_item` too, which takes a complex instance. The files write simple ones |
 
 use std::collections::BTreeMap;
 

@@ -72,11 +72,12 @@ fn model(file: impl AsRef<[u8]>) -> Model {
 }
 
 fn example(name: &str) -> String {
-    std::fs::read_to_string(format!(
-        "{}/tests/data/xml/{name}",
-        env!("CARGO_MANIFEST_DIR")
-    ))
-    .unwrap()
+    let folder = if name.ends_with(".kbl") {
+        "examples"
+    } else {
+        "tests/data/xml"
+    };
+    std::fs::read_to_string(format!("{}/{folder}/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
 }
 
 /// The quantity of each id, over all its lines.

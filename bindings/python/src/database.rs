@@ -20,7 +20,7 @@ pub struct Database {
 }
 
 struct Held {
-    /// The default model of the last commit, which is kept for its compiled plans.
+    /// The default model of the last commit, which is kept for the pages that it has read.
     current: Mutex<Option<(Snapshot, Model)>>,
     database: stepgraph::Database,
 }

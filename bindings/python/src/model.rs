@@ -44,7 +44,7 @@ struct Held {
 }
 
 /// A view for one long call at a time, so that Ctrl-C stops no other thread's call.
-/// It is used again because it holds the compiled plans.
+/// It is used again because it holds the pages that it has read.
 struct Lane {
     model: stepgraph::Model,
     cancel: CancelToken,

@@ -201,7 +201,10 @@ impl Printer {
         // Ctrl-C must not leave half a file beside the old one.
         catch_interrupts(SecondInterrupt::Exits);
         replace_file(path, |file| {
-            fill(Box::new(file.try_clone()?))?;
+            fill(Box::new(file.try_clone()?)).map_err(|mut failure: Failure| {
+                failure.message = format!("{}: {}", path.display(), failure.message);
+                failure
+            })?;
             Ok(INTERRUPT.check()?)
         })
     }

@@ -125,72 +125,151 @@ fn tutorial() {
 }
 
 #[test]
-fn commands() {
-    check_page("commands.md", Folder::new());
-}
-
-#[test]
-fn repl() {
-    check_page("repl.md", Folder::new());
-}
-
-#[test]
-fn editing() {
-    check_page("editing.md", Folder::new());
-}
-
-#[test]
-fn questions() {
-    check_page("assemblies.md", Folder::new());
-    for module in [
+fn pages_on_the_aircraft() {
+    let general = [
+        "assemblies",
+        "commands",
+        "editing",
+        "mappings",
+        "paths",
+        "repl",
+        "validation",
+    ];
+    let modules = [
         "zones",
         "interfaces",
         "lifecycle",
         "requirements",
         "software",
-    ] {
-        let folder = Folder::new();
-        let samples = docs().join("../tests/data/modules");
-        assert_eq!(
-            shell(&folder, &format!("cp '{}'/*.stp .", samples.display()), ""),
-            ""
-        );
-        check_page(&format!("modules/{module}.md"), folder);
+    ];
+    let modules = modules.map(|module| format!("modules/{module}"));
+    for page in general
+        .into_iter()
+        .chain(modules.iter().map(String::as_str))
+    {
+        check_page(&format!("{page}.md"), Folder::new());
     }
 }
 
-#[test]
-fn pages_on_the_examples() {
-    for page in ["cad.md", "paths.md", "tables.md", "vault.md"] {
-        check_page(page, with_examples());
-    }
-}
-
-fn with_examples() -> Folder {
-    let (folder, examples) = (Folder::empty(), docs().join("../examples"));
-    let copying = format!("cp -r '{}' .", examples.display());
+/// A folder into which `cp -r` has copied this from the repository.
+fn with_copy_of(path: &str) -> Folder {
+    let folder = Folder::empty();
+    let copying = format!("cp -r '{}'/../{path} .", docs().display());
     assert_eq!(shell(&folder, &copying, ""), "");
     folder
 }
 
 #[test]
-fn xml() {
-    let (folder, samples) = (Folder::empty(), docs().join("../tests/data/xml"));
-    let copying = format!("cp '{}'/* .", samples.display());
-    assert_eq!(shell(&folder, &copying, ""), "");
-    let diagram = folder.ok("nets harness.kbl HORN-LOOM-STD --format svg");
-    assert_is_current("horn.svg", &diagram);
-    check_page("xml.md", folder);
+fn pages_on_the_examples() {
+    check_page("recipes.md", with_copy_of("examples/*"));
+    check_page("xml.md", with_copy_of("examples/*"));
+    let vault = with_copy_of("examples");
+    vault.ok("import vault.db examples");
+    check_page("vault.md", vault);
 }
 
 #[test]
 fn pictures() {
-    let folder = Folder::new();
-    assert_is_current(
-        "aircraft.svg",
-        &folder.ok("impact aircraft.stp FUEL-PUMP --format svg"),
+    let folder = with_copy_of("examples/*");
+    for (file, command) in [
+        ("aircraft.svg", "impact aircraft.stp FUEL-PUMP"),
+        ("horn.svg", "nets harness.kbl HORN-LOOM-STD --through"),
+    ] {
+        assert_is_current(file, &folder.ok(&format!("{command} --format svg")));
+    }
+}
+
+/// The commands of the README's table, as printed, on other people's files.
+#[test]
+#[cfg_attr(not(shared_data), ignore = "needs STEPGRAPH_SHARED")]
+fn the_readmes_tasks_work_on_real_files() {
+    let shared = PathBuf::from(std::env::var_os("STEPGRAPH_SHARED").unwrap());
+    let read = |name| std::fs::read(shared.join(name)).unwrap();
+    let assembly = String::from_utf8(read("corpus/as1-oc-214.stp")).unwrap();
+    let folder = Folder::empty();
+    std::fs::create_dir(folder.path("cad")).unwrap();
+    let folder = folder
+        .with("assembly.stp", &assembly)
+        .with("revised.stp", assembly.replace("'plate'", "'base plate'"))
+        .with("part.stp", read("corpus/nist-ctc-01-ap242.stp"))
+        .with("harness.kbl", read("xml/vw-generator.kbl"))
+        .with("cad/a.stp", &assembly)
+        .with("cad/b.stp", read("corpus/dm1-id-214.stp"));
+    let readme = std::fs::read_to_string(docs().join("../README.md")).unwrap();
+    let rows = readme.lines().filter(|line| line.starts_with("| "));
+    let commands = rows.flat_map(|row| {
+        row.split('`')
+            .filter_map(|it| it.strip_prefix("stepgraph "))
+    });
+    let shown = [
+        ("parts", ""),
+        ("tree", "nut-bolt-assembly"),
+        ("pmi", "flatness"),
+        ("import", "6425"),
+        ("find", "nut-bolt-assembly"),
+        ("diff", "base plate"),
+        ("nets", ""),
+        ("repl", "models"),
+    ];
+    assert_eq!(commands.clone().count(), shown.len());
+    for (command, (name, words)) in commands.zip(shown) {
+        let run = folder.feed(command, "info --format json");
+        assert!(
+            command.starts_with(name) && run.out.contains(words),
+            "{command}: {run:?}"
+        );
+        assert_eq!(
+            run.status,
+            Some((name == "diff").into()),
+            "{command}: {run:?}"
+        );
+    }
+    assert!(
+        std::fs::read(folder.path("parts.xlsx"))
+            .unwrap()
+            .starts_with(b"PK")
     );
-    check_page("pictures.md", folder);
+    assert!(folder.read("wiring.svg").contains("TMM.2A1"));
+}
+
+#[test]
+fn every_link_leads_somewhere() {
+    let pages =
+        [docs().join(".."), docs(), docs().join("modules")].map(|it| it.read_dir().unwrap());
+    let pages = pages
+        .into_iter()
+        .flatten()
+        .map(|entry| entry.unwrap().path());
+    let anchor_of = |line: &str| {
+        let words = line
+            .strip_prefix('#')?
+            .trim_start_matches('#')
+            .trim()
+            .to_lowercase();
+        Some(
+            words
+                .replace(|it: char| !it.is_alphanumeric() && it != ' ', "")
+                .replace(' ', "-"),
+        )
+    };
+    for page in pages.filter(|file| file.extension().is_some_and(|it| it == "md")) {
+        for rest in std::fs::read_to_string(&page).unwrap().split("](").skip(1) {
+            let link = rest.split(')').next().unwrap();
+            let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() {
+                page.clone()
+            } else {
+                page.with_file_name(file)
+            };
+            let text =
+                std::fs::read_to_string(target).unwrap_or_else(|_| panic!("{page:?}: {link}"));
+            let mut anchors = text.lines().filter_map(anchor_of);
+            assert!(
+                anchor.is_empty() || anchors.any(|it| it == anchor),
+                "{page:?}: {link}"
+            );
+        }
+    }
 }
 
 #[test]

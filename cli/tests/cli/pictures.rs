@@ -142,10 +142,7 @@ fn a_wiring_diagram_has_parts_named_wires_and_a_colour_for_each_net() {
             "cart.stpx",
             include_str!("../../../tests/data/xml/harness.stpx"),
         )
-        .with(
-            "horn.kbl",
-            include_str!("../../../tests/data/xml/harness.kbl"),
-        );
+        .with("horn.kbl", include_str!("../../../examples/harness.kbl"));
     let svg = folder.ok("nets cart.stpx --format svg");
     let image = Document::parse(&svg).unwrap();
     let of_class = |class| {

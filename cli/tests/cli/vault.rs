@@ -51,7 +51,7 @@ fn a_folders_models_are_named_by_their_paths() {
         "cad/build.xml",
         "cad/notes.txt",
     ];
-    assert_eq!(imported["ignored"], json!(ignored));
+    assert_eq!(imported["ignored"], json!(ignored.map(native)));
     assert_has(&run.err, &["Passed over 4 files"]);
     assert_eq!(folder.ok("check db"), "No problems.\n");
     assert_eq!(
@@ -81,8 +81,8 @@ fn every_bad_file_is_named_and_the_good_ones_are_kept_on_request() {
         "import db cad",
         &[
             "2 files",
-            "cad/cut.stp, line",
-            "cad/sub/empty.stp",
+            &native("cad/cut.stp, line"),
+            &native("cad/sub/empty.stp"),
             "--keep-going",
         ],
     );
@@ -97,7 +97,7 @@ fn every_bad_file_is_named_and_the_good_ones_are_kept_on_request() {
     );
     assert_eq!(
         column(&kept["failed"], "file"),
-        ["cad/cut.stp", "cad/sub/empty.stp", "gone.stp"]
+        ["cad/cut.stp", "cad/sub/empty.stp", "gone.stp"].map(native)
     );
     assert_eq!(folder.ok("check db"), "No problems.\n");
 
@@ -328,4 +328,9 @@ fn an_output_file_holds_what_its_ending_says_or_stays_as_it_was() {
         format!("\u{feff}{}", folder.ok("bom aircraft.stp --format csv"))
     );
     folder.refuses("bom aircraft.stp --bom", &["only CSV"]);
+}
+
+/// A file's path is shown as the system spells it. A model's name always has slashes.
+fn native(path: &str) -> String {
+    path.replace('/', std::path::MAIN_SEPARATOR_STR)
 }

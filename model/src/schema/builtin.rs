@@ -1,4 +1,27 @@
 //! The schemas that need no file. Their text is in `model/schemas/`.
+//!
+//! The text states names, supertypes, attribute order and types, tabulated from twelve published
+//! long forms. It has none of their functions, and of their rules only those of ISO/TS 10303-1294.
+//! Where they differ it takes the widest reading, so that a file of any protocol gets no false
+//! error:
+//!
+//! - An attribute is optional if any protocol makes it so, and bounds are the loosest.
+//! - A SELECT that protocols fill differently is `EXTENSIBLE`, and in a built-in schema that
+//!   admits any value.
+//! - An attribute that only some protocols derive may be written or `*`.
+//!
+//! Seven entities have layouts that contradict each other, and follow AP242:
+//! `applied_name_assignment` and `vector_style` (AP214), `area_unit` and `volume_unit` (AP239,
+//! PDM), `applied_state_type_assignment` (AP209), `document_file` and
+//! `externally_defined_dimension_definition` (AP238). Give the long form to read those in the
+//! protocols named.
+//!
+//! To add an entity, write it in the file of its topic. `cargo test --test schemas` compares it
+//! with every long form that has it.
+//!
+//! The AP210 schema gives the added entities their supertypes and attribute order, and checks few
+//! of their types. It lacks `edge_segment_vertex`, `instanced_feature` and `layer_stack_region`,
+//! whose layouts differ between editions or protocols.
 
 use std::collections::BTreeSet;
 use std::sync::{Arc, LazyLock};

@@ -23,11 +23,18 @@ pub fn stores(directory: &Path) -> io::Result<Vec<u64>> {
     Ok(numbers)
 }
 
+/// An earlier store may stay for now, as Windows removes no folder that a reader has files open in.
 pub fn remove_stores_but(directory: &Path, kept: Option<u64>) -> io::Result<()> {
-    let mut others = stores(directory)?
+    for number in stores(directory)?
         .into_iter()
-        .filter(|&it| Some(it) != kept);
-    others.try_for_each(|number| fs::remove_dir_all(store_folder(directory, number)))
+        .filter(|&it| Some(it) != kept)
+    {
+        match fs::remove_dir_all(store_folder(directory, number)) {
+            Err(error) if Some(number) < kept => tracing::debug!(%error, "an old page store stays"),
+            outcome => outcome?,
+        }
+    }
+    Ok(())
 }
 
 /// Looks without touching. False means that a database may be made here.

@@ -205,9 +205,9 @@ impl Remains {
         }
         // Of two stores, the later may be that of a compaction which was cut short.
         let stores = directory::stores(directory).map_err(|cause| read_error(directory, &cause))?;
-        let store = record
-            .map(|record| record.store)
-            .or(stores.first().copied());
+        let store = record.map(|record| record.store).or(stores
+            .into_iter()
+            .find(|&it| store_folder(directory, it).join("db").exists()));
         let files = open_files(&store_folder(directory, store.unwrap_or(1)))?;
         Ok(Self {
             head: record.map(|record| record.head),

@@ -61,13 +61,15 @@ pub fn stop_writing(tree: &sled::Db, log: &Path) -> io::Result<()> {
 pub fn write_through(_tree: &sled::Db, _: &Path) -> io::Result<()> {
     #[cfg(windows)]
     {
-        use std::os::windows::io::FromRawHandle;
+        use windows_sys::Win32::Storage::FileSystem::UnlockFile;
         let parse = |text: String| usize::from_str_radix(text.strip_prefix("0x")?, 16).ok();
         let handle = field(_tree, "handle").and_then(parse);
         let handle = handle.ok_or_else(|| io::Error::other("sled's handle was not found"))?;
-        // SAFETY: `_tree` keeps its handle open, and it is not closed here.
-        std::mem::ManuallyDrop::new(unsafe { std::fs::File::from_raw_handle(handle as _) })
-            .unlock()?;
+        // `File::unlock` tries twice, and Wine's answer to the second try counts as an error.
+        // SAFETY: `_tree` keeps its handle open.
+        if unsafe { UnlockFile(handle as _, 0, 0, u32::MAX, u32::MAX) } == 0 {
+            return Err(io::Error::last_os_error());
+        }
     }
     Ok(())
 }

@@ -21,11 +21,15 @@ const CACHE_BYTES: u64 = 32 << 20;
 static STARTED_IN: AtomicU32 = AtomicU32::new(0);
 
 /// Runs a sled call. sled may panic on damaged files, and the host has to get an error.
-fn guarded<T>(call: impl FnOnce() -> sled::Result<T>) -> Result<T> {
+fn guarded<T>(log: &Path, call: impl FnOnce() -> sled::Result<T>) -> Result<T> {
     match catch_unwind(AssertUnwindSafe(call)) {
         Ok(Ok(value)) => Ok(value),
         Ok(Err(sled::Error::Io(cause))) if cause.raw_os_error().is_some() || is_relayed(&cause) => {
-            Err(Error::io("cannot read or write the database", &cause))
+            let folder = log.parent().unwrap_or(log).display();
+            Err(Error::io(
+                format_args!("cannot read or write the database's files in {folder}"),
+                &cause,
+            ))
         }
         Ok(Err(cause)) => Err(crate::damaged(format_args!(
             "the page store is unreadable ({cause})"
@@ -77,7 +81,8 @@ impl SledPages {
             .cache_capacity(CACHE_BYTES)
             // The background flusher would move data before its writes are made durable.
             .flush_every_ms(None);
-        let (tree, log) = (guarded(|| open_when_released(&config))?, folder.join("db"));
+        let log = folder.join("db");
+        let tree = guarded(&log, || open_when_released(&config))?;
         let refusal = sled_log::write_through(&tree, &log).err();
         let needs_sync = refusal.map(|error| {
             tracing::debug!(%error, "sled's writes are synced only at a commit");
@@ -107,7 +112,7 @@ impl SledPages {
             .tree
             .as_ref()
             .ok_or_else(|| crate::damaged("it is closed"))?;
-        guarded(|| call(tree))
+        guarded(&self.log, || call(tree))
     }
 
     pub fn put(&self, pages: &[(PageRef, Bytes)]) -> Result<()> {
@@ -149,7 +154,8 @@ impl SledPages {
     pub fn sync(&self) -> Result<()> {
         self.with(|tree| tree.flush())?;
         let synced = self.needs_sync.as_ref().map_or(Ok(()), File::sync_all);
-        synced.map_err(|cause| Error::io("cannot sync the database", &cause))
+        synced
+            .map_err(|cause| Error::io(format_args!("cannot sync {}", self.log.display()), &cause))
     }
 
     pub fn stop_writing(&self) {
@@ -180,7 +186,7 @@ impl Drop for SledPages {
             // It would write the parent's buffers, and wait for the parent's threads.
             return std::mem::forget(tree);
         }
-        if let Err(error) = guarded(|| Ok(tree.map(drop))) {
+        if let Err(error) = guarded(&self.log, || Ok(tree.map(drop))) {
             tracing::warn!(%error, "while closing");
         }
     }

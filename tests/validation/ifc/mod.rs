@@ -1,5 +1,17 @@
 //! Agreement with IfcOpenShell. `edits.tsv` breaks copies of a real file, and `findings.tsv` is
-//! what `peer.py` printed for them. `docs/validation.md` explains each difference listed here.
+//! what `peer.py` printed for them.
+//!
+//! IfcOpenShell 0.9.0 and stepgraph agree on 47 findings, by rule and instance. These are all the
+//! differences:
+//!
+//! | Fault | Found by | Why |
+//! |---|---|---|
+//! | A repeated member of a `SET`, and of a `LIST OF UNIQUE` | stepgraph | IfcOpenShell reports neither, though the schema forbids both |
+//! | A label of 256 characters | stepgraph | `IfcLabel` is `STRING(255)` |
+//! | A value where a subtype derives the attribute | stepgraph | Part 21 demands `*` |
+//! | A `GlobalId` of 22 characters that is no compressed GUID | IfcOpenShell | The encoding is not in the EXPRESS |
+//! | A placement with parallel axes | IfcOpenShell also reports `North2D` on two subcontexts | Their `TrueNorth` cannot be derived, and it reports that as a breach. The rule holds when there is no `TrueNorth` |
+//! | A wrong representation type; a layer priority of 101 | both, under different names | IfcOpenShell has a later revision of IFC4 than the 2013 long form. It renames `WR24` and makes the priority an integer |
 
 use std::collections::BTreeSet;
 use std::path::Path;
