@@ -30,7 +30,7 @@ pub use writer::ObjectWriter;
 use crate::{Model, Result};
 
 impl Model {
-    /// The resolved reading, whose plans are kept for as long as the model.
+    /// The resolved reading, which is kept for as long as the model.
     pub(crate) fn arm(&self) -> Result<Arc<Arm>> {
         self.cached(|| Ok(self.new_arm(Reading::Resolved)))
     }

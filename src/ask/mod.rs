@@ -29,9 +29,11 @@ use std::any::Any;
 pub use all::{AllAnswers, ModelAnswer};
 use stepgraph_query::answers::{Answer, Declared};
 pub use stepgraph_query::answers::{
-    Argument, Audience, Cell, Column, ColumnKind, Parameter, ParameterKind, Question, Request, Row,
-    Subject, Table, Tone,
+    Argument, Cell, Column, ColumnKind, Parameter, ParameterKind, Question, Request, Row, Subject,
+    Table,
 };
+#[doc(hidden)]
+pub use stepgraph_query::answers::{Audience, Tone};
 use stepgraph_query::items::Source;
 use stepgraph_query::questions::FAMILIES;
 

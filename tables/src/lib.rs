@@ -35,6 +35,8 @@ pub use by_model::{ByModel, MODEL};
 pub use diff::diff_tables;
 pub use labels::Labels;
 pub use models::{ExportedRows, export_parquet};
+#[doc(hidden)]
 pub use outline::outline;
 pub use sheets::Sheets;
+#[doc(hidden)]
 pub use stepgraph_storage::replace_file;

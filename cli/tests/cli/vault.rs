@@ -106,7 +106,7 @@ fn every_bad_file_is_named_and_the_good_ones_are_kept_on_request() {
     let again = folder
         .run("import db cad --update --keep-going --format json")
         .findings();
-    assert_eq!(column(&again["failed"], "file")[1], "cad/pump.stp");
+    assert_eq!(column(&again["failed"], "file")[1], native("cad/pump.stp"));
     assert_eq!(
         column(&folder.json("bom db --model pump")["items"], "id"),
         ["N-4", "S-4"]

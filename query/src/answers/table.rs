@@ -20,6 +20,7 @@ pub struct Table<'a> {
     /// It has been cut to length already.
     pub is_whole: bool,
     /// Who it is for.
+    #[doc(hidden)]
     pub audience: Audience,
     /// What people read when there are no rows.
     pub if_empty: Option<Cow<'a, str>>,
@@ -27,6 +28,7 @@ pub struct Table<'a> {
 
 /// Who a [`Table`] is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[doc(hidden)]
 pub enum Audience {
     /// Both.
     All,
@@ -108,6 +110,7 @@ pub enum Cell<'a> {
 
 /// Whether things are as they should be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[doc(hidden)]
 pub enum Tone {
     /// They are.
     Good,
@@ -170,6 +173,7 @@ impl<'a> Table<'a> {
     }
 
     /// Sets the audience.
+    #[doc(hidden)]
     pub fn only_for(mut self, audience: Audience) -> Self {
         self.audience = audience;
         self

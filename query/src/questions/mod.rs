@@ -53,10 +53,8 @@
 //! }
 //! ```
 //!
-//! Two other source files change:
-//!
-//! 1. `query/src/questions/mod.rs` lists the folder. 2. `src/answers/questions.rs` gets the typed
-//! method of `Model`.
+//! Two other source files change: this one lists the folder, and `src/answers/questions.rs` gets
+//! the typed method of `Model`.
 //!
 //! A picture is optional, and goes in `cli/src/draw/`. Python can ask at once with `ask("census",
 //! ...)`; its typed method and the `TypedDict`s of its answer are generated, by `STEPGRAPH_BLESS=1

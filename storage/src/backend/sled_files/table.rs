@@ -57,14 +57,15 @@ impl Table {
     /// The table that sled wrote when it last started, or an empty one if there is none.
     pub fn from_sled_snapshot(folder: &Path) -> io::Result<Self> {
         let is_snapshot = |name: &String| name.starts_with("snap.") && name.len() == 21;
-        let Some(name) = quiet::names_in(folder)?
+        let Some(name) = quiet::names_in(folder)
+            .map_err(gone_if_going)?
             .into_iter()
             .filter(is_snapshot)
             .max()
         else {
             return Ok(Self::default());
         };
-        let file = quiet::open(&folder.join(name))?;
+        let file = quiet::open(&folder.join(name)).map_err(gone_if_going)?;
         let length = file.metadata()?.len();
         let content = length.checked_sub(12).ok_or_else(malformed)?;
         let mut cursor = Cursor::new(&file, 0, length, length as usize);
@@ -233,4 +234,12 @@ fn snapshot_entry(cursor: &mut Cursor<'_>) -> io::Result<Offsets> {
         }
     }
     Ok(offsets)
+}
+
+/// While a writer removes a file, Windows says that it is denied, in use or pending.
+fn gone_if_going(cause: io::Error) -> io::Error {
+    match cause.raw_os_error() {
+        Some(5 | 32 | 303) if cfg!(windows) => io::ErrorKind::NotFound.into(),
+        _ => cause,
+    }
 }
