@@ -19,7 +19,7 @@ set(aircraft "${repository}/examples/aircraft.stp")
 function(stepgraph_test name source library)
     add_executable(${name} "${source}")
     target_link_libraries(${name} PRIVATE ${library})
-    add_test(NAME ${name} COMMAND ${runner} $<TARGET_FILE:${name}> "${aircraft}" ${ARGN})
+    add_test(NAME ${name} COMMAND ${runner} ${CMAKE_CROSSCOMPILING_EMULATOR} $<TARGET_FILE:${name}> "${aircraft}" ${ARGN})
 endfunction()
 
 stepgraph_test(example example/main.cpp stepgraph::shared "${CMAKE_BINARY_DIR}/scratch")
