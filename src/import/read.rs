@@ -32,7 +32,7 @@ pub fn read(
         let input = &mut head.as_slice().chain(input);
         if is_xml(&head) {
             let charset = is_unicode.then(Charset::utf8).or(charset);
-            return xml::read((input, &head), charset, runs, &report);
+            return xml::read((input, &head), charset, runs, options, &report);
         }
         let charset = charset.map(|charset| charset.yielding(is_unicode));
         match options.has_one_thread {

@@ -98,7 +98,8 @@ impl Elements {
         self.open.last().map(place).unwrap_or_default()
     }
 
-    pub fn finish(self) -> Result<Document> {
+    pub fn finish(mut self) -> Result<Document> {
+        self.identifiers.index(&mut self.warnings);
         let preamble = self.header.preamble(self.format);
         let known = (self.vocabulary, self.identifiers);
         Document::new(self.format, known, preamble, self.warnings)
@@ -149,7 +150,11 @@ impl Elements {
         if start.attributes_raw().contains(SCHEMA_INSTANCE) {
             self.learn_prefixes(start);
         }
-        for attribute in start.attributes() {
+        // The check for a repeated attribute allocates, and most elements have only one.
+        let has_several = memchr::memchr_iter(b'=', start.attributes_raw().as_bytes())
+            .nth(1)
+            .is_some();
+        for attribute in start.attributes().with_checks(has_several) {
             let attribute = attribute.map_err(from_parser)?;
             let (name, value) = (
                 attribute.key.0,
@@ -350,7 +355,7 @@ impl Elements {
             && !uid.is_empty()
         {
             let (line, digest) = (open.line, open.digest);
-            (self.identifiers).add(uid, Object { id, line, digest }, &mut self.warnings);
+            (self.identifiers).add(uid, Object { id, line, digest });
             self.uids.truncate(open.starts[1]);
         }
         Ok(id)

@@ -9,6 +9,7 @@ use super::mappings::Resolver;
 use super::{Arm, ArmAttribute, ArmType, Clause, Purpose, Reading, Resolution};
 use crate::answers::listed;
 use crate::path::{Datum, Plan};
+use crate::work::in_batches;
 
 /// Something that is wrong with an ARM object. The object is still listed.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
@@ -303,14 +304,21 @@ impl Arm {
             };
             // Finding all objects at once is the quickest way to test many instances.
             self.object_slice(ty)?;
-            for node in plan.run(&self.model, None)?.nodes {
-                if !self.is_a(ty, node)? {
-                    let mut finding =
-                        self.finding(FindingKind::Irregular, &clause.subject, node, &[], why)?;
-                    finding.message =
-                        format!("{} is no {}: {why}", finding.instances[0], clause.subject);
-                    misses.push((node, finding));
-                }
+            let (test, found) = (self.test(ty), plan.run(&self.model, None)?.nodes);
+            let others = in_batches(&self.model, &found, |model, nodes| {
+                let other = |&node: &Node| test.passes(model, node).map(|is| (!is).then_some(node));
+                nodes
+                    .iter()
+                    .map(other)
+                    .filter_map(Result::transpose)
+                    .collect::<Result<Vec<_>>>()
+            })?;
+            for node in others.into_iter().flatten() {
+                let mut finding =
+                    self.finding(FindingKind::Irregular, &clause.subject, node, &[], why)?;
+                finding.message =
+                    format!("{} is no {}: {why}", finding.instances[0], clause.subject);
+                misses.push((node, finding));
             }
         }
         misses.sort_by_key(|(node, _)| *node);

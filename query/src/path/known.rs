@@ -1,15 +1,18 @@
 //! What has been found out about one model at one snapshot, for all that read it.
 
+use std::hash::Hash;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 use rustc_hash::FxHashMap;
 use stepgraph_model::Result;
 use stepgraph_storage::{Model, Node};
 
+use super::Nodes;
 use crate::work::{Lazy, PerNumber, PerType};
 
 const MOST_COSTLY: usize = 1 << 20;
+const MOST_BEYOND_A_HUB: usize = 64;
 
 #[derive(Default)]
 pub struct Known {
@@ -17,6 +20,9 @@ pub struct Known {
     /// The answers that were beyond a walk. Without them, each of a hub's referrers would go
     /// through all the others.
     costly: Mutex<FxHashMap<(Subject, Node), u32>>,
+    /// The few that a plan finds among the many referrers of a hub. Without them, each worker
+    /// would read all those again.
+    beyond_hubs: Mutex<FxHashMap<(PlanId, Node), Nodes>>,
 }
 
 #[derive(Default)]
@@ -67,6 +73,17 @@ impl Subject {
     }
 }
 
+/// Names a plan and its clones.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct PlanId(u64);
+
+impl PlanId {
+    pub fn unique() -> Self {
+        static COUNT: AtomicU64 = AtomicU64::new(0);
+        Self(COUNT.fetch_add(1, Relaxed))
+    }
+}
+
 /// What is kept for all models with the schema and the shapes of this one.
 #[inline]
 pub fn compiled(model: &Model) -> &PerType {
@@ -84,18 +101,43 @@ impl Known {
         self.tests.at(test.0)
     }
 
-    /// It never waits for the lock, whose holder a forked child may not have.
     pub fn costly(&self, key: (Subject, Node), work: impl FnOnce() -> Result<u32>) -> Result<u32> {
-        if let Some(answer) = (self.costly.try_lock().ok()).and_then(|all| all.get(&key).copied()) {
-            return Ok(answer);
-        }
-        let answer = work()?;
-        if let Ok(mut all) = self.costly.try_lock() {
-            if all.len() == MOST_COSTLY {
-                all.clear();
-            }
-            all.insert(key, answer);
-        }
-        Ok(answer)
+        remembered(&self.costly, key, work, |_| true)
     }
+
+    pub fn beyond_hub(
+        &self,
+        key: (PlanId, Node),
+        work: impl FnOnce() -> Result<Nodes>,
+    ) -> Result<Nodes> {
+        remembered(&self.beyond_hubs, key, work, |nodes| {
+            nodes.len() <= MOST_BEYOND_A_HUB
+        })
+    }
+}
+
+/// It never waits for the lock, whose holder a forked child may not have.
+fn remembered<K: Hash + Eq, V: Clone>(
+    memory: &Mutex<FxHashMap<K, V>>,
+    key: K,
+    work: impl FnOnce() -> Result<V>,
+    is_worth_it: impl FnOnce(&V) -> bool,
+) -> Result<V> {
+    if let Some(answer) = memory
+        .try_lock()
+        .ok()
+        .and_then(|all| all.get(&key).cloned())
+    {
+        return Ok(answer);
+    }
+    let answer = work()?;
+    if is_worth_it(&answer)
+        && let Ok(mut all) = memory.try_lock()
+    {
+        if all.len() == MOST_COSTLY {
+            all.clear();
+        }
+        all.insert(key, answer.clone());
+    }
+    Ok(answer)
 }

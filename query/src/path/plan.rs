@@ -7,6 +7,7 @@ use stepgraph_model::{Result, Value};
 use stepgraph_storage::{Model, Node, Slots, ValueRef};
 
 use super::indexed::indexed_starts;
+use super::known::{Known, PlanId};
 use super::op::Op;
 use super::optimize::{domain, is_never, optimize};
 use super::reverse::{reverse, take_all_carriers, up_to_texts};
@@ -20,6 +21,7 @@ pub struct Plan {
     ops: Vec<Op>,
     notes: Vec<String>,
     walk: OnceLock<Option<Walk>>,
+    id: PlanId,
 }
 
 impl Plan {
@@ -37,7 +39,13 @@ impl Plan {
 
     pub(super) fn optimized(ops: Vec<Op>) -> Self {
         let (notes, walk) = Default::default();
-        Self { ops, notes, walk }
+        let id = PlanId::unique();
+        Self {
+            ops,
+            notes,
+            walk,
+            id,
+        }
     }
 
     pub(crate) fn ops(&self) -> &[Op] {
@@ -131,7 +139,16 @@ impl Plan {
     pub fn nodes_from(&self, model: &Model, start: Node) -> Result<Nodes> {
         match self.few_nodes(model, start) {
             Some(nodes) => Ok(nodes),
-            None => Ok(self.run(model, Some(&[start]))?.nodes),
+            None => self.nodes_by_running(model, start),
+        }
+    }
+
+    fn nodes_by_running(&self, model: &Model, start: Node) -> Result<Nodes> {
+        let run = || Ok(self.run(model, Some(&[start]))?.nodes);
+        match self.walk(model) {
+            // It has given up, which mostly means a hub.
+            Some(_) => Known::of(model).beyond_hub((self.id, start), run),
+            None => run(),
         }
     }
 

@@ -57,21 +57,15 @@ pub fn in_parts<W: Worker, T: Sync, R: Send>(
         return Ok(vec![work(main, all)?]);
     }
     let (batches, next): (Vec<_>, _) = (all.chunks(size).collect(), AtomicUsize::new(0));
-    let take = |worker: &mut Option<W>, batch| {
-        main.stored().checkpoint()?;
-        match worker {
-            Some(worker) if !worker.stored().is_full() => work(worker, batch),
-            _ => work(worker.insert(main.another()?), batch),
-        }
-    };
     let run = || {
-        let (mut worker, mut done) = (None, Vec::new());
+        let (mut shift, mut done) = (Shift::default(), Vec::new());
         loop {
             let number = next.fetch_add(1, Relaxed);
             let Some(batch) = batches.get(number) else {
                 return done;
             };
-            let outcome = take(&mut worker, batch);
+            let outcome =
+                (main.stored().checkpoint()).and_then(|()| work(shift.worker(main)?, batch));
             if outcome.is_err() {
                 next.store(batches.len(), Relaxed);
             }
@@ -91,6 +85,47 @@ pub fn in_parts<W: Worker, T: Sync, R: Send>(
     });
     done.sort_unstable_by_key(|(number, _)| *number);
     done.into_iter().map(|(_, outcome)| outcome).collect()
+}
+
+/// The worker of one thread, which is replaced once it is full.
+struct Shift<W> {
+    worker: Option<W>,
+    batches_done: usize,
+    /// A batch that alone reads more than the budget has met something that all batches share,
+    /// and each new worker would read it again. So the shifts then get ever longer.
+    least_batches: usize,
+}
+
+impl<W> Default for Shift<W> {
+    fn default() -> Self {
+        Self {
+            worker: None,
+            batches_done: 0,
+            least_batches: 1,
+        }
+    }
+}
+
+impl<W: Worker> Shift<W> {
+    fn worker(&mut self, main: &W) -> Result<&W> {
+        if let Some(worker) = self.worker.as_ref().filter(|_| self.batches_done == 1) {
+            self.least_batches = match worker.stored().is_over_budget() {
+                true => self.least_batches * 2,
+                false => 1,
+            };
+        }
+        let is_spent =
+            |worker: &W| self.batches_done >= self.least_batches && worker.stored().is_full();
+        let worker = match self.worker.take().filter(|worker| !is_spent(worker)) {
+            Some(worker) => worker,
+            None => {
+                self.batches_done = 0;
+                main.another()?
+            }
+        };
+        self.batches_done += 1;
+        Ok(self.worker.insert(worker))
+    }
 }
 
 /// The results of all batches as one list.

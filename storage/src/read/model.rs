@@ -140,6 +140,11 @@ impl Model {
         pinned > budget / SHARES && all[0].saturating_add(all[1]) > budget
     }
 
+    /// Whether it alone has pinned more than the whole memory budget.
+    pub fn is_over_budget(&self) -> bool {
+        self.records.weight().0 + self.inverse.weight().0 > self.pager().cache.budget()
+    }
+
     pub fn within_budget(&self) -> Self {
         match self.is_full() {
             true => self.unpinned(),

@@ -175,9 +175,10 @@ impl Ladder<'_> {
                 (t.individual_version_link, t.individual_from_version),
                 (t.individual_product_link, t.individual_from_product),
             ] {
-                for link in arm.objects(ty)? {
-                    origins.extend(arm.reference(design, link)?);
-                }
+                let designs = in_batches(self.items, arm.object_slice(ty)?, |items, links| {
+                    mapped(links, |&link| items.arm.reference(design, link))
+                })?;
+                origins.extend(designs.into_iter().flatten().flatten());
             }
         }
         let mut rungs = vec![self.design_to_plan, self.plan_to_made];
