@@ -54,6 +54,7 @@ pub enum Errand {
     Parts,
     Bom,
     Trace,
+    Connectors,
     Check,
     Validate,
     Diff,
@@ -86,6 +87,7 @@ impl Errand {
             }
             Self::Parts => model()?.parts(None)?.parts.len() as u64,
             Self::Bom => model()?.bom(None)?.items.len() as u64,
+            Self::Connectors => model()?.connectors(None, &Default::default())?.roots.len() as u64,
             Self::Trace => model()?.trace(None)?.connectors.realized.len() as u64,
             Self::Check => match database.read()?.check()?.problems.len() {
                 0 => model()?.len(),

@@ -111,7 +111,7 @@ impl Bench<'_> {
         self.first_answers(probes.first)?;
         if let Some(zone) = &probes.zone {
             self.zone_by_id(zone)?;
-            self.trace_in_a_new_process()?;
+            self.questions_in_a_new_process()?;
         }
         let database = Database::open(&self.ours)?;
         database.set_memory_budget(sqlite::MAPPED_BYTES.try_into().unwrap_or(usize::MAX));

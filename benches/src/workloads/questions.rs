@@ -137,16 +137,18 @@ impl Bench<'_> {
     }
 
     /// As the command line pays for it: from the files, and within the default memory budget.
-    pub(super) fn trace_in_a_new_process(&mut self) -> Result<()> {
-        let workload = "new process, trace of everything";
-        if self.wants(workload) {
-            let took = (self.settings.timer).median(|| child::errand(Errand::Trace, &self.ours))?;
-            self.add(workload, Kind::Other, [(OURS, took.seconds)]);
-            self.add(
-                "peak memory of that trace",
-                Kind::OtherMemory,
-                [(OURS, took.peak_bytes)],
-            );
+    pub(super) fn questions_in_a_new_process(&mut self) -> Result<()> {
+        for (name, errand) in [
+            ("trace of everything", Errand::Trace),
+            ("connector tree", Errand::Connectors),
+        ] {
+            let workload = format!("new process, {name}");
+            if self.wants(&workload) {
+                let took = (self.settings.timer).median(|| child::errand(errand, &self.ours))?;
+                self.add(&workload, Kind::Other, [(OURS, took.seconds)]);
+                let memory = format!("peak memory of the {name}");
+                self.add(&memory, Kind::OtherMemory, [(OURS, took.peak_bytes)]);
+            }
         }
         Ok(())
     }
