@@ -70,7 +70,9 @@ impl Snapshot {
             }
         }
         if !errors.is_empty() && errors.len() == self.stored().model_names().len() {
-            return Err(errors.swap_remove(0).1);
+            // Only the schemas that have a similar name can suggest it.
+            let helpful = errors.iter().position(|(_, error)| error.help().is_some());
+            return Err(errors.swap_remove(helpful.unwrap_or(0)).1);
         }
         // A path may rightly name what only some of the schemas have.
         let is_foreign = |(_, error): &(_, Error)| error.kind() == ErrorKind::NotFound;

@@ -275,6 +275,14 @@ fn all_models_give_what_each_gives_alone() {
 }
 
 #[test]
+fn a_misspelling_gets_its_suggestion_from_whichever_model_has_one() {
+    let harness = include_str!("../../../examples/harness.kbl");
+    let folder = Folder::new().with("a.kbl", harness).with("z.kbl", harness);
+    folder.ok("import db a.kbl aircraft.stp z.kbl");
+    folder.refuses("query db prodcut --all-models", &["did you mean `product`"]);
+}
+
+#[test]
 fn a_model_without_the_item_is_passed_over_and_one_that_fails_is_named() {
     let folder = vault();
     let users = folder.ok("where-used db S-4 --all-models --format csv");

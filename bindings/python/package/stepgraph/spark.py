@@ -173,14 +173,15 @@ class _Reader(DataSourceReader):
         """A model that lacks a name of the path is passed over, which would hide a misspelt one."""
         if self.job.question not in ("query", "objects", "describe"):
             return
-        refusal = None
+        refusals: list[str] = []
         for found in inputs[:: max(1, len(inputs) // _SAMPLED)]:
             with suppress(stepgraph.Error), _recorded_notes() as notes:
                 if self._answer(found, {}).num_columns:
                     return
-                refusal = notes[-1].message
-        if refusal:
-            raise stepgraph.NotFoundError(str(refusal))
+                refusals.append(str(notes[-1].message))
+        if refusals:
+            # Only the schemas that have a similar name can suggest it.
+            raise stepgraph.NotFoundError(max(refusals, key=lambda it: "did you mean" in it))
 
     def read(self, partition: InputPartition) -> Iterator[pyarrow.RecordBatch]:
         assert isinstance(partition, _Partition)
