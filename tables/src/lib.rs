@@ -31,7 +31,9 @@ mod parquet;
 mod sheets;
 mod xlsx;
 
+#[doc(hidden)]
 pub use by_model::{ByModel, MODEL};
+#[doc(hidden)]
 pub use diff::diff_tables;
 pub use labels::Labels;
 pub use models::{ExportedRows, export_parquet};

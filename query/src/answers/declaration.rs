@@ -40,6 +40,7 @@ pub struct Subject {
 
 impl Subject {
     /// Whether it is something that a model has or lacks, unlike a path or a type.
+    #[doc(hidden)]
     pub fn is_an_item(&self) -> bool {
         [ITEM[0], "port"].contains(&self.name)
     }

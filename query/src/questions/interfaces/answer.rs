@@ -188,6 +188,7 @@ crate::answers! {
 
 impl Port {
     /// The part of its name that says where its part is: `RA/R1` of `RA/R1.a`.
+    #[doc(hidden)]
     pub fn place(&self) -> &str {
         self.name.get(..self.place_length).unwrap_or_default()
     }
