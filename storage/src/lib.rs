@@ -30,8 +30,8 @@ pub use change_time::change_time;
 pub use glance::Glance;
 pub use history::{Commit, History, HistoryLimit};
 pub use read::{
-    Edge, Instance, LazyInstance, List, Model, Node, Plain, Refs, Shape, ShapeId, ShapePart, Slots,
-    TypeSet, Typed, ValueRef,
+    Edge, Instance, LazyInstance, List, Model, Node, PerType, Plain, Refs, Shape, ShapeId,
+    ShapePart, Slots, TypeSet, Typed, ValueRef,
 };
 pub use replace::replace_file;
 pub use snapshot::{ModelSummary, Snapshot};

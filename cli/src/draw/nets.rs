@@ -39,9 +39,9 @@ impl Draw for Nets {
                 picture.wiring.blocks.extend(new_block);
             }
             for wire in &net.wires {
-                if let ends @ [Some(_), Some(_)] = [ports[wire.connecting], ports[wire.connected]] {
+                if let [Some(from), Some(to)] = [ports[wire.connecting], ports[wire.connected]] {
                     let (label, tooltip) = words_for(wire, net, labels)?;
-                    picture.wire(ends, label, tooltip);
+                    picture.wire([from, to], label, tooltip);
                 }
             }
             picture.wiring.nets.push(name);

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, OnceLock, Weak};
 use stepgraph_storage::{Model, Slots, TypeSet};
 
 use super::mappings::{Mappings, Reading, Side};
-use crate::path::{Plan, SharedCondition, Subject, Test, compiled};
+use crate::path::{Plan, SharedCondition, Subject, Test};
 use crate::work::PerType;
 
 /// Valid for every [`Arm`] with the same mappings.
@@ -53,7 +53,7 @@ impl Compiled {
         if mappings.may_name_instances() {
             return new();
         }
-        let Ok(mut shelf) = compiled(model).get_or(Shelf::default).lock() else {
+        let Ok(mut shelf) = model.compiled().get_or(Shelf::default).lock() else {
             return new();
         };
         shelf.retain(|(of, ..)| of.strong_count() > 0);

@@ -9,7 +9,6 @@ use super::mappings::Resolver;
 use super::{Arm, ArmAttribute, ArmType, Clause, Purpose, Reading, Resolution};
 use crate::answers::listed;
 use crate::path::{Datum, Plan};
-use crate::work::in_batches;
 
 /// Something that is wrong with an ARM object. The object is still listed.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
@@ -302,18 +301,8 @@ impl Arm {
             let Purpose::NearMiss(why) = &clause.purpose else {
                 continue;
             };
-            // Finding all objects at once is the quickest way to test many instances.
-            self.object_slice(ty)?;
-            let (test, found) = (self.test(ty), plan.run(&self.model, None)?.nodes);
-            let others = in_batches(&self.model, &found, |model, nodes| {
-                let other = |&node: &Node| test.passes(model, node).map(|is| (!is).then_some(node));
-                nodes
-                    .iter()
-                    .map(other)
-                    .filter_map(Result::transpose)
-                    .collect::<Result<Vec<_>>>()
-            })?;
-            for node in others.into_iter().flatten() {
+            let (objects, found) = (self.object_slice(ty)?, plan.run(&self.model, None)?.nodes);
+            for &node in found.iter().filter(|it| objects.binary_search(it).is_err()) {
                 let mut finding =
                     self.finding(FindingKind::Irregular, &clause.subject, node, &[], why)?;
                 finding.message =

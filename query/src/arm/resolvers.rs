@@ -6,7 +6,7 @@ use stepgraph_storage::{Model, Node};
 use super::compiled::Split;
 use super::mappings::{Resolver, Side};
 use super::{Arm, ArmType, Nodes, Resolution};
-use crate::path::{Path, Plan, Single, Test};
+use crate::path::{Path, Plan, Single, Test, sorted};
 
 const UNLABELLED: usize = 2;
 
@@ -101,11 +101,7 @@ impl Split {
                 groups.extend_from_slice(&self.group.nodes_from(model, assignment)?);
             }
         }
-        if !groups.is_sorted_by(|a, b| a < b) {
-            groups.sort_unstable();
-            groups.dedup();
-        }
-        Ok(groups)
+        Ok(sorted(groups))
     }
 
     /// Each with the number of its role.
@@ -189,11 +185,7 @@ impl Split {
             let list = self.number_of(role);
             lists[list].append(&mut self.items.nodes_from(model, assignment)?);
         }
-        for list in lists.iter_mut().filter(|it| it.len() > 1) {
-            list.sort_unstable();
-            list.dedup();
-        }
-        Ok(lists)
+        Ok(lists.map(sorted))
     }
 
     /// Of two connectors, the one that sits on the other, and that other.

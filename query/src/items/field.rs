@@ -23,7 +23,7 @@ macro_rules! fields {
             /// They are looked up once for all models with these shapes.
             fn new(model: &stepgraph_storage::Model) -> Self {
                 let make = || Self { $($field: $crate::items::Field::named(model, &[$($name),+]),)* };
-                $crate::path::compiled(model).get_or(make).clone()
+                model.compiled().get_or(make).clone()
             }
         }
     };

@@ -19,6 +19,7 @@ use stepgraph_storage::{Model, Node};
 
 use crate::answers::{Item, Text};
 use crate::arm::{Arm, ArmAttribute, ArmType, Nodes, is_placeholder};
+pub use crate::path::sorted;
 use crate::work::Worker;
 pub use crate::work::{Lazy, PerNode, PerType};
 pub use field::Field;
@@ -163,15 +164,6 @@ pub fn mapped<T, U>(
         results.push(map(member)?);
     }
     Ok(results)
-}
-
-#[inline]
-pub fn sorted(mut nodes: Nodes) -> Nodes {
-    if !nodes.is_sorted_by(|a, b| a < b) {
-        nodes.sort_unstable();
-        nodes.dedup();
-    }
-    nodes
 }
 
 pub fn filtered(

@@ -9,7 +9,7 @@ use stepgraph_model::Result;
 use stepgraph_storage::{Model, Node};
 
 use super::Nodes;
-use crate::work::{Lazy, PerNumber, PerType};
+use crate::work::{Lazy, PerNumber};
 
 const MOST_COSTLY: usize = 1 << 20;
 const MOST_BEYOND_A_HUB: usize = 64;
@@ -31,6 +31,14 @@ pub struct OfTest {
     /// For each condition, whether the text index leaves it a chance.
     pub chances: Lazy<Vec<bool>>,
     pub evaluations: AtomicU32,
+}
+
+impl OfTest {
+    /// Whether the text index has been asked, and rules out every condition.
+    #[inline]
+    pub fn has_no_chance(&self) -> bool {
+        (self.chances.known()).is_some_and(|chances| !chances.contains(&true))
+    }
 }
 
 /// All that pass a test.
@@ -65,7 +73,8 @@ impl Subject {
         #[derive(Default)]
         struct Count(AtomicUsize);
         Self(
-            compiled(model)
+            model
+                .compiled()
                 .get_or(Count::default)
                 .0
                 .fetch_add(1, Relaxed),
@@ -84,16 +93,10 @@ impl PlanId {
     }
 }
 
-/// What is kept for all models with the schema and the shapes of this one.
-#[inline]
-pub fn compiled(model: &Model) -> &PerType {
-    model.compiled()
-}
-
 impl Known {
     #[inline]
     pub fn of(model: &Model) -> &Self {
-        model.findings()
+        model.findings().get_or(Self::default)
     }
 
     #[inline]

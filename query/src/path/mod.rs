@@ -33,7 +33,6 @@ pub use datum::Datum;
 pub(crate) use datum::abbreviated;
 pub(crate) use derived::{Derivation, carriers, derivation};
 pub use found::Found;
-pub use known::compiled;
 pub(crate) use known::{Known, Subject};
 pub(crate) use op::{MappedAttribute, Op, SharedCondition};
 pub use parser::Path;
@@ -44,6 +43,15 @@ pub(crate) use walk::Single;
 
 /// Instances, sorted and without duplicates.
 pub type Nodes = smallvec::SmallVec<[stepgraph_storage::Node; 4]>;
+
+#[inline]
+pub fn sorted(mut nodes: Nodes) -> Nodes {
+    if !nodes.is_sorted_by(|a, b| a < b) {
+        nodes.sort_unstable();
+        nodes.dedup();
+    }
+    nodes
+}
 
 /// Brackets inside one another, and templates inside one another.
 pub const MAX_DEPTH: usize = 64;

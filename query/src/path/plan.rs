@@ -13,7 +13,7 @@ use super::optimize::{domain, is_never, optimize};
 use super::reverse::{reverse, take_all_carriers, up_to_texts};
 use super::run::Runner;
 use super::walk::{Single, Walk};
-use super::{Compiler, Datum, ExplainedStep, Found, Nodes, Path, Scope};
+use super::{Compiler, Datum, ExplainedStep, Found, Nodes, Path, Scope, sorted};
 
 /// Compiled for one model, and to be run only on those with its schema and shapes.
 #[derive(Clone, Debug)]
@@ -195,12 +195,7 @@ fn starts<'m>(model: &Model, ops: &[Op], from: Option<&[Node]>) -> Result<Found<
             _ => None,
         });
     Ok(Found::of(match (from, named) {
-        (Some(from), _) => {
-            let mut nodes = Nodes::from_slice(from);
-            nodes.sort_unstable();
-            nodes.dedup();
-            nodes
-        }
+        (Some(from), _) => sorted(Nodes::from_slice(from)),
         (None, Some(node)) => return Ok(Found::one(node)),
         (None, None) => {
             let shapes = domain(ops).unwrap_or_else(|| model.types_where(|_| true));

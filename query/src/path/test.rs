@@ -68,10 +68,7 @@ impl Test {
     /// Whether nothing passes, as far as is known without reading anything.
     #[inline]
     pub fn is_void(&self, model: &Model) -> bool {
-        let has_no_chance = || {
-            let chances = self.known(model).chances.known();
-            chances.is_some_and(|chances| !chances.contains(&true))
-        };
+        let has_no_chance = || self.known(model).has_no_chance();
         self.certain.is_empty() && (self.conditions.is_empty() || has_no_chance())
     }
 
@@ -137,14 +134,14 @@ impl Test {
 
     #[inline]
     fn evaluate(&self, model: &Model, known: &OfTest, node: Node) -> Result<bool> {
-        let chances = known.chances.known();
-        if self.certain.is_empty() && chances.is_some_and(|chances| !chances.contains(&true)) {
+        if self.certain.is_empty() && known.has_no_chance() {
             return Ok(false);
         }
         let shape = model.shape_of(node)?;
         if self.certain.contains(shape) || !self.possible.contains(shape) {
             return Ok(self.certain.contains(shape));
         }
+        let chances = known.chances.known();
         if chances.is_none() && known.evaluations.fetch_add(1, Relaxed) >= EVALUATIONS_BEFORE_ASKING
         {
             self.chances(model)?;

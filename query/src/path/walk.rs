@@ -6,8 +6,8 @@
 use stepgraph_model::{Result, Value};
 use stepgraph_storage::{Model, Node, Plain, Slots, TypeSet};
 
-use super::Nodes;
 use super::op::{Op, SharedCondition};
+use super::{Nodes, sorted};
 
 /// Without sets, ways that meet again are each followed. This bounds the waste.
 const MOST_BRANCHES: u32 = 96;
@@ -85,11 +85,7 @@ impl Walk {
     pub fn nodes(&self, model: &Model, start: Node) -> Option<Nodes> {
         let mut nodes = Nodes::new();
         Walker::new(model).walk(&self.0, start, &mut nodes).ok()?;
-        if nodes.len() > 1 {
-            nodes.sort_unstable();
-            nodes.dedup();
-        }
-        Some(nodes)
+        Some(sorted(nodes))
     }
 
     /// Whether it has no result anywhere, because it asks for texts that the model does not have.

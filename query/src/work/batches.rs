@@ -31,7 +31,7 @@ impl Worker for Model {
     }
 }
 
-pub fn threads() -> usize {
+fn threads() -> usize {
     static CORES: LazyLock<usize> =
         LazyLock::new(|| thread::available_parallelism().map_or(1, NonZero::get));
     MOST_THREADS.min(*CORES)

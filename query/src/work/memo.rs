@@ -1,6 +1,5 @@
 //! Values that are worked out on first use and then read without a lock.
 
-use std::any::{Any, TypeId};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use once_cell::race::OnceBox;
@@ -100,64 +99,5 @@ impl<T: Default> PerNumber<T> {
             link = link.later.get_or_init(Box::default);
         }
         link.row.at(number)
-    }
-}
-
-/// One value of each type, made on first use. Reading takes no lock and writes no shared
-/// memory, so threads that query one model do not slow each other.
-#[derive(Default)]
-pub struct PerType(OnceBox<Entry>);
-
-struct Entry {
-    of: TypeId,
-    value: Box<dyn Any + Send + Sync>,
-    next: PerType,
-}
-
-impl PerType {
-    #[inline]
-    pub fn get_or_make<T: Any + Send + Sync>(
-        &self,
-        make: impl FnOnce() -> Result<T>,
-    ) -> Result<&T> {
-        match self.find() {
-            Ok(value) => Ok(value),
-            Err(end) => Ok(end.append(make()?)),
-        }
-    }
-
-    pub fn get_or<T: Any + Send + Sync>(&self, make: impl FnOnce() -> T) -> &T {
-        self.find().unwrap_or_else(|end| end.append(make()))
-    }
-
-    /// The value, or else the end of the list.
-    #[inline]
-    fn find<T: Any>(&self) -> Result<&T, &Self> {
-        let mut link = self;
-        while let Some(entry) = link.0.get() {
-            if entry.of == TypeId::of::<T>()
-                && let Some(value) = entry.value.downcast_ref()
-            {
-                return Ok(value);
-            }
-            link = &entry.next;
-        }
-        Err(link)
-    }
-
-    /// Other threads, and making the value, may have added entries: even one of this type.
-    #[cold]
-    fn append<T: Any + Send + Sync>(&self, value: T) -> &T {
-        let mut entry = Some(Box::new(Entry {
-            of: TypeId::of::<T>(),
-            value: Box::new(value),
-            next: Self::default(),
-        }));
-        loop {
-            match self.find() {
-                Ok(value) => return value,
-                Err(end) => entry = entry.and_then(|entry| end.0.set(entry).err()),
-            }
-        }
     }
 }

@@ -3,5 +3,6 @@
 mod batches;
 mod memo;
 
-pub use batches::{Worker, in_batches, in_parts, joined, threads};
-pub use memo::{Lazy, PerNode, PerNumber, PerType, Recent};
+pub use batches::{Worker, in_batches, in_parts, joined};
+pub use memo::{Lazy, PerNode, PerNumber, Recent};
+pub use stepgraph_storage::PerType;

@@ -8,14 +8,14 @@ use rustc_hash::FxHasher;
 use stepgraph_model::schema::Schema;
 
 use super::Shape;
-use super::annex::Annex;
+use super::per_type::PerType;
 use crate::catalog::{ModelRoot, StoredShape};
 
 pub struct Meaning {
     pub schema: Arc<Schema>,
     pub shapes: Vec<Shape>,
     /// Whatever the layers above have compiled for these shapes.
-    pub compiled: Annex,
+    pub compiled: PerType,
     made_for: Arc<ModelRoot>,
 }
 
@@ -34,7 +34,7 @@ impl Meaning {
         let bind = |(id, stored)| Shape::bind(id, stored, &root.names, &schema);
         Self {
             shapes: root.shapes.iter().enumerate().map(bind).collect(),
-            compiled: Annex::default(),
+            compiled: PerType::default(),
             made_for: root.clone(),
             schema,
         }

@@ -1,11 +1,11 @@
 //! Reading one model at one snapshot. Values borrow from their pages.
 
-mod annex;
 mod hubs;
 mod instance;
 mod lazy;
 mod meaning;
 mod model;
+mod per_type;
 mod pins;
 mod referrers;
 mod shape;
@@ -17,6 +17,7 @@ pub use instance::Instance;
 pub use lazy::LazyInstance;
 pub(crate) use meaning::Meaning;
 pub use model::Model;
+pub use per_type::PerType;
 pub use referrers::Edge;
 pub use shape::{Shape, ShapeId, ShapePart, Slots, TypeSet};
 pub use value::{List, Plain, Refs, Typed, ValueRef};

@@ -1,4 +1,3 @@
-use std::any::Any;
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
@@ -7,8 +6,8 @@ use stepgraph_model::part21::Preamble;
 use stepgraph_model::schema::Schema;
 use stepgraph_model::{BuildError, CancelToken, Error, ErrorKind, InstanceId, Result};
 
-use super::annex::Annex;
 use super::hubs::PinnedInverse;
+use super::per_type::PerType;
 use super::pins::Pins;
 use super::sparse::PageFinder;
 use super::{Instance, LazyInstance, Meaning, Node, Shape, ShapeId, TypeSet};
@@ -52,7 +51,7 @@ struct Facts {
     meaning: OnceLock<Arc<Meaning>>,
     finder: OnceLock<PageFinder>,
     searches: AtomicUsize,
-    findings: Annex,
+    findings: PerType,
     pager: Pager,
 }
 
@@ -70,7 +69,7 @@ impl Facts {
             meaning: OnceLock::new(),
             finder: OnceLock::new(),
             searches: AtomicUsize::new(0),
-            findings: Annex::default(),
+            findings: PerType::default(),
             pager,
         })
     }
@@ -188,18 +187,14 @@ impl Model {
 
     /// What the layer above keeps for all models with this schema and these shapes.
     #[inline]
-    pub fn compiled<T: Any + Send + Sync + Default>(&self) -> &T {
-        self.facts.meaning().compiled.get()
+    pub fn compiled(&self) -> &PerType {
+        &self.facts.meaning().compiled
     }
 
     /// What the layer above keeps for this model, its clones and its unpinned forms.
     #[inline]
-    pub fn findings<T: Any + Send + Sync + Default>(&self) -> &T {
-        self.facts.findings.get()
-    }
-
-    pub fn has_long_form(&self) -> bool {
-        self.facts.long_form.is_some()
+    pub fn findings(&self) -> &PerType {
+        &self.facts.findings
     }
 
     pub fn file_schemas(&self) -> &[String] {

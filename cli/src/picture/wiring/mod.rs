@@ -72,15 +72,13 @@ impl Kind {
 
 impl Picture<'_> {
     /// A line between two ports. `tooltip` says more than there is room for in `label`.
-    pub fn wire(&mut self, ends: [Option<usize>; 2], label: String, tooltip: String) {
-        if let [Some(from), Some(to)] = ends {
-            self.edges.push(Edge {
-                from,
-                to,
-                label,
-                is_arrow: false,
-                tooltip,
-            });
-        }
+    pub fn wire(&mut self, [from, to]: [usize; 2], label: String, tooltip: String) {
+        self.edges.push(Edge {
+            from,
+            to,
+            label,
+            is_arrow: false,
+            tooltip,
+        });
     }
 }

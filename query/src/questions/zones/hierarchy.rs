@@ -5,7 +5,7 @@ use stepgraph_model::Result;
 use stepgraph_storage::Node;
 
 use super::answer::{Breakdown, ZoneNode, Zones};
-use super::{Hierarchy, Zoning, ends};
+use super::{Hierarchy, Zoning};
 use crate::answers::{Forest, Item, Notes};
 use crate::items::filtered;
 use crate::occurrences::graph::{Graph, MOST_NODES, unfold};
@@ -41,18 +41,18 @@ impl Zoning {
         let mut breakdowns = Vec::new();
         for version in self.arm.objects(t.zone_breakdown_version)? {
             let (id, name) = self.product_words(self.arm.reference(t.of_product, version)?)?;
-            let members = ends(&self.across(version, t.context_breakdown, t.context_zone)?);
+            let members = self.neighbours(version, t.context_breakdown, t.context_zone)?;
             found.extend(self.all_findings(t.zone_breakdown_version, version)?);
             breakdowns.push(Breakdown {
                 instance: self.id(version)?,
                 id,
                 name,
                 version: self.text(t.version_id, version)?,
-                of: self.labelled(ends(&self.across(
+                of: self.labelled(self.neighbours(
                     version,
                     t.breakdown_of,
                     t.breakdown_target,
-                )?))?,
+                )?)?,
                 roots: self.hierarchy(&members, &mut notes)?,
             });
         }

@@ -15,8 +15,7 @@ use stepgraph_model::Result;
 use stepgraph_storage::Node;
 
 use crate::answers::{ITEM, Item, Note, Notes};
-use crate::arm::Nodes;
-use crate::items::{PerModel, PerNode, Source, Step, Topic, sorted};
+use crate::items::{PerModel, PerNode, Source, Step, Topic};
 use crate::occurrences::Structure;
 use crate::occurrences::graph::{Graph, survey};
 use answer::ZoneOptions;
@@ -146,10 +145,10 @@ impl Zoning {
             // A usage may be written in both of its forms (Z8), or once for each breakdown.
             subzones.sort_by_key(|step| step.to);
             subzones.dedup_by_key(|step| step.to);
-            let realizing = self.across(zone, t.realized_element, t.realizing_product)?;
+            let realizing = self.neighbours(zone, t.realized_element, t.realizing_product)?;
             Ok(Zone {
                 subzones: subzones.into(),
-                realized_by: self.labelled(ends(&realizing))?,
+                realized_by: self.labelled(realizing)?,
             })
         })
     }
@@ -162,8 +161,4 @@ impl Zoning {
         };
         Ok(self.enclosing.get(zone, read)?)
     }
-}
-
-fn ends(steps: &[Step]) -> Nodes {
-    sorted(steps.iter().map(|step| step.to).collect())
 }
